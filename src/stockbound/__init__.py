@@ -1,0 +1,29 @@
+"""Reorder points that meet the target under every demand distribution that fits the facts.
+
+>>> import stockbound as sb
+>>> sb.Demand(high=50, mean=25, mode=32).reorder_point(max_shortage=2.25).worst
+35.0
+"""
+
+from importlib import import_module
+
+from stockbound.errors import FileError, InputError, StockboundError
+
+__version__ = "1.0.0"
+
+# Names load on first use, so that the command line and a single cell pay only for what they need.
+_EXPORTS = {
+    "bounds.demand": ("Bounds", "Demand"),
+    "bounds.mixture": ("Mixture",),
+    "bounds.rows": ("Refusals",),
+    "demand.named": ("Gamma", "Normal", "Triangular", "Uniform"),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = ["FileError", "InputError", "StockboundError", *_HOMES]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stockbound' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"stockbound.{_HOMES[name]}"), name)
+    return value

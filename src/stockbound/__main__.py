@@ -1,0 +1,5 @@
+"""``python -m stockbound``."""
+
+from stockbound.cli.main import main
+
+raise SystemExit(main())

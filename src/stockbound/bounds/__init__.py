@@ -1,0 +1,1 @@
+"""Facts in, best and worst case out. Knows no cell, file or terminal."""

@@ -1,0 +1,125 @@
+"""Numbers or arrays in, with bad rows either raised or set aside."""
+
+from collections.abc import Callable
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stockbound.errors import InputError
+
+# A float or an array of floats, according to what the caller passed in.
+Numbers = Any
+Reason = str | Callable[..., str]
+
+_NAN = np.float64("nan")
+
+
+def show(value: float) -> str:
+    """A number as a message prints it."""
+    return f"{value + 0.0:.10g}"
+
+
+def as_numbers(name: str, value: ArrayLike | None) -> Numbers:
+    """A numpy float, or a private float array. None becomes NaN; text is refused."""
+    if value is None:
+        return _NAN
+    if type(value) is float:
+        return np.float64(value)
+    try:
+        if isinstance(value, np.ma.MaskedArray):
+            value = value.astype(float).filled(np.nan)
+        array = np.asarray(value)
+        if array.dtype.kind not in "fiuO" or (
+            array.dtype.kind == "O" and any(isinstance(v, str | bool) for v in array.flat)
+        ):
+            raise TypeError
+        return array.astype(float)[()]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be a number or an array of numbers; it is {value!r:.60}."
+        ) from None
+
+
+def broadcast(**named: ArrayLike | None) -> list[Numbers]:
+    """The arguments as floats of one shape, in order."""
+    values = [as_numbers(name, value) for name, value in named.items()]
+    if not any(value.ndim for value in values):
+        return values
+    try:
+        return list(np.broadcast_arrays(*values))
+    except ValueError:
+        shapes = ", ".join(f"{n} {v.shape}" for n, v in zip(named, values, strict=True) if v.ndim)
+        raise InputError(
+            f"The arrays must have the same length, or be single numbers; their shapes are {shapes}."
+        ) from None
+
+
+def plain(value: Numbers) -> Numbers:
+    """A Python float for a single number, and the array itself otherwise."""
+    return value if getattr(value, "ndim", 0) else float(value)
+
+
+class Refusals:
+    """Collects the rows that cannot be answered, so that the others still are.
+
+    Pass one as ``refusals=`` to any model: a bad row then gives NaN instead of raising
+    :class:`InputError`. A row keeps its first reason, and reasons are worded only when asked for.
+
+    >>> import stockbound as sb
+    >>> refusals = sb.Refusals(2)
+    >>> sb.Demand(high=50, mean=[25, 60], refusals=refusals).reorder_point(max_shortage=2.25).worst
+    array([45.5,  nan])
+    >>> refusals.reasons()
+    {1: 'With range 0 to 50, the mean must be between 0 and 50; it is 60.'}
+    """
+
+    def __init__(self, shape: int | tuple[int, ...] = ()) -> None:
+        self.mask = np.zeros(shape, dtype=bool)
+        self._found: list[tuple[Any, Reason, list[Any]]] = []
+
+    def add(self, bad: Any, reason: Reason, *values: Any) -> None:
+        """Refuse the rows where ``bad`` holds; see :func:`refuse` for ``reason`` and ``values``."""
+        shape = self.mask.shape
+        try:
+            rows = np.flatnonzero(np.broadcast_to(bad, shape) & ~self.mask)
+        except ValueError:
+            raise InputError(
+                f"refusals was made for shape {shape}; the arrays have shape {np.shape(bad)}."
+            ) from None
+        self._found.append((rows, reason, [np.broadcast_to(v, shape).flat[rows] for v in values]))
+        self.mask.flat[rows] = True
+
+    def reasons(self) -> dict[int, str]:
+        """Why each refused row was refused, by its position in the flattened arrays."""
+        found = {
+            int(row): _word(reason, [value[i] for value in values])
+            for rows, reason, values in self._found
+            for i, row in enumerate(rows)
+        }
+        return dict(sorted(found.items()))
+
+
+def refuse(refusals: Refusals | None, bad: Any, reason: Reason, *values: Any) -> None:
+    """Record the rows where ``bad`` holds or, without ``refusals``, raise for the first.
+
+    ``reason`` is a sentence whose ``{}`` fields take that row's ``values``, or a function of them.
+    """
+    if not (bad.any() if isinstance(bad, np.ndarray) else bad):
+        return
+    if refusals is not None:
+        refusals.add(bad, reason, *values)
+        return
+    shape = np.broadcast_shapes(np.shape(bad), *map(np.shape, values))
+    at = np.unravel_index(np.argmax(np.broadcast_to(bad, shape)), shape)
+    message = _word(reason, [np.broadcast_to(value, shape)[at] for value in values])
+    if prod(shape) > 1:
+        message = f"At index {', '.join(map(str, at))}: {message}"
+    raise InputError(message)
+
+
+def _word(reason: Reason, values: list[Any]) -> str:
+    if callable(reason):
+        return reason(*values)
+    return reason.format(*map(show, values)) if values else reason

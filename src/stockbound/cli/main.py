@@ -1,0 +1,51 @@
+"""The ``stockbound`` command."""
+
+import argparse
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from stockbound import __version__
+from stockbound.cli import commands as _commands
+from stockbound.errors import StockboundError
+
+NOTHING_DONE = 2
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="stockbound",
+        description="Reorder points that meet the service target under every demand "
+        "distribution that fits what you know.",
+        epilog="Exit status: 0 all done; 1 output written, but some rows or cells were refused; "
+        "2 nothing done. 'stockbound COMMAND --help' explains a command.",
+    )
+    parser.add_argument("--version", action="version", version=f"stockbound {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in pkgutil.iter_modules(_commands.__path__):
+        import_module(f"stockbound.cli.commands.{module.name}").register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console cannot print every SKU name
+    arguments = build_parser().parse_args(argv)
+    try:
+        return arguments.run(arguments)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (StockboundError, OSError) as error:
+        message = str(error)
+    except MemoryError:
+        message = "The computer ran out of memory. Split the input into smaller files."
+    except KeyboardInterrupt:
+        message = "Stopped. No file was left half written."
+    print(f"stockbound: {message}", file=sys.stderr)
+    return NOTHING_DONE

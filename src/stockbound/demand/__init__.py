@@ -1,0 +1,1 @@
+"""Where facts come from: history, estimates, named distributions and new products."""

@@ -1,0 +1,1 @@
+"""A table of SKUs in, a plan or a backtest out."""

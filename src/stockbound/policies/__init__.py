@@ -1,0 +1,1 @@
+"""Decisions by cost: newsvendor, (Q, r), (R, S) and a stock budget."""

@@ -1,0 +1,1 @@
+"""The function catalogue, the template, headless recalculation and the installers."""

@@ -1,0 +1,1 @@
+"""The declarations, by subject. Each module lists its own in ``FUNCTIONS``."""
