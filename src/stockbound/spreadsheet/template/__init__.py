@@ -1,0 +1,1 @@
+"""The workbook that ``stockbound new`` builds."""

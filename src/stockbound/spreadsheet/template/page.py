@@ -1,0 +1,275 @@
+"""The kit with which every sheet is drawn, so that all look alike.
+
+Column A is a margin. Rows 1 to 4 hold the title, the purpose, the buttons and a notice, so a sheet
+starts at B5. A string that starts with "=" is a formula, written as a user would type it.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import cycle
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_rowcol_to_cell
+
+from stockbound.spreadsheet.cells import Cell
+from stockbound.spreadsheet.template.parts import NOT_NEGATIVE, Column, Input, Rule, Series
+from stockbound.spreadsheet.template.style import (
+    GENERAL,
+    GREY,
+    LINE,
+    NAVY,
+    NUMBER,
+    RED,
+    SERIES_COLOURS,
+    STYLES,
+)
+
+_CALL = re.compile(r"([A-Z][A-Z0-9_]*)\(")
+_LAST_ROW = 1_048_575
+
+
+class Page:
+    """One worksheet being drawn. ``worksheet`` and ``workbook`` are XlsxWriter's own objects."""
+
+    def __init__(
+        self, workbook: Workbook, name: str, macros: bool, stored: Mapping[tuple[int, int], Cell]
+    ) -> None:
+        self.workbook = workbook
+        self.worksheet = workbook.add_worksheet(name)
+        self.macros = macros
+        """False in the .xlsx, which has no buttons and only the functions that have a LAMBDA."""
+        self.calls: set[str] = set()
+        self._stored = stored
+        self._format = cache(self._new_format)
+
+    def widths(self, widths: Mapping[str, float]) -> None:
+        """Column widths, such as ``{"B": 24, "C:F": 12}``."""
+        for columns, width in widths.items():
+            self.worksheet.set_column(columns if ":" in columns else f"{columns}:{columns}", width)
+
+    def put(
+        self, at: str, value: Cell, style: str = "label", number: str = GENERAL, **look: Any
+    ) -> None:
+        """One cell, or a merged range in which text wraps. ``look`` adds format properties."""
+        top, left, bottom, right = _corners(at)
+        if (top, left) != (bottom, right):
+            look = {"text_wrap": True, **look}
+            self.worksheet.merge_range(at, "", self._format(style, number, **look))
+        self._write(top, left, value, self._format(style, number, **look))
+
+    def heading(self, at: str, text: str) -> None:
+        """A section's heading, underlined across a range such as "B5:E5"."""
+        row, left, _, right = _corners(at)
+        for column in range(left, right + 1):
+            self._write(row, column, text if column == left else None, self._format("heading"))
+
+    def header(self, at: str, labels: Sequence[str], lines: int = 1) -> None:
+        """Column headings, from ``at`` to the right."""
+        row, left = xl_cell_to_rowcol(at)
+        if lines > 1:
+            self.worksheet.set_row(row, 15 * lines + 3)
+        for column, label in enumerate(labels, left):
+            self._write(row, column, label, self._format("header"))
+
+    def rows(
+        self,
+        at: str,
+        rows: Sequence[Sequence[Cell]],
+        style: str = "result",
+        number: str | Sequence[str] = NUMBER,
+    ) -> None:
+        """A block of values and formulas. ``number`` is one format, or one a column."""
+        top, left = xl_cell_to_rowcol(at)
+        for row, cells in enumerate(rows, top):
+            for column, (cell, shown) in enumerate(zip(cells, _each(number), strict=False), left):
+                self._write(row, column, cell, self._format(style, shown))
+
+    def inputs(self, at: str, inputs: Sequence[Input]) -> list[str]:
+        """Labels down from ``at``, with cells to type in beside them. Gives those as "$C$6"."""
+        top, left = xl_cell_to_rowcol(at)
+        cells = []
+        for row, item in enumerate(inputs, top):
+            cell = xl_rowcol_to_cell(row, left + 1, True, True)
+            self._write(row, left, item.label, self._format("label"))
+            self.put(cell, item.value, "input", item.number, align="right")
+            self.validate(cell, item.label, item.help, item.rule)
+            if item.name:
+                self.workbook.define_name(item.name, self.reference(cell))
+            cells.append(cell)
+        return cells
+
+    def results(
+        self, at: str, results: Sequence[tuple[str, str, str]], style: str = "result"
+    ) -> None:
+        """Labels down from ``at``, with results beside them: (label, formula, number format)."""
+        top, left = xl_cell_to_rowcol(at)
+        for row, (label, formula, number) in enumerate(results, top):
+            self._write(row, left, label, self._format("label"))
+            self._write(row, left + 1, formula, self._format(style, number))
+
+    def spill(
+        self, at: str, formula: str, number: str | Sequence[str] = NUMBER, style: str = "result"
+    ) -> None:
+        """A dynamic-array formula. ``at`` is the range that it fills with the example's inputs."""
+        top, left, bottom, right = _corners(at)
+        first = self._format(style, next(_each(number)))
+        self.worksheet.write_dynamic_array_formula(
+            top, left, bottom, right, self._noted(formula), first, self._value(top, left)
+        )
+        for row in range(top, bottom + 1):
+            for column, shown in zip(range(left, right + 1), _each(number), strict=False):
+                if (row, column) != (top, left):
+                    value = self._stored.get((row, column))
+                    self._write(row, column, value, self._format(style, shown))
+
+    def table(
+        self, at: str, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Cell]]
+    ) -> None:
+        """An Excel table with its header at ``at``; keep the cells below it empty, so it can grow.
+
+        Each row gives the input columns' values, in order.
+        """
+        top, left = xl_cell_to_rowcol(at)
+        looks = [
+            self._format(c.style or ("result" if c.formula else "input"), c.number) for c in columns
+        ]
+        specs = [
+            {"header": c.header, "header_format": self._format("header"), "format": look}
+            | ({"formula": self._in_table(name, c.formula)} if c.formula else {})
+            for c, look in zip(columns, looks, strict=True)
+        ]
+        options = {"name": name, "columns": specs, "style": None, "banded_rows": False}
+        self.worksheet.add_table(top, left, top + len(rows), left + len(columns) - 1, options)
+        typed = iter(zip(*rows, strict=True))
+        for place, (column, look) in enumerate(zip(columns, looks, strict=True), left):
+            self.worksheet.set_column(place, place, column.width)
+            if column.formula:
+                cells: Sequence[Cell] = [self._in_table(name, column.formula)] * len(rows)
+            else:
+                cells = next(typed)
+                below = f"{xl_rowcol_to_cell(top + 1, place)}:{xl_rowcol_to_cell(_LAST_ROW, place)}"
+                self.validate(below, column.header, column.help, column.rule)
+            for row, cell in enumerate(cells, top + 1):
+                self._write(row, place, cell, look)
+
+    def validate(self, at: str, title: str, help: str, rule: Rule | None = None) -> None:
+        """Give a range its rule, and the help that shows while one of its cells is selected."""
+        options = {**(rule or NOT_NEGATIVE), "input_title": title[:32], "input_message": help}
+        if self.worksheet.data_validation(*_corners(at), options):
+            raise ValueError(f"Excel would refuse the validation of {at}: {options}")
+
+    def warn(self, at: str, when: str) -> None:
+        """Show a range in red wherever a formula, written for its first cell, is true."""
+        red = self.workbook.add_format({"font_color": RED})
+        self.worksheet.conditional_format(at, {"type": "formula", "criteria": when, "format": red})
+
+    def chart(
+        self,
+        at: str,
+        title: str,
+        axes: tuple[str, str],
+        series: Sequence[Series],
+        *,
+        kind: str = "scatter",
+        size: tuple[int, int] = (560, 320),
+        numbers: tuple[str, str] = (GENERAL, GENERAL),
+    ) -> Any:
+        """A "scatter" (lines over a numeric x), "line", "column" or "bar" chart, which it returns.
+
+        ``axes`` and ``numbers`` give the titles and number formats of x and y; ``size`` is pixels.
+        """
+        subtype = {"subtype": "straight"} if kind == "scatter" else {}
+        chart = self.workbook.add_chart({"type": kind, **subtype})
+        for one, default in zip(series, cycle(SERIES_COLOURS)):
+            chart.add_series(self.series(one, default, bars=kind in ("column", "bar")))
+        self.place(at, chart, title, axes, size=size, numbers=numbers)
+        if len(series) == 1:
+            chart.set_legend({"none": True})
+        return chart
+
+    def series(self, series: Series, colour: str = NAVY, bars: bool = False) -> dict[str, Any]:
+        """A series in XlsxWriter's terms."""
+        colour = series.colour or colour
+        dash = "dash" if series.dashed else "solid"
+        line = {"line": {"color": colour, "width": series.width, "dash_type": dash}}
+        return {
+            "name": series.name,
+            "categories": self.reference(series.x),
+            "values": self.reference(series.y),
+            **({"fill": {"color": colour}, "gap": 40} if bars else line),
+        }
+
+    def place(
+        self,
+        at: str,
+        chart: Any,
+        title: str,
+        axes: tuple[str, str],
+        *,
+        size: tuple[int, int] = (560, 320),
+        numbers: tuple[str, str] = (GENERAL, GENERAL),
+        x_axis: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Give an XlsxWriter chart the template's look, and put it on the sheet."""
+        font = {"size": 9, "color": GREY, "bold": False}
+        x, y = (
+            {
+                "name": name,
+                "name_font": font,
+                "num_font": font,
+                "num_format": number,
+                "line": {"color": LINE},
+                "label_position": "low",
+                "major_gridlines": {"visible": lined, "line": {"color": "#E8ECF1"}},
+            }
+            for name, number, lined in zip(axes, numbers, (False, True), strict=True)
+        )
+        chart.set_x_axis({**x, **(x_axis or {})})
+        chart.set_y_axis(y)
+        chart.set_title({"name": title, "name_font": {"size": 11, "color": NAVY}})
+        chart.set_legend({"position": "bottom", "font": font})
+        chart.set_chartarea({"border": {"color": LINE}})
+        chart.set_size({"width": size[0], "height": size[1]})
+        self.worksheet.insert_chart(at, chart, {"description": title, "object_position": 2})
+
+    def reference(self, at: str) -> str:
+        """A range of this sheet as a chart or a defined name refers to it."""
+        fixed = re.sub(r"\$?([A-Z]+)\$?(\d+)", r"$\1$\2", at)
+        return f"={quote_sheetname(self.worksheet.name)}!{fixed}"
+
+    def _new_format(self, style: str, number: str = GENERAL, **look: Any) -> Any:
+        properties = {"valign": "vcenter", "num_format": number, **STYLES[style], **look}
+        return self.workbook.add_format(properties)
+
+    def _write(self, row: int, column: int, value: Cell, look: Any) -> None:
+        if isinstance(value, str) and value.startswith("="):
+            stored = self._value(row, column)
+            self.worksheet.write_formula(row, column, self._noted(value), look, stored)
+        elif isinstance(value, str):
+            self.worksheet.write_string(row, column, value, look)
+        else:
+            self.worksheet.write(row, column, value, look)
+
+    def _value(self, row: int, column: int) -> Cell:
+        value = self._stored.get((row, column))
+        return "" if value is None else value
+
+    def _noted(self, formula: str) -> str:
+        self.calls.update(_CALL.findall(formula))
+        return formula
+
+    @staticmethod
+    def _in_table(name: str, formula: str) -> str:
+        """``[@mean]`` as a file spells it."""
+        return re.sub(r"\[@\[([^\]]+)\]\]|\[@([^\]]+)\]", rf"{name}[[#This Row],[\1\2]]", formula)
+
+
+def _corners(at: str) -> tuple[int, int, int, int]:
+    first, _, last = at.partition(":")
+    return (*xl_cell_to_rowcol(first), *xl_cell_to_rowcol(last or first))
+
+
+def _each(number: str | Sequence[str]) -> "cycle[str]":
+    return cycle([number] if isinstance(number, str) else number)

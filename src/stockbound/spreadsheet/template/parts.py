@@ -1,0 +1,94 @@
+"""What a sheet's module declares: the sheet, its inputs, its table columns and its chart lines."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from stockbound.spreadsheet.cells import Cell
+from stockbound.spreadsheet.template.style import GENERAL
+
+if TYPE_CHECKING:
+    from stockbound.spreadsheet.template.page import Page
+
+# A validation, in XlsxWriter's terms.
+Rule = dict[str, Any]
+
+NOT_NEGATIVE: Rule = {
+    "validate": "decimal",
+    "criteria": ">=",
+    "value": 0,
+    "error_message": "Type a number that is 0 or more, or leave the cell blank.",
+}
+POSITIVE: Rule = {
+    "validate": "decimal",
+    "criteria": ">",
+    "value": 0,
+    "error_message": "Type a number above 0.",
+}
+SHARE: Rule = {
+    "validate": "decimal",
+    "criteria": "between",
+    "minimum": 0,
+    "maximum": 1,
+    "error_message": "Type a share between 0% and 100%, such as 95%.",
+}
+ANYTHING: Rule = {"validate": "any"}
+
+
+def one_of(*words: str) -> Rule:
+    """A drop-down list."""
+    message = f"Choose one of: {', '.join(words)}."
+    return {"validate": "list", "source": list(words), "error_message": message}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    order: int
+    purpose: str
+    """One line, shown under the title and in the Start sheet's list."""
+    draw: Callable[["Page"], None]
+    buttons: tuple[str, ...] = ("recompute-sheet",)
+    title: str = ""
+    """Shown at the top, where that is not the name."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """A labelled cell to type in. Its help shows while the cell is selected."""
+
+    label: str
+    value: Cell
+    help: str
+    rule: Rule | None = None
+    """None accepts any number that is not negative."""
+    number: str = GENERAL
+    name: str = ""
+    """A defined name for the cell, which no other sheet may use."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A table column: an input, or a result if it has a formula such as ``=[@high]-[@low]``."""
+
+    header: str
+    help: str = ""
+    formula: str = ""
+    rule: Rule | None = None
+    """None accepts any number that is not negative."""
+    number: str = GENERAL
+    width: float = 12
+    style: str = ""
+    """One of ``STYLES``, where that is not "input" or "result" according to the formula."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """One line or set of bars. ``x`` and ``y`` are ranges on the same sheet, such as "B8:B28"."""
+
+    name: str
+    x: str
+    y: str
+    colour: str = ""
+    dashed: bool = False
+    width: float = 2.0

@@ -1,0 +1,37 @@
+"""The template's colours, cell styles and number formats."""
+
+from typing import Any
+
+NAVY, BLUE, TEAL, GREEN = "#1F3864", "#2F6DB5", "#1B9E9E", "#3A8F4B"
+RED, ORANGE, PURPLE = "#C0392B", "#E08A1E", "#7E57A8"
+GREY, LINE, PALE = "#666F7A", "#D0D7E0", "#DCE7F5"
+SERIES_COLOURS = (NAVY, ORANGE, TEAL, PURPLE, GREEN, RED, GREY)
+
+GENERAL, NUMBER, PRECISE, WHOLE = "General", "#,##0.00", "#,##0.0000", "#,##0"
+PERCENT, TEXT = "0.0%", "@"
+
+_BOX = {"border": 1, "border_color": LINE}
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 18, "font_color": NAVY},
+    "heading": {
+        "bold": True,
+        "font_size": 12,
+        "font_color": NAVY,
+        "bottom": 2,
+        "bottom_color": NAVY,
+    },
+    "header": {
+        **_BOX,
+        "bold": True,
+        "font_color": "#FFFFFF",
+        "bg_color": NAVY,
+        "text_wrap": True,
+        "align": "center",
+    },
+    "label": {},
+    "note": {"font_color": GREY},
+    "notice": {"font_color": "#9C5700", "italic": True},
+    "input": {**_BOX, "font_color": "#0000FF", "bg_color": "#FFF9E0"},
+    "result": {**_BOX, "bg_color": "#F3F5F8"},
+    "key": {**_BOX, "bold": True, "font_color": NAVY, "bg_color": PALE},
+}
