@@ -1,0 +1,91 @@
+"""A workbook that is open in Excel, as the buttons see it."""
+
+from typing import Any
+
+from stockbound.errors import InputError
+from stockbound.spreadsheet.buttons.book import Area
+from stockbound.spreadsheet.cells import Cell, CellError, Grid
+from stockbound.spreadsheet.excel import exchange
+from stockbound.spreadsheet.excel.values import from_excel
+
+_DEEPEST_CHAIN = 25  # of our functions, each feeding the next
+
+
+class LiveBook:
+    """The ``Book`` protocol over an ``xlwings.Book``. Each read or write is one call to Excel."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self.active_sheet: str = book.sheets.active.name
+
+    def sheet_names(self) -> list[str]:
+        return list(self._book.sheet_names)
+
+    def used_area(self, sheet: str) -> Area:
+        last = self._book.sheets[sheet].used_range.last_cell
+        return Area(sheet, 1, 1, last.row, last.column)
+
+    def table(self, name: str) -> Area | None:
+        for sheet in self._book.sheets:
+            for table in sheet.tables:
+                if table.name.casefold() == name.casefold():
+                    first, last = table.range, table.range.last_cell
+                    bottom = last.row - bool(table.show_totals)
+                    return Area(sheet.name, first.row, first.column, bottom, last.column)
+        return None
+
+    def values(self, area: Area) -> Grid:
+        return [[from_excel(v) for v in row] for row in _rows(self._range(area).raw_value)]
+
+    def formulas(self, area: Area) -> list[list[str | None]]:
+        # Excel gives text that starts with "=" as the cell's formula too.
+        return [
+            [
+                typed if isinstance(typed, str) and typed[:1] == "=" and typed != value else None
+                for typed, value in zip(*row, strict=True)
+            ]
+            for row in zip(_rows(self._range(area).formula), self.values(area), strict=True)
+        ]
+
+    def write(self, sheet: str, top: int, left: int, rows: Grid) -> None:
+        self._book.sheets[sheet].range((top, left)).value = [list(map(_typed, r)) for r in rows]
+
+    def grow_table(self, name: str, bottom: int) -> None:
+        area = self.table(name)
+        if area is not None and bottom > area.bottom:
+            table = self._book.sheets[area.sheet].tables[name]
+            table.resize(self._range(area._replace(bottom=bottom + bool(table.show_totals))))
+
+    def recalculate(self, sheet: str | None = None) -> None:
+        if exchange.SHEET not in self.sheet_names():
+            raise InputError(
+                f"The hidden sheet {exchange.SHEET} is missing. Add an empty sheet of that name."
+            )
+        calculate = self._book.macro("StockboundCalculate")
+        for _ in range(_DEEPEST_CHAIN):
+            calculate(sheet or "")
+            answers = exchange.answer(self.values(self.used_area(exchange.SHEET)))
+            if not answers:
+                return
+            self.write(exchange.SHEET, 1, 2, answers)
+        raise InputError(
+            "Some formulas still show #N/A, because their inputs change at every calculation. "
+            "Replace RAND, NOW and the like in those inputs with values."
+        )
+
+    def _range(self, area: Area) -> Any:
+        return self._book.sheets[area.sheet].range((area.top, area.left), (area.bottom, area.right))
+
+
+def _rows(raw: Any) -> Any:
+    """Excel gives one cell bare, and a Mac gives one row flat."""
+    if not isinstance(raw, list | tuple):
+        return [[raw]]
+    return raw if isinstance(raw[0], list | tuple) else [raw]
+
+
+def _typed(cell: Cell) -> Cell:
+    """Excel reads a value as if it were typed, so only an apostrophe keeps =1+1 or 0017 as text."""
+    if isinstance(cell, CellError):
+        return cell.value
+    return f"'{cell}" if isinstance(cell, str) and cell else cell

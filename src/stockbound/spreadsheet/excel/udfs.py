@@ -1,0 +1,26 @@
+"""Making a plain callable known to xlwings as a UDF."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xlwings
+from xlwings.conversion import Converter
+
+from stockbound.spreadsheet.cells import Grid
+from stockbound.spreadsheet.declaration import Function
+from stockbound.spreadsheet.excel.values import from_excel
+
+
+class _Cells(Converter):
+    """xlwings knows seven errors by name. Newer ones, such as #SPILL!, would pass as numbers."""
+
+    @staticmethod
+    def read_value(value: list[list[Any]], options: dict[str, Any]) -> Grid:
+        return [[from_excel(cell) for cell in row] for row in value]
+
+
+def register(udf: Callable[..., Any], function: Function) -> None:
+    """Without ``err_to_str`` an error cell would read as blank; without ``ndim`` a row as a column."""
+    xlwings.func(category="Stockbound")(udf)
+    for argument in function.arguments:
+        xlwings.arg(argument.name, _Cells, doc=argument.help, ndim=2, err_to_str=True)(udf)
