@@ -56,6 +56,19 @@ def broadcast(**named: ArrayLike | None) -> list[Numbers]:
         ) from None
 
 
+def spread(name: str, values: Numbers, shape: tuple[int, ...]) -> Numbers:
+    """``values``, broadcast against facts of ``shape``."""
+    if not shape:
+        return values
+    try:
+        return np.broadcast_to(values, np.broadcast_shapes(values.shape, shape))
+    except ValueError:
+        raise InputError(
+            f"Give one {name}, or one a SKU: the facts have shape {shape}, "
+            f"and the {name} has shape {values.shape}."
+        ) from None
+
+
 def plain(value: Numbers) -> Numbers:
     """A Python float for a single number, and the array itself otherwise."""
     return value if getattr(value, "ndim", 0) else float(value)
@@ -117,6 +130,20 @@ def refuse(refusals: Refusals | None, bad: Any, reason: Reason, *values: Any) ->
     if prod(shape) > 1:
         message = f"At index {', '.join(map(str, at))}: {message}"
     raise InputError(message)
+
+
+def blank_refused(values: Numbers, refusals: Refusals | None) -> Numbers:
+    """``values``, with NaN in every row refused so far."""
+    return values if refusals is None else np.where(refusals.mask, np.nan, values)[()]
+
+
+def read_level(level: ArrayLike, shape: tuple[int, ...], refusals: Refusals | None) -> Numbers:
+    """A stock level for every SKU of ``shape``. NaN, as from a refused row, stays NaN."""
+    if level is None:
+        raise InputError("Give the stock level at which to measure.")
+    t = spread("level", as_numbers("level", level), shape)
+    refuse(refusals, abs(t) == np.inf, "The level must be a finite number; it is {}.", t)
+    return blank_refused(t, refusals)
 
 
 def _word(reason: Reason, values: list[Any]) -> str:

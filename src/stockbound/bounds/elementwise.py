@@ -1,0 +1,47 @@
+"""The few operations that let one formula serve a single cell and a million rows.
+
+numpy's own versions cost a microsecond or two on a single number, twenty times the arithmetic.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from stockbound.bounds.rows import Numbers
+
+_ARRAY = np.ndarray
+_TINY = np.float64(1e-300)
+
+
+def where(condition: Any, yes: Numbers, no: Numbers) -> Numbers:
+    if type(condition) is _ARRAY:
+        return np.where(condition, yes, no)
+    return yes if condition else no
+
+
+def larger(a: Numbers, b: Numbers) -> Numbers:
+    """The larger of two; NaN in ``a`` stays NaN."""
+    if type(a) is _ARRAY or type(b) is _ARRAY:
+        return np.maximum(a, b)
+    return np.float64(b) if b > a else a
+
+
+def smaller(a: Numbers, b: Numbers) -> Numbers:
+    """The smaller of two; NaN in ``a`` stays NaN."""
+    if type(a) is _ARRAY or type(b) is _ARRAY:
+        return np.minimum(a, b)
+    return np.float64(b) if b < a else a
+
+
+def clip(x: Numbers, least: Numbers, most: Numbers) -> Numbers:
+    return smaller(larger(x, least), most)
+
+
+def ratio(top: Numbers, bottom: Numbers) -> Numbers:
+    """``top / bottom`` for ``bottom >= 0``, where 0 / 0 is 0 and x / 0 is immense."""
+    return top / larger(bottom, _TINY)
+
+
+def root(x: Numbers) -> Numbers:
+    """The square root, with 0 for what rounding has made negative."""
+    return np.sqrt(larger(x, 0.0))
