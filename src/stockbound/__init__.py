@@ -14,9 +14,19 @@ __version__ = "1.0.0"
 # Names load on first use, so that the command line and a single cell pay only for what they need.
 _EXPORTS = {
     "bounds.demand": ("Bounds", "Demand"),
+    "bounds.bisection": ("bisect",),
+    "bounds.lp": ("LinearProgram",),
+    "bounds.milp": ("newsvendor_milp", "reorder_milp"),
     "bounds.mixture": ("Mixture",),
     "bounds.rows": ("Refusals",),
     "demand.named": ("Gamma", "Normal", "Triangular", "Uniform"),
+    "planning.sensitivity": (
+        "reorder_by_high",
+        "reorder_by_mode",
+        "reorder_with_mode_between",
+        "ten_percent_variants",
+        "value_of_facts",
+    ),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = ["FileError", "InputError", "StockboundError", *_HOMES]

@@ -52,7 +52,7 @@ def broadcast(**named: ArrayLike | None) -> list[Numbers]:
     except ValueError:
         shapes = ", ".join(f"{n} {v.shape}" for n, v in zip(named, values, strict=True) if v.ndim)
         raise InputError(
-            f"The arrays must have the same length, or be single numbers; their shapes are {shapes}."
+            f"Give single numbers, or arrays of one length; their shapes are {shapes}."
         ) from None
 
 

@@ -1,0 +1,113 @@
+"""Method 3 of the papers: a linear program on a grid, and a search over the level."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linprog
+
+from stockbound.bounds.bisection import bisect
+from stockbound.bounds.demand import Bounds, Demand
+from stockbound.bounds.grid import Vector, check_points, make_grid
+from stockbound.bounds.rows import Numbers, read_level, show
+from stockbound.bounds.targets import read_targets
+from stockbound.errors import InputError
+
+MOST_POINTS = 100_000
+_SOLVER_NOISE = 1e-10
+
+
+class LinearProgram:
+    """One SKU's bounds over the distributions on a grid of ``points`` steps.
+
+    A grid leaves distributions out, so its worst case can fall short of the true one; it closes in
+    as ``points`` grows. ``dual`` solves the dual program, which has the same value. ``tails`` adds
+    facts that the exact method cannot use: ``{40: 0.05}`` says that P(X > 40) = 0.05.
+
+    >>> program = LinearProgram(Demand(high=50, mean=25, sd=10), points=10)
+    >>> round(program.shortage(10).worst, 4)
+    16.3333
+    """
+
+    def __init__(
+        self,
+        demand: Demand,
+        points: int = 80,
+        *,
+        dual: bool = False,
+        tails: Mapping[float, float] | None = None,
+    ) -> None:
+        check_points(points, MOST_POINTS)
+        self._dual = dual
+        # A tail can turn on demand exactly at its level or just above it, so both join the grid.
+        levels = read_level(list(tails or ()), (), None)
+        just_above = levels + 1e-9 * np.max(demand.high - demand.low)
+        self._grid = make_grid(demand, points, [*levels, *just_above])
+        for level, share in (tails or {}).items():
+            kernel = self._grid.stockout(self._scaled(level))
+            least, most = (self._solve(kernel, worst) for worst in (False, True))
+            if not least - 1e-9 <= share <= most + 1e-9:
+                raise InputError(
+                    f"With the other facts, the chance that demand exceeds {show(level)} must be "
+                    f"between {least + 0.0:.6g} and {most + 0.0:.6g}; it is {show(share)}."
+                )
+            self._grid.rows.append(kernel)
+            self._grid.values.append(share)
+
+    def shortage(self, level: ArrayLike) -> Bounds:
+        """Expected units short per cycle, at one level or several."""
+        return self._bounds(self._shortage, level)
+
+    def stockout_probability(self, level: ArrayLike) -> Bounds:
+        """The chance of a stock-out per cycle, at one level or several."""
+        return self._bounds(self._stockout, level)
+
+    def reorder_point(self, *, tolerance: float = 1e-6, **targets: ArrayLike) -> Bounds:
+        """As ``Demand.reorder_point``, by bisection to ``tolerance`` times the range."""
+        z, p = read_targets(**targets, refusals=None)
+        if z.ndim or p.ndim:
+            raise InputError("The linear program takes one value for each target.")
+        grid = self._grid
+
+        def search(worst: bool) -> Numbers:
+            def level(bound: Callable[..., float], target: float) -> Numbers:
+                top = grid.low + grid.unit * grid.points[-1]
+                return bisect(partial(bound, worst=worst), target, grid.low, top, tolerance)
+
+            levels = [0.0]
+            if z == z:
+                t = level(self._shortage, z + _SOLVER_NOISE * grid.unit)
+                # Below the range, each unit less of stock is one more unit short.
+                levels.append(t + self._shortage(t, worst) - z if t == grid.low else t)
+            if p < 1:
+                levels.append(level(self._stockout, p + _SOLVER_NOISE))
+            return max(levels)
+
+        return Bounds(search)
+
+    def _bounds(self, measure: Callable[[float, bool], float], level: ArrayLike) -> Bounds:
+        t = read_level(level, (), None)
+        each = np.vectorize(lambda x, worst: measure(x, worst) if x == x else x, otypes=[float])
+        return Bounds(lambda worst: each(t, worst))
+
+    def _scaled(self, level: float) -> float:
+        return (level - self._grid.low) / self._grid.unit
+
+    def _shortage(self, level: float, worst: bool) -> float:
+        return self._grid.unit * self._solve(self._grid.shortage(self._scaled(level)), worst)
+
+    def _stockout(self, level: float, worst: bool) -> float:
+        return self._solve(self._grid.stockout(self._scaled(level)), worst)
+
+    def _solve(self, kernel: Vector, worst: bool) -> float:
+        """The largest or smallest ``kernel @ weights`` that the facts allow."""
+        rows, values = np.array(self._grid.rows), self._grid.values
+        sign = 1.0 if worst else -1.0
+        if self._dual:  # the cheapest combination of the facts that lies above the kernel
+            result = linprog(values, A_ub=-rows.T, b_ub=-sign * kernel, bounds=(None, None))
+        else:
+            result = linprog(-sign * kernel, A_eq=rows, b_eq=values)
+        if not result.success:
+            raise self._grid.too_coarse()
+        return max(0.0, (sign if self._dual else -sign) * result.fun)

@@ -1,0 +1,94 @@
+"""``Demand.reorder_point`` by the papers' methods instead of the exact formulas."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from stockbound.bounds.bisection import bisect
+from stockbound.bounds.demand import Bounds, Demand
+from stockbound.bounds.grid import check_points
+from stockbound.bounds.rows import Numbers, refuse
+from stockbound.bounds.targets import Targets
+from stockbound.errors import InputError
+
+
+def reorder_point(demand: Demand, targets: Targets, method: str, points: int) -> Bounds:
+    """``targets`` has the shape of the answer, and is NaN in the rows already refused."""
+    if method == "bisection":
+        return Bounds(lambda worst: _by_bisection(demand, targets, worst))
+    if method == "milp":
+        from stockbound.bounds import milp
+
+        check_points(points, milp.MOST_POINTS)
+        best = _row_by_row(
+            demand,
+            targets,
+            lambda one, **goal: (milp.reorder_milp(one, points=points, **goal).solve().level,) * 2,
+        ).best
+        return _BestOnly(lambda _: best)
+
+    from stockbound.bounds import lp
+
+    check_points(points, lp.MOST_POINTS)
+    dual = method == "dual_lp"
+    return _row_by_row(
+        demand,
+        targets,
+        lambda one, **goal: lp.LinearProgram(one, points, dual=dual).reorder_point(**goal),
+    )
+
+
+class _BestOnly(Bounds):
+    def _compute(self, worst: bool) -> Numbers:
+        if worst:
+            raise InputError(
+                "The papers' MILP finds the best case only. Read .best, or use another method."
+            )
+        return super()._compute(worst)
+
+    def __repr__(self) -> str:
+        return f"Bounds(best={self.best!r})"
+
+
+def _by_bisection(demand: Demand, targets: Targets, worst: bool) -> Numbers:
+    z, p = targets
+    sd = demand.sd
+    # Without `high`, Scarf's and Cantelli's inequalities say how far to look.
+    searches = (
+        (demand.shortage, z, np.fmax(sd * sd / (4 * z), 2 * sd)),
+        (demand.stockout_probability, p, np.fmax(sd / np.sqrt(p), 2 * sd)),
+    )
+    level = np.full(z.shape, np.nan)[()]
+    for measure, target, reach in searches:
+        if np.isnan(target).all():
+            continue
+        most = np.where(np.isnan(demand.high), demand.mean + reach, demand.high) + 0 * target
+        found = bisect(partial(_side, measure, worst), target, 0 * most, most, 2**-50)
+        level = np.fmax(level, np.where(target == np.inf, 0.0, found))
+    return level
+
+
+def _side(measure: Callable[[Numbers], Bounds], worst: bool, level: Numbers) -> Numbers:
+    return measure(level).worst if worst else measure(level).best
+
+
+def _row_by_row(demand: Demand, targets: Targets, solve: Callable[..., Numbers]) -> Bounds:
+    """Both sides are solved at once, so that a row the grid cannot hold is refused now."""
+    z, p = np.broadcast_arrays(*targets)
+    facts = {
+        name: np.broadcast_to(getattr(demand, name), z.shape)
+        for name in ("low", "high", "mean", "sd", "mode")
+    }
+    sides = np.full((2, *z.shape), np.nan)
+    problems = np.full(z.shape, "", dtype=object)
+    for row in np.ndindex(z.shape):
+        if np.isnan(z[row]) and np.isnan(p[row]):
+            continue
+        try:
+            one = Demand(**{name: values[row] for name, values in facts.items()})
+            sides[:, *row] = tuple(solve(one, max_shortage=z[row], max_stockout=p[row]))
+        except InputError as error:
+            problems[row] = str(error)
+    refuse(demand.refusals, problems != "", str, problems)
+    return Bounds(lambda worst: sides[int(worst)])
