@@ -1,0 +1,138 @@
+"""What every command over a table shares: the reading flags, ``-o``, and the summary."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from stockbound.tables.options import ReadOptions
+    from stockbound.tables.table import Table
+
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
+_DECIMALS = {"point": ".", "dot": ".", "comma": ","}
+_LISTED_REFUSALS = 5
+_PRINTED_ROWS = 10_000
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``-o`` and the flags that settle how a file is read."""
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="save as .xlsx or .csv instead of printing"
+    )
+    group = parser.add_argument_group(
+        "reading files", "All this is found from the file. A message says when a flag is needed."
+    )
+    group.add_argument("--sheet", metavar="NAME", help="the sheet, by name or number")
+    group.add_argument("--header-row", type=int, metavar="N", help="the row of the headers")
+    group.add_argument(
+        "--column",
+        action="append",
+        type=_assignment,
+        default=[],
+        metavar="NAME=HEADER",
+        help="read the column HEADER as NAME; 'NAME=' reads none as NAME; may be repeated",
+    )
+    group.add_argument(
+        "--service-level",
+        choices=("fill-rate", "cycle", "ignore"),
+        help="what a column called 'service level' is: the share of demand met from stock, the "
+        "chance of no stock-out in a cycle, or not a target",
+    )
+    group.add_argument("--encoding", metavar="NAME", help="a CSV file's code page, such as cp1250")
+    group.add_argument(
+        "--separator",
+        type=lambda text: _SEPARATORS.get(text, text),
+        metavar="{comma,semicolon,tab}",
+        help="what stands between a CSV file's cells",
+    )
+    group.add_argument(
+        "--decimal",
+        type=lambda text: _DECIMALS.get(text, text),
+        metavar="{point,comma}",
+        help="the decimal mark of numbers written as text",
+    )
+    group.add_argument(
+        "--date-order", choices=("dmy", "mdy", "ymd"), help="how to read a date such as 01/02/03"
+    )
+
+
+def number(text: str) -> float:
+    """A flag's number, with a decimal point or comma."""
+    return _parsed(text, percent=False)
+
+
+def share(text: str) -> float:
+    """A flag's share, as 0.95 or 95%."""
+    value = _parsed(text, percent=True)
+    if not 0 <= value <= 1:
+        raise argparse.ArgumentTypeError(
+            f"must be between 0 and 1, or a percentage, such as 0.95 or 95%; it is {text}"
+        )
+    return value
+
+
+def read_options(arguments: argparse.Namespace) -> "ReadOptions":
+    """The reading flags, for ``read_table``."""
+    from stockbound.tables.options import ReadOptions
+
+    return ReadOptions(
+        sheet=arguments.sheet,
+        encoding=arguments.encoding,
+        separator=arguments.separator,
+        decimal=arguments.decimal,
+        date_order=arguments.date_order,
+        header_row=arguments.header_row,
+        service_level=arguments.service_level,
+        columns=dict(arguments.column),
+    )
+
+
+def check_output(arguments: argparse.Namespace, *inputs: str | None) -> None:
+    """Refuse an ``-o`` that cannot work or names an input, before any work is done."""
+    from stockbound.tables.writing import check_destination
+
+    if arguments.output is not None:
+        check_destination(arguments.output, filter(None, inputs))
+
+
+def deliver(
+    arguments: argparse.Namespace, table: "Table", *extras: "Table", verb: str = "Answered"
+) -> int:
+    """Save or print ``table``, sum it up, and return the exit status.
+
+    ``extras`` are further sheets of an .xlsx.
+    """
+    from stockbound.tables.terminal import one_line, render
+    from stockbound.tables.writing import write_tables
+
+    if arguments.output is None:
+        print(render(table, _PRINTED_ROWS), end="\n\n")
+    else:
+        write_tables(arguments.output, [table, *extras])
+    for notice in table.notices:
+        print(one_line(notice))
+    reasons = table.refusals.reasons()
+    rows = f"{len(table):,} row{'s' * (len(table) != 1)}"
+    done = f"{len(table) - len(reasons):,} of {rows}; {len(reasons):,} refused" if reasons else rows
+    print(f"{verb} {done}." + (f" Saved {arguments.output}." if arguments.output else ""))
+    for row in list(reasons)[:_LISTED_REFUSALS]:
+        print(one_line(f"{table.where(row)}: {reasons[row]}"))
+    if len(reasons) > _LISTED_REFUSALS:
+        print(f"The note column has the reasons for {len(reasons) - _LISTED_REFUSALS:,} more.")
+    return 1 if reasons else 0
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, header = text.partition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"write it as NAME=HEADER, such as mean=Avg; not {text}")
+    return name.strip().lower().replace("-", "_"), header.strip()
+
+
+def _parsed(text: str, percent: bool) -> float:
+    from stockbound.errors import InputError
+    from stockbound.tables.numbers import parse_number
+
+    try:
+        return parse_number(text, percent)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

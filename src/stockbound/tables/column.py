@@ -1,0 +1,176 @@
+"""A column of cells, stored so that millions of rows stay small and quick to parse."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import DTypeLike, NDArray
+
+# None (blank), str, float, bool, a date or a time, CellError or Uncomputed.
+Cell = Any
+
+_BATCH = 65_536
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+class Uncomputed(str):
+    """A formula whose file stores no value for it."""
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as text: 17.0 is "17", a date is ISO, and a blank is empty."""
+    if isinstance(cell, str):
+        return str(cell)
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() and 0 < abs(cell) < 1e18 else f"{cell + 0:.15g}"
+    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
+        return str(cell.date())
+    return str(cell)
+
+
+def trimmed(cell: Cell) -> str:
+    """A cell's text without the spaces and invisible marks that come with pasting."""
+    text = cell if type(cell) is str else cell_text(cell)
+    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+
+
+def padded_code(cell: Cell, number_format: str) -> Cell:
+    """17 under the format 0000 is the code "0017", as its owner sees it. Others are unchanged."""
+    if len(number_format) > 1 and not number_format.strip("0") and type(cell) in (float, int):
+        return f"{cell:0{len(number_format)}.0f}" if cell >= 0 and cell % 1 == 0 else cell
+    return cell
+
+
+def column_letter(index: int) -> str:
+    """A spreadsheet's name for a column: 0 is A, and 26 is AA."""
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+class Column:
+    """Cells, as ``codes`` into ``entries``, so that a value that repeats is parsed once.
+
+    ``entries`` is an array of floats (NaN is blank), of strings, or of any cells. Every entry is
+    used by some row, but two entries may be equal.
+    """
+
+    def __init__(self, codes: NDArray[np.integer], entries: NDArray[Any]) -> None:
+        self.codes = codes
+        self.entries = entries
+
+    @classmethod
+    def of(cls, values: "Column | Sequence[Cell] | NDArray[Any]") -> "Column":
+        """A column of these cells. None, NaN and "" are blank."""
+        if isinstance(values, Column):
+            return values
+        if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+            entries = values.astype(float)
+        elif isinstance(values, np.ndarray) and values.dtype.kind in "UT":
+            entries = values.astype(StringDType())
+        else:
+            if isinstance(values, np.ndarray):
+                values = (values.astype("M8[s]") if values.dtype.kind == "M" else values).tolist()
+            cells = (v if type(v) is str else _plain(v) for v in values)
+            entries = np.fromiter(cells, dtype=object, count=len(values))
+        return cls(np.arange(len(entries), dtype=np.int32), entries)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Any) -> Any:
+        """The cell in one row; or, for a slice, a mask or row indexes, a column."""
+        if isinstance(rows, int | np.integer):
+            return self.cells([rows])[0]
+        codes = self.codes[rows]
+        used = np.zeros(len(self.entries), dtype=bool)
+        used[codes] = True
+        if used.all():
+            return Column(codes, self.entries)
+        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], self.entries[used])
+
+    def cells(self, rows: Any = slice(None)) -> list[Cell]:
+        """The cells of these rows, with None for an empty one."""
+        values = self.entries[self.codes[rows]].tolist()
+        if self.is_numbers:
+            return [v if v == v else None for v in values]
+        return [None if v == "" else v for v in values]
+
+    @property
+    def is_numbers(self) -> bool:
+        """Whether the column was made from an array of numbers."""
+        return self.entries.dtype.kind == "f"
+
+    def batches(self) -> Iterator[list[Cell]]:
+        """The entries in order, few enough at a time to hold as Python objects."""
+        for start in range(0, len(self.entries), _BATCH):
+            yield self.entries[start : start + _BATCH].tolist()
+
+    def map(self, function: Callable[[Cell], Any], dtype: DTypeLike) -> NDArray[Any]:
+        """``function`` of each row's cell, called once an entry."""
+        results = (function(cell) for batch in self.batches() for cell in batch)
+        return np.fromiter(results, dtype=dtype, count=len(self.entries))[self.codes]
+
+    @cached_property
+    def blank(self) -> NDArray[np.bool_]:
+        """Which rows hold nothing, or only spaces."""
+        if self.is_numbers:
+            return np.isnan(self.entries)[self.codes]
+        if self.entries.dtype.kind == "T":
+            return ((self.entries == "") | np.strings.isspace(self.entries))[self.codes]
+        return self.map(lambda c: c is None or (type(c) is str and not c.strip()), bool)
+
+    def labels(self) -> tuple[NDArray[np.int32], list[str]]:
+        """Each row's index into the distinct trimmed texts, in order of appearance; -1 if blank."""
+        index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        codes = self.map(lambda cell: index[trimmed(cell) if cell == cell else ""], np.int32)
+        first = np.full(len(index), len(codes), dtype=np.int32)
+        np.minimum.at(first, codes, np.arange(len(codes), dtype=np.int32))
+        order = np.argsort(first[1:], kind="stable") + 1
+        rank = np.full(len(index), -1, dtype=np.int32)
+        rank[order] = np.arange(len(order))
+        names = list(index)
+        return rank[codes], [names[i] for i in order.tolist()]
+
+
+def _plain(value: Any) -> Cell:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if type(value) is int:
+        return float(value) if abs(value) < 2**53 else str(value)
+    return None if value != value else value
+
+
+class TextColumnBuilder:
+    """Collects a column of text, a batch of rows at a time."""
+
+    def __init__(self, leading_blanks: int = 0) -> None:
+        self._codes: list[NDArray[np.int32]] = []
+        self._entries: list[NDArray[Any]] = []
+        self._index: dict[str, int] = defaultdict(count().__next__)
+        if leading_blanks:
+            self._codes.append(np.full(leading_blanks, self._index[""], dtype=np.int32))
+
+    def extend(self, texts: Sequence[str], remember: int) -> None:
+        """Add rows. Past ``remember`` distinct texts the dictionary of them is packed away."""
+        self._codes.append(np.fromiter(map(self._index.__getitem__, texts), np.int32, len(texts)))
+        if len(self._index) > remember:
+            self._pack()
+
+    def finish(self) -> Column:
+        """The column. The builder is left empty."""
+        self._pack()
+        column = Column(np.concatenate(self._codes), np.concatenate(self._entries))
+        self._codes, self._entries = [], []
+        return column
+
+    def _pack(self) -> None:
+        self._entries.append(np.array(list(self._index), dtype=StringDType()))
+        self._index.clear()

@@ -1,0 +1,98 @@
+"""How a column is shown to a reader: as numbers or as text, in which format, and how wide."""
+
+import re
+from dataclasses import dataclass
+from math import floor, log10
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.errors import InputError
+from stockbound.tables.column import Cell, Column, cell_text
+from stockbound.tables.numbers import parse_numbers
+from stockbound.tables.table import Table
+
+GENERAL = "General"
+# A leading zero, a plus, more digits than a float keeps or an exponent (12E3) marks a code.
+_CODE = re.compile(r"^\s*(?:0[0-9]|\+)|[0-9]{16}(?<![.,][0-9]{16})\s*$|^[0-9]+[eE][0-9]", re.M)
+_SAMPLE = 2_000
+
+
+@dataclass(frozen=True)
+class Displayed:
+    """A column whose numbers are numbers, even if its file held them as text."""
+
+    cells: Column
+    numeric: bool
+    number_format: str
+    width: int
+
+
+def displayed(table: Table, index: int) -> Displayed:
+    """One of the table's columns, ready to show. SKUs and other codes stay text."""
+    header, column = table.headers[index], table.columns[index]
+    kind = next((table.kind(name) for name, i in table.found.items() if i == index), None)
+    percent = False
+    if not column.is_numbers and kind not in ("text", "date", "flag"):
+        column, percent = _with_numbers(table, column, header, known=kind is not None)
+    sample = column.cells(slice(None, None, 1 + len(column) // _SAMPLE))
+    numbers = np.array([cell for cell in sample if type(cell) is float])
+    numeric = kind != "text" and 2 * len(numbers) >= sum(cell is not None for cell in sample) > 0
+    if header in table.formats:
+        code = table.formats[header]
+    elif percent or (kind == "share" and numeric and numbers.max() <= 1):
+        code = "0.0%" if np.allclose(numbers, numbers.round(3), rtol=0) else "0.00#%"
+    elif table.columns[index].is_numbers and kind != "text":
+        code = _number_format(numbers[np.isfinite(numbers)])
+    else:
+        code = "0" if kind == "text" and numbers.size and not (numbers % 1).any() else GENERAL
+    if column.is_numbers:
+        sample += [float(end.reduce(column.entries, initial=0)) for end in (np.fmin, np.fmax)]
+    elif not numeric:  # the one long note in a million rows still needs its room
+        sample += [max(map(cell_text, batch), key=len) for batch in column.batches()]
+    width = max((len(formatted(cell, code)) for cell in sample), default=0)
+    return Displayed(column, numeric or table.columns[index].is_numbers, code, width)
+
+
+def formatted(cell: Cell, number_format: str) -> str:
+    """A cell as a spreadsheet would show it, for the simple formats that tables use."""
+    if type(cell) is not float:
+        return cell_text(cell)
+    if number_format == GENERAL:
+        return f"{cell + 0:.0f}" if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.10g}"
+    places = len(found[1]) if (found := re.search(r"\.([0#]+)", number_format)) else 0
+    style = "%" if "%" in number_format else "E" if "E" in number_format else "f"
+    return f"{cell:z{',' * (',' in number_format)}.{places}{style}}"
+
+
+def _with_numbers(table: Table, column: Column, header: str, known: bool) -> tuple[Column, bool]:
+    """The column with its numbers parsed, and whether they were all written as percentages."""
+    texts = [cell for batch in column.batches() for cell in batch if type(cell) is str and cell]
+    # Text in a workbook was made text on purpose, unless the column is one that we read.
+    if not texts or (not known and (table.dialect is None or _CODE.search("\n".join(texts)))):
+        return column, False
+    first = Column.of(texts[:1])
+    if not known and all(parse_numbers(first, mark, percent=True).faulty[0] for mark in ".,"):
+        return column, False
+    try:
+        parsed = table.parse_numbers(column, header, percent=True)
+    except InputError:
+        return column, False
+    wordy = np.isnan(parsed.values) & ~column.blank
+    if not known and wordy.any():
+        return column, False
+    percent = all(text.rstrip().endswith("%") for text in texts)
+    if not wordy.any():
+        return Column.of(parsed.values), percent
+    cells = parsed.values.astype(object)
+    cells[wordy] = column.cells(wordy)
+    return Column.of(cells), percent
+
+
+def _number_format(numbers: NDArray[np.float64]) -> str:
+    """Whole numbers without decimals; others with two, or more if they are typically small."""
+    sizes = np.abs(numbers[numbers != 0])
+    if not (sizes % 1).any():
+        return "#,##0"
+    places = max(2, 1 - floor(log10(np.median(sizes))))
+    return f"#,##0.{'0' * places}" if places <= 8 else "0.00E+00"

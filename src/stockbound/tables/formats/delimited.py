@@ -1,0 +1,189 @@
+"""CSV files, in any of the ways that spreadsheets and databases write them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from stockbound.errors import FileError
+from stockbound.tables import limits
+from stockbound.tables.column import Column, TextColumnBuilder, cell_text
+from stockbound.tables.formats.encoding import find_encoding
+from stockbound.tables.options import Dialect, ReadOptions
+from stockbound.tables.sheet import Sheet
+from stockbound.tables.table import Table
+
+_SEPARATORS = "\t;,|"
+_SAMPLE = 1 << 20
+_BATCH_CELLS = 50_000
+_FORMULA_STARTS = frozenset("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")
+_SIGNED_NUMBER = re.compile(r"[-+](?:[0-9][0-9.,' \u00a0]*|[.,][0-9]+)?(?:[eE][-+]?[0-9]+)? ?%?")
+# ="0017" is how exports keep leading zeros, and '=x is how we keep text from becoming a formula.
+_WRAPPED = re.compile(r"=\"([^\"]*)\"|'( *[-=+@].*)", re.DOTALL)
+
+
+def read_csv(path: Path, options: ReadOptions) -> Sheet:
+    """The file's cells, all as text."""
+    limits.check_bytes(str(path), path.stat().st_size, limits.CSV_BYTES)
+    encoding, bom, notice = find_encoding(path, options.encoding)
+    with path.open(encoding=encoding, newline="") as stream:
+        dialect = _sniff(stream.read(_SAMPLE).lstrip("\ufeff"), options, path)
+        dialect = replace(dialect, encoding=encoding, bom=bom)
+        try:
+            sheet = _read_rows(stream, dialect, path.name, strict=True)
+        except csv.Error:  # such as "12" pipe, which Excel reads too
+            sheet = _read_rows(stream, dialect, path.name, strict=False)
+    sheet.notices += [notice] if notice else []
+    return sheet
+
+
+def write_csv(path: Path, table: Table) -> None:
+    """Write the table in its input's dialect, or in UTF-8 if that cannot spell it."""
+    dialect = table.dialect or Dialect()
+    usual = "," if dialect.separator == ";" else "."
+    dialect = replace(dialect, decimal=(table.dialect and table.decimal) or usual)
+    if dialect.encoding == "utf-8" and not dialect.bom:
+        # Without a mark Excel takes the file for the local code page, which is right for ASCII.
+        dialect = replace(dialect, encoding="ascii")
+    try:
+        _write_rows(path, table, dialect)
+    except UnicodeEncodeError:
+        _write_rows(path, table, replace(dialect, encoding="utf-8", bom=True))
+
+
+def _sniff(sample: str, options: ReadOptions, path: Path) -> Dialect:
+    if re.match(r"\s*<(?:\?xml|!doctype|html|table)|%PDF-", sample, re.IGNORECASE):
+        raise FileError(
+            f"Cannot read {path}: it is a web page, XML or PDF, whatever its name says. If Excel "
+            "opens it, save it from there as .xlsx or .csv."
+        )
+    newline = re.search(r"\r\n|\n|\r", sample)
+    declared = re.match(r'"?sep=(.)"?[,;\t]*[\r\n]', sample, re.IGNORECASE)
+    separator = options.separator or (declared[1] if declared else None)
+    return Dialect(
+        separator=separator or max(_SEPARATORS, key=lambda s: _regularity(sample, s)),
+        newline=newline[0] if newline and newline[0] != "\r" else "\r\n",
+        sep_line=bool(declared),
+    )
+
+
+def _regularity(sample: str, separator: str) -> tuple[float, bool]:
+    """How well a separator cuts the lines into equal numbers of cells, a header among them."""
+    rows: list[list[str]] = []
+    try:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator)
+        rows += islice(filter(any, reader), 200)
+    except csv.Error:
+        pass  # the rows so far are evidence enough
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0, separator == ","
+    # Decimal commas also cut lines evenly, but they leave the real separator inside the cells.
+    stronger = _SEPARATORS[: _SEPARATORS.index(separator)]
+    uncut = sum(any(s in cell for s in stronger for cell in row) for row in rows)
+    score = widths.total() + max(widths.values()) / 2 - 0.75 * uncut
+    return score / len(rows), False
+
+
+def _read_rows(stream: TextIO, dialect: Dialect, source: str, strict: bool) -> Sheet:
+    stream.seek(0)
+    if stream.read(1) != "\ufeff":
+        stream.seek(0)
+    if dialect.sep_line:
+        stream.readline()
+    reader = csv.reader(stream, delimiter=dialect.separator, strict=strict, skipinitialspace=True)
+    builders: list[TextColumnBuilder] = []
+    lengths, total = [np.empty(0, np.int32)], 0
+    rows = reader if strict else _one_line_each(reader, source)
+    while batch := list(islice(rows, max(64, _BATCH_CELLS // (len(builders) or _BATCH_CELLS)))):
+        lengths.append(np.fromiter(map(len, batch), np.int32, len(batch)))
+        width = max(len(builders), int(lengths[-1].max()), 1)
+        limits.check_size(source, total + len(batch), width, limits.CELLS)
+        builders += [TextColumnBuilder(total) for _ in range(width - len(builders))]
+        batch[0] += [""] * (width - len(batch[0]))
+        for builder, texts in zip(builders, zip_longest(*batch, fillvalue=""), strict=True):
+            builder.extend(texts, remember=300_000 // width)
+        total += len(batch)
+    columns = [_unwrapped(builder.finish()) for builder in builders]
+    return Sheet(source, columns, dialect=dialect, lengths=np.concatenate(lengths))
+
+
+def _one_line_each(reader: Iterator[list[str]], source: str) -> Iterator[list[str]]:
+    """The rows of a file with stray quotes, as long as no quote swallows a line end."""
+    row = 1
+    try:
+        for cells in reader:
+            if any("\n" in cell or "\r" in cell for cell in cells):
+                break
+            yield cells
+            row += 1
+        else:
+            return
+    except csv.Error:
+        pass
+    raise FileError(
+        f'Cannot read {source}: row {row} has a quote (") that is not closed, or a cell of more '
+        f"than {csv.field_size_limit():,} characters. Mend that row, or save the file from Excel."
+    )
+
+
+def _unwrapped(column: Column) -> Column:
+    entries = column.entries
+    suspects = np.strings.startswith(entries, "=") | np.strings.startswith(entries, "'")
+    for index in np.flatnonzero(suspects):
+        if found := _WRAPPED.fullmatch(entries[index]):
+            entries[index] = found[1] or found[2] or ""
+    entries[entries == "\x1a"] = ""  # the end-of-file mark of DOS
+    return column
+
+
+def _write_rows(path: Path, table: Table, dialect: Dialect) -> None:
+    with path.open("w", encoding=dialect.encoding, newline="") as stream:
+        stream.write("\ufeff" * dialect.bom)
+        stream.write(f"sep={dialect.separator}{dialect.newline}" * dialect.sep_line)
+        # The csv module quotes only the line-end characters that it writes itself.
+        writer = csv.writer(_Lines(stream, dialect.newline), delimiter=dialect.separator)
+        writer.writerow(map(_defused, table.headers))
+        step = max(64, 4 * _BATCH_CELLS // len(table.columns))
+        for start in range(0, len(table), step):
+            rows = slice(start, start + step)
+            texts = [_texts(column, rows, dialect.decimal) for column in table.columns]
+            writer.writerows(zip(*texts, strict=True))
+
+
+class _Lines:
+    """Passes whole rows on to a stream, with another line end."""
+
+    def __init__(self, stream: TextIO, newline: str) -> None:
+        self._write, self._newline = stream.write, newline
+
+    def write(self, row: str) -> None:
+        self._write(row[:-2] + self._newline)
+
+
+def _texts(column: Column, rows: slice, decimal: str) -> list[str]:
+    cells = column.entries[column.codes[rows]].tolist()
+    if column.is_numbers:
+        texts = [f"{value + 0:.15g}" if value == value else "" for value in cells]
+        return texts if decimal == "." else [text.replace(".", ",") for text in texts]
+    if column.entries.dtype.kind == "O":
+        cells = [
+            cell_text(cell).replace(".", decimal) if type(cell) is float else cell_text(cell)
+            for cell in cells
+        ]
+    return [text if text[:1].isalnum() or not text else _defused(text) for text in cells]
+
+
+def _defused(text: str) -> str:
+    """Text that a spreadsheet would run as a formula, behind the apostrophe that stops it."""
+    bare = text.lstrip(" ")
+    return (
+        f"'{text}" if bare[:1] in _FORMULA_STARTS and not _SIGNED_NUMBER.fullmatch(bare) else text
+    )

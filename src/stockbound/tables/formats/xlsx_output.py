@@ -1,0 +1,211 @@
+"""A workbook that is fit to forward.
+
+XlsxWriter makes the package: styles, headers, filters and charts. It would spend ten times as long
+on the rows as the rest of a plan takes, so their XML is written here and spliced in.
+"""
+
+import datetime as dt
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from stockbound.errors import InputError
+from stockbound.spreadsheet.cells import CellError
+from stockbound.tables.column import Cell, Column, cell_text, column_letter
+from stockbound.tables.display import Displayed, displayed
+from stockbound.tables.table import Chart, Table
+
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
+_BATCH_CELLS = 200_000
+_WIDEST = 90
+_HEADER: dict[str, Any] = {
+    "bold": True,
+    "font_color": "#FFFFFF",
+    "bg_color": "#1F3864",
+    "valign": "vcenter",
+}
+_RESULT_HEADER = {"bg_color": "#1E6B52"}
+_REFUSED = {"bg_color": "#FDE3E1", "font_color": "#9C0006"}
+_SERIES = ("#1F3864", "#E08E0B", "#1E8B6B", "#B23A48", "#7A6BB0", "#7F7F7F")
+_DATE, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
+_DAY_ZERO = dt.datetime(1899, 12, 30)
+_SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
+_STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+
+
+def write_xlsx(path: Path, tables: Sequence[Table]) -> None:
+    """Write one sheet a table."""
+    package = io.BytesIO()
+    with xlsxwriter.Workbook(package, {"in_memory": True}) as book:
+        sheets = {
+            f"xl/worksheets/sheet{number}.xml": _Sheet(book, table)
+            for number, table in enumerate(tables, 1)
+        }
+    with (
+        zipfile.ZipFile(package) as frame,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as output,
+    ):
+        for name in frame.namelist():
+            if name not in sheets:
+                output.writestr(name, frame.read(name))
+                continue
+            with output.open(name, "w", force_zip64=sheets[name].is_huge) as stream:
+                for piece in sheets[name].xml(frame.read(name).decode()):
+                    stream.write(piece.encode(errors="replace"))
+
+
+class _Sheet:
+    """A table's sheet. Its second row, which the real rows replace, has a cell of each style."""
+
+    def __init__(self, book: xlsxwriter.Workbook, table: Table) -> None:
+        if len(table) >= _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
+            raise InputError(
+                f"The result has {len(table):,} rows and {len(table.columns):,} columns, which is "
+                "more than an Excel sheet holds. Save it as .csv."
+            )
+        self._table = table
+        self.is_huge = len(table) * len(table.columns) > 20_000_000
+        self._columns = [displayed(table, index) for index in range(len(table.columns))]
+        self._sheet = sheet = book.add_worksheet(re.sub(r"[][:*?/\\]", " ", table.name)[:31])
+        for index, (header, column) in enumerate(zip(table.headers, self._columns, strict=True)):
+            look = _HEADER | (_RESULT_HEADER if header in table.results else {})
+            if column.numeric:  # the indent leaves room for the filter's button
+                look |= {"align": "right", "indent": 2}
+            sheet.write_string(0, index, header, book.add_format(look))
+            sheet.set_column(index, index, min(max(len(header) + 5, column.width + 2), _WIDEST))
+        formats = {_DATE, _MOMENT, *(self._format(column) for column in self._columns)}
+        self._looks = [(code, refused) for code in sorted(formats) for refused in (False, True)]
+        wraps = any(column.width > _WIDEST for column in self._columns)
+        for index, (code, refused) in enumerate(self._looks):
+            look = {"num_format": code.removesuffix(" wrapped"), **(_REFUSED if refused else {})}
+            look |= {"text_wrap": code.endswith(" wrapped"), "valign": "top" if wraps else "bottom"}
+            sheet.write_number(1, index, 0, book.add_format(look))
+        self._lay_out()
+        for position, chart in enumerate(table.charts):
+            sheet.insert_chart(1 + 20 * position, len(table.columns) + 1, self._chart(book, chart))
+
+    def xml(self, frame: str) -> Iterator[str]:
+        """The sheet's XML, from the one that XlsxWriter made."""
+        start, end = frame.index('<row r="2"'), frame.index("</sheetData>")
+        cells = re.findall(r"<c r=\"[A-Z]+2\"( s=\"\d+\")?", frame[start:end])
+        styles = dict(zip(self._looks, cells, strict=True))
+        corner = f"{column_letter(len(self._columns) - 1)}{len(self._table) + 1}"
+        yield re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', frame[:start])
+        step = max(1, _BATCH_CELLS // len(self._columns))
+        for first in range(0, len(self._table), step):
+            yield self._rows(slice(first, min(first + step, len(self._table))), styles)
+        yield frame[end:]
+
+    @staticmethod
+    def _format(column: Displayed) -> str:
+        return column.number_format + " wrapped" * (column.width > _WIDEST)
+
+    def _lay_out(self) -> None:
+        sheet, table = self._sheet, self._table
+        sheet.set_row(0, 21)
+        sheet.freeze_panes(1, int(table.found.get("sku") == 0))
+        sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+        sheet.ignore_errors({"number_stored_as_text": f"A1:XFD{len(table) + 1}"})
+        sheet.set_landscape()
+        sheet.repeat_rows(0)
+        if len(table.columns) <= 30:
+            sheet.fit_to_pages(1, 0)
+
+    def _rows(self, rows: slice, styles: dict[tuple[str, bool], str]) -> str:
+        numbers = list(map(str, range(rows.start + 2, rows.stop + 2)))
+        refused = np.flatnonzero(self._table.refusals.mask[rows]).tolist()
+        pieces = [[f'<row r="{number}">' for number in numbers]]
+        for index, column in enumerate(self._columns):
+            letter, code = column_letter(index), self._format(column)
+            style, cells = styles[code, False], column.cells.cells(rows)
+            xml = [
+                ""
+                if cell is None
+                else f'<c r="{letter}{number}"{style}><v>{cell:.16g}</v></c>'
+                if type(cell) is float and isfinite(cell)
+                else _cell(f"{letter}{number}", cell, code, False, styles)
+                for number, cell in zip(numbers, cells, strict=True)
+            ]
+            for row in refused:
+                xml[row] = _cell(f"{letter}{numbers[row]}", cells[row], code, True, styles)
+            pieces.append(xml)
+        return "</row>".join(map("".join, zip(*pieces, strict=True))) + "</row>"
+
+    def _chart(self, book: xlsxwriter.Workbook, spec: Chart) -> Any:
+        subtype = {"subtype": "straight_with_markers"} if spec.kind == "scatter" else {}
+        chart = book.add_chart({"type": spec.kind, **subtype})
+        for position, header in enumerate(spec.y):
+            colour = _SERIES[position % len(_SERIES)]
+            series: dict[str, Any] = {"name": header}
+            for role, name in (("categories", spec.x), ("values", header)):
+                index = self._table.headers.index(name)
+                series[role] = [self._sheet.name, 1, index, len(self._table), index]
+                series[f"{role}_data"] = _chart_data(self._columns[index].cells)
+            if spec.kind in ("column", "bar"):
+                series |= {"fill": {"color": colour}, "gap": 60}
+            else:
+                marker = {"type": "circle", "size": 5, "fill": {"color": colour}}
+                series["line"] = {"color": colour, "width": 2}
+                if len(self._table) <= 40:
+                    series["marker"] = marker | {"border": {"color": colour}}
+                else:
+                    series["marker"] = {"type": "none"}
+            chart.add_series(series)
+        grid = {"major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}}}
+        across = self._axis(spec.x, spec.x_title) | {"reverse": spec.kind == "bar"}
+        up = self._axis(spec.y[0], spec.y_title) | grid
+        chart.set_x_axis(up if spec.kind == "bar" else across)
+        chart.set_y_axis(across if spec.kind == "bar" else up)
+        chart.set_title({"name": spec.title, "name_font": {"size": 12}})
+        chart.set_legend({"position": "bottom"} if len(spec.y) > 1 else {"none": True})
+        chart.set_size({"width": 680, "height": 380})
+        return chart
+
+    def _axis(self, header: str, title: str) -> dict[str, Any]:
+        code = self._columns[self._table.headers.index(header)].number_format
+        return {"name": title, "name_font": {"bold": False}, "num_format": code}
+
+
+def _chart_data(column: Column) -> list[Any]:
+    """The values that a chart stores, so that a preview can draw it."""
+    return [c if type(c) is float else cell_text(c) for c in column.cells(slice(2_000))]
+
+
+def _cell(
+    address: str, cell: Cell, code: str, refused: bool, styles: dict[tuple[str, bool], str]
+) -> str:
+    start = f'<c r="{address}"{styles[code, refused]}'
+    if type(cell) is not str:
+        if cell is None:
+            return f"{start}/>"
+        if isinstance(cell, bool):
+            return f'{start} t="b"><v>{cell:d}</v></c>'
+        if isinstance(cell, float | int) and isfinite(cell):
+            return f"{start}><v>{cell!r}</v></c>"
+        if isinstance(cell, CellError) and cell in _STORED_ERRORS:
+            return f'{start} t="e"><v>{cell}</v></c>'
+        if isinstance(cell, dt.date) and cell.year > 1900:
+            moment = dt.datetime(*cell.timetuple()[:6])
+            days = (moment - _DAY_ZERO) / dt.timedelta(days=1)
+            style = styles[_MOMENT if days % 1 else _DATE, refused]
+            return f'<c r="{address}"{style}><v>{days!r}</v></c>'
+        cell = cell_text(cell)
+    if len(cell) > _LONGEST_TEXT:
+        raise InputError(
+            f"Cell {address} of the result has {len(cell):,} characters, and Excel holds "
+            f"{_LONGEST_TEXT:,}. Shorten it, or save the result as .csv."
+        )
+    text = _SPECIAL.sub(_escape, cell)
+    return f'{start} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+
+
+def _escape(found: re.Match[str]) -> str:
+    return _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_"

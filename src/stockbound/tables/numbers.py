@@ -1,0 +1,194 @@
+"""Numbers as people write them: 1,234.5 and 1.234,5, 95%, (12) and 12-, and € 3,50."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.errors import InputError
+from stockbound.spreadsheet.cells import ERRORS
+from stockbound.tables.column import Cell, Column, Uncomputed, trimmed
+
+# How databases, R, pandas and people write "not known". A dash is not here: in an accounting
+# format it is a zero.
+NOT_KNOWN = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "\\n", "<na>"})
+
+_CURRENCY = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽₺]|EUR|USD|GBP|CHF|kr\.?|zł|Kč)"
+_DRESSED = re.compile(
+    rf"'?(?P<open>\()?(?P<sign>[-+])? ?(?:{_CURRENCY} ?)?(?P<inner>[-(])?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][-+]?[0-9]+)?"
+    rf" ?(?P<percent>%)?(?:{_CURRENCY})?(?P<end>[-)])?"
+)
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_DIGITS = {
+    decimal: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group}' ])"
+        rf"(?:(?:[0-9]{{3}}\1)*|(?:[0-9]{{2}}\1)*)[0-9]{{3}})"
+        rf"(?:[{decimal}][0-9]*)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+_PLAIN = {mark: re.compile(rf"[-0-9{mark}]*") for mark in ".,"}
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A column's values. A blank or faulty row holds NaN, or NaT for dates."""
+
+    values: NDArray[Any]
+    faulty: NDArray[np.bool_]
+    reason: Callable[[int], str]
+    """Why a faulty row could not be read."""
+
+
+def parse_numbers(
+    column: Column,
+    decimal: str | Callable[[], str | None] | None = None,
+    what: str = "The cell",
+    percent: bool = False,
+) -> Parsed:
+    """The column's numbers. Text, errors and dates are faults, and so is 5% unless ``percent``.
+
+    ``decimal`` is "." or ",". Without it, each cell shows its own decimal mark, and the other cells
+    settle one such as 1,234. If they do not, and ``decimal`` is a function, it is asked.
+    """
+    if column.is_numbers:
+        values = column.entries
+    else:
+        mark = decimal if isinstance(decimal, str) else None
+        values = _read(column, mark, percent)
+        if mark is None and (unsure := np.flatnonzero(values == -np.inf)).size:
+            doubtful = Column.of(column.entries[unsure])
+            marks = decimal_marks([column])
+            mark = marks.pop() if len(marks) == 1 else decimal() if callable(decimal) else None
+            if mark is None:
+                raise InputError(_ambiguous(what, trimmed(doubtful[0])))
+            values[unsure] = _read(doubtful, mark, percent)
+    values = values[column.codes]
+    faulty = np.isinf(values)
+    values[faulty] = nan
+    return Parsed(values, faulty, lambda row: fault(what, column[int(row)], "a number"))
+
+
+def parse_number(text: str, percent: bool = False) -> float:
+    """One number, typed as an option. A point is always a decimal point."""
+    value = _number(text, None, percent)
+    if value == -np.inf and "," in text:
+        raise InputError(f"'{text}' can be read in two ways. Write it without a comma.")
+    if value == -np.inf:
+        value = _number(text, ".", percent)
+    if not isfinite(value):
+        raise InputError(f"'{text}' is not a number.")
+    return value
+
+
+def decimal_marks(columns: Iterable[Column]) -> set[str]:
+    """The decimal marks that numbers written as text in these columns prove."""
+    marks: set[str] = set()
+    for column in columns:
+        if column.is_numbers:
+            continue
+        for batch in column.batches():
+            for cell in batch:
+                if type(cell) is str and ("." in cell or "," in cell):
+                    point, comma = (isfinite(_number(cell, mark, True)) for mark in ".,")
+                    if point != comma:
+                        marks.add("." if point else ",")
+            if marks:  # one batch is evidence enough, and a million rows need not be read
+                break
+    return marks
+
+
+def fault(what: str, cell: Cell, expected: str) -> str:
+    """Why ``cell`` is not what ``what`` needs."""
+    text = trimmed(cell)
+    if isinstance(cell, Uncomputed):
+        return (
+            f"{what} is a formula with no stored value. Open the file in a spreadsheet program "
+            "and save it."
+        )
+    if is_error(text):
+        return f"{what} holds the error {text}. Mend the cell, or leave it blank."
+    if text.endswith("%") and expected == "a number" and not _number(text, None, True) > 1e308:
+        return f"{what} must be a plain number here, not a percentage; it is {text}."
+    return f"{what} must be {expected}; it is '{text:.40}'."
+
+
+def is_error(text: str) -> bool:
+    """Whether this is how a spreadsheet shows an error, in any language."""
+    return text in ERRORS or bool(re.fullmatch(r"#(?:[^\s#]+[!?]|N/?[ABDV])|Err:\d+", text))
+
+
+def _ambiguous(what: str, text: str) -> str:
+    point, comma = (f"{_number(text, mark, True):.15g}" for mark in ".,")
+    return (
+        f"{what} holds '{text}', which may be {point} or {comma}, and nothing in the file shows "
+        f"which. Add --decimal point for {point}, or --decimal comma for {comma}."
+    )
+
+
+def _read(column: Column, mark: str | None, percent: bool) -> NDArray[np.float64]:
+    """Each entry's number; NaN for a blank, +inf for a fault, and -inf where the mark matters."""
+    parts = [np.empty(0)]
+    for batch in column.batches():
+        part = _read_plain(batch, mark) if column.entries.dtype.kind == "T" else None
+        if part is None:
+            part = np.array(
+                [c if type(c) is float and c > -1e308 else _number(c, mark, percent) for c in batch]
+            )
+        parts.append(part)
+    return np.concatenate(parts)
+
+
+def _read_plain(texts: list[str], mark: str | None) -> NDArray[np.float64] | None:
+    """The quick way, for texts that hold only digits and one kind of decimal mark."""
+    joined = "".join(texts)
+    found = mark or ("," if "," in joined else ".")
+    if not _PLAIN[found].fullmatch(joined):
+        return None
+    if mark is None and found in joined:
+        proof = rf"[{found}](?![0-9]{{3}} )[0-9]+ | -?0?[{found}][0-9]+ "
+        if not re.search(proof, f" {' '.join(texts)} "):
+            return None
+    if found == ",":
+        texts = [text.replace(",", ".") for text in texts]
+    try:
+        values = np.array([float(text) if text else nan for text in texts])
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def _number(cell: Cell, mark: str | None, percent: bool) -> float:
+    if cell is None:
+        return nan
+    if type(cell) is int:
+        return float(cell)
+    if type(cell) is not str:
+        return np.inf
+    text = trimmed(cell)
+    if not text or text.lower() in NOT_KNOWN:
+        return nan
+    found = _DRESSED.fullmatch(text if text.isascii() else text.translate(_TYPOGRAPHY))
+    if not found or (found["percent"] and not percent):
+        return np.inf
+    signs = "".join(found[part] or "" for part in ("open", "sign", "inner", "end"))
+    if signs not in ("", "+", "-", "()"):
+        return np.inf
+    digits = found["digits"]
+    marks = [m for m in (mark or ".,") if _DIGITS[m].fullmatch(digits)]
+    if not marks:
+        return np.inf
+    if len(marks) == 2:
+        # Nobody groups thousands in a percentage, or before an exponent.
+        if ("." in digits or "," in digits) and not (found["power"] or found["percent"]):
+            return -np.inf
+        marks = ["," if "," in digits else "."]
+    digits = re.sub(rf"[^0-9{marks[0]}]", "", digits).replace(",", ".")
+    power = int((found["power"] or "e0")[1:8]) - (2 if found["percent"] else 0)
+    value = float(f"{digits}e{power}")
+    return -value if signs in ("-", "()") and isfinite(value) else value

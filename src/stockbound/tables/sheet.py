@@ -1,0 +1,27 @@
+"""A file's raw cells, before anyone has looked for a header."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.tables.column import Column
+from stockbound.tables.options import Dialect
+
+
+@dataclass
+class Sheet:
+    """Columns of one length. Row 0 is the row that a spreadsheet calls 1."""
+
+    source: str
+    """Where the cells are from, for messages."""
+    columns: list[Column]
+    name: str | None = None
+    """The sheet's name in a workbook, and None for a CSV file."""
+    dialect: Dialect | None = None
+    lengths: NDArray[np.int32] | None = None
+    """How many cells each line of a CSV file has."""
+    notices: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0

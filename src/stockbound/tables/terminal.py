@@ -1,0 +1,50 @@
+"""A table as aligned text."""
+
+import re
+import unicodedata
+
+from stockbound.tables.display import displayed, formatted
+from stockbound.tables.table import NOTE, Table
+
+_WIDEST = 40
+
+
+def render(table: Table, most_rows: int | None = None) -> str:
+    """The columns that ``table.shown`` names (by header or field), or all of them."""
+    wanted = [
+        table.found[name] if name in table.found else table.headers.index(name)
+        for name in table.shown
+        if name in table.found or name in table.headers
+    ]
+    head = table if most_rows is None or len(table) <= most_rows else table.take(slice(most_rows))
+    columns = []
+    for index in wanted or range(len(table.columns)):
+        header, column = table.headers[index], displayed(head, index)
+        if (wanted or header == NOTE) and len(head) and column.cells.blank.all():
+            continue
+        texts = [header, *(formatted(c, column.number_format) for c in column.cells.cells())]
+        texts = [one_line(text) for text in texts]
+        if header != NOTE:
+            texts = [t if len(t) <= _WIDEST else f"{t[: _WIDEST - 3]}..." for t in texts]
+        width = max(map(_width, texts))
+        texts.insert(1, "-" * (len(header) if header == NOTE else width))
+        padded = [(text, " " * (width - _width(text))) for text in texts]
+        columns.append([pad + text if column.numeric else text + pad for text, pad in padded])
+    lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+    if len(head) < len(table):
+        lines.append(f"... and {len(table) - len(head):,} more rows. Add -o FILE to save them all.")
+    return "\n".join(lines)
+
+
+def one_line(text: str) -> str:
+    """Text without the line ends and control codes that would upset a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )

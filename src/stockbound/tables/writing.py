@@ -1,0 +1,54 @@
+"""Saving tables, as CSV or as a workbook."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from stockbound import __version__
+from stockbound.errors import FileError
+from stockbound.files import check_writable, replacing
+from stockbound.tables.formats.delimited import write_csv
+from stockbound.tables.table import Chart, Table
+
+__all__ = ["Chart", "check_destination", "write_tables"]
+
+AnyPath = str | os.PathLike[str]
+
+
+def check_destination(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
+    """Refuse a name that is not .csv or .xlsx, cannot be written, or is one of the inputs."""
+    for source in inputs:
+        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            other = f"{Path(path).stem}-result.xlsx"
+            raise FileError(
+                f"Cannot save {path}: it is the input, which would be lost. Choose another name, "
+                f"such as {other}."
+            )
+    if Path(path).suffix.lower() not in (".csv", ".xlsx") and not os.path.isdir(path):
+        raise FileError(f"Cannot save {path}: the name must end in .csv or .xlsx.")
+    check_writable(path)
+
+
+def write_tables(path: AnyPath, tables: Sequence[Table]) -> None:
+    """Save one sheet a table in an .xlsx, or the first table alone in a .csv.
+
+    A workbook ends with a sheet that gives the first table's notices and glossary.
+    """
+    check_destination(path)
+    with replacing(path) as draft:
+        if Path(path).suffix.lower() == ".csv":
+            write_csv(draft, tables[0])
+        else:
+            from stockbound.tables.formats.xlsx_output import write_xlsx
+
+            write_xlsx(draft, [*tables, *_about(tables)])
+
+
+def _about(tables: Sequence[Table]) -> list[Table]:
+    lines = [item for table in tables for item in table.glossary.items()]
+    lines += [("Notice", notice) for notice in tables[0].notices]
+    if not lines or any(table.name == "About" for table in tables):
+        return []
+    lines.append(("Made by", f"Stockbound {__version__}"))
+    topics, texts = zip(*dict.fromkeys(lines), strict=True)
+    return [Table.from_columns({"topic": topics, "explanation": texts}, name="About")]
