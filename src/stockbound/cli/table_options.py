@@ -94,6 +94,24 @@ def check_output(arguments: argparse.Namespace, *inputs: str | None) -> None:
         check_destination(arguments.output, filter(None, inputs))
 
 
+def check_columns(arguments: argparse.Namespace, *tables: "Table") -> None:
+    """Refuse a ``--column`` that none of the tables could follow."""
+    from stockbound.errors import InputError
+    from stockbound.tables.fields import header_key
+    from stockbound.tables.table import listing
+
+    names = list(dict.fromkeys(name for table in tables for name in table.fields))
+    headers = [header for table in tables for header in table.headers]
+    for name, header in arguments.column:
+        if name not in names:
+            raise InputError(f"--column {name}: the names are {', '.join(names)}.")
+        if header and header_key(header) not in map(header_key, headers):
+            raise InputError(
+                f"--column {name}: there is no column '{header}'. The columns are "
+                f"{listing(headers, 12)}."
+            )
+
+
 def deliver(
     arguments: argparse.Namespace, table: "Table", *extras: "Table", verb: str = "Answered"
 ) -> int:

@@ -67,10 +67,12 @@ class Column:
         self.entries = entries
 
     @classmethod
-    def of(cls, values: "Column | Sequence[Cell] | NDArray[Any]") -> "Column":
-        """A column of these cells. None, NaN and "" are blank."""
+    def of(cls, values: Any) -> "Column":
+        """A column of the cells in a list, an array or a pandas Series. None, NaN and "" are blank."""
         if isinstance(values, Column):
             return values
+        if hasattr(values, "to_numpy"):  # pandas and polars
+            values = values.to_numpy()
         if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
             entries = values.astype(float)
         elif isinstance(values, np.ndarray) and values.dtype.kind in "UT":
@@ -143,6 +145,8 @@ class Column:
 def _plain(value: Any) -> Cell:
     if isinstance(value, np.generic):
         value = value.item()
+    if type(value).__name__ in ("NAType", "NaTType"):  # pandas' blanks
+        return None
     if type(value) is int:
         return float(value) if abs(value) < 2**53 else str(value)
     return None if value != value else value

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from math import floor, log10
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +53,19 @@ def displayed(table: Table, index: int) -> Displayed:
         sample += [max(map(cell_text, batch), key=len) for batch in column.batches()]
     width = max((len(formatted(cell, code)) for cell in sample), default=0)
     return Displayed(column, numeric or table.columns[index].is_numbers, code, width)
+
+
+def as_arrays(table: Table) -> dict[str, NDArray[Any]]:
+    """The columns by header: floats where every cell is a number or blank, and else objects."""
+    arrays: dict[str, NDArray[Any]] = {}
+    for index, header in enumerate(table.headers):
+        shown = displayed(table, index)
+        cells = shown.cells.cells()
+        numeric = shown.numeric and all(cell is None or type(cell) is float for cell in cells)
+        while header in arrays:
+            header += "'"
+        arrays[header] = np.array(cells, dtype=float if numeric else object)
+    return arrays
 
 
 def formatted(cell: Cell, number_format: str) -> str:

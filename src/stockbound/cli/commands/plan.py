@@ -1,0 +1,98 @@
+"""``stockbound plan``: reorder points for a table of SKUs, from facts or from history."""
+
+import argparse
+from typing import Any
+
+from stockbound.cli.table_options import (
+    add_table_options,
+    check_columns,
+    check_output,
+    deliver,
+    number,
+    read_options,
+    share,
+)
+from stockbound.errors import InputError
+
+_FACTS = {
+    "low": "the least that demand can be during the lead time (default 0)",
+    "high": "the most that it can be",
+    "mean": "its mean",
+    "sd": "its standard deviation",
+    "mode": "its most likely value, which also says that it has one peak",
+}
+_TARGETS = {
+    "max_shortage": "expected units short per replenishment cycle",
+    "max_stockout": "chance of a stock-out per cycle, such as 5%%",
+    "fill_rate": "share of demand met from stock, such as 98%%",
+    "order_qty": "units ordered at a time, which a fill rate needs",
+}
+_STOCK = {
+    "on_hand": "units in stock; with it the plan says what to order now",
+    "on_order": "units ordered and not yet received",
+    "pack_size": "orders are whole packs of this size",
+    "min_order": "the smallest order that the supplier takes",
+}
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "plan",
+        help="reorder points for a table of SKUs, from facts or from sales history",
+        usage="%(prog)s [SKUS] [--history FILE] [-o OUT] [options]",
+        description="Adds to each SKU the lowest reorder point that meets its target under every "
+        "demand distribution that fits its facts. The table's columns are sku and the facts, "
+        "targets and stock below. Each of those flags fills the blank cells of its column.",
+        epilog="Example: stockbound plan skus.csv --max-stockout 5% -o plan.xlsx",
+    )
+    parser.add_argument(
+        "skus", nargs="?", metavar="SKUS", help="one row a SKU, in .csv, .xlsx, .xlsm, .xls or .ods"
+    )
+    for title, flags in (("facts", _FACTS), ("targets", _TARGETS), ("stock", _STOCK)):
+        group = parser.add_argument_group(title)
+        for name, text in flags.items():
+            kind = share if name in ("max_stockout", "fill_rate") else number
+            metavar = "P" if kind is share else "N"
+            group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=text)
+        if flags is _TARGETS:
+            group.add_argument(
+                "--lost-sales",
+                action="store_true",
+                default=None,
+                help="for a fill rate, unmet demand is lost instead of backordered",
+            )
+    parser.set_defaults(history=None)
+    papers = parser.add_argument_group("the papers' methods")
+    papers.add_argument(
+        "--method",
+        choices=("exact", "bisection", "lp", "dual_lp", "milp"),
+        default="exact",
+        help="slower routes to compare with the default, exact; milp finds only the best case",
+    )
+    papers.add_argument(
+        "--points", type=int, default=80, metavar="K", help="steps of the lp and milp grid (80)"
+    )
+    add_table_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.skus is None and arguments.history is None:
+        raise InputError(
+            "Give a table of SKUs, as in 'stockbound plan skus.csv', or sales history, as in "
+            "'stockbound plan --history sales.csv --lead-time 2 --fill-rate 95%'."
+        )
+    check_output(arguments, arguments.skus, arguments.history)
+
+    from stockbound.planning.plan import FIELDS, plan_table, review_columns
+    from stockbound.tables.reading import read_table
+
+    names = [*_TARGETS, "lost_sales", *_STOCK]
+    if arguments.history is None:
+        table = read_table(arguments.skus, FIELDS, read_options(arguments))
+        check_columns(arguments, table)
+        review_columns(table)
+        names += _FACTS
+    defaults = {name: getattr(arguments, name) for name in names}
+    planned = plan_table(table, defaults, method=arguments.method, points=arguments.points)
+    return deliver(arguments, planned, verb="Planned")
