@@ -3,7 +3,7 @@
 On a Mac, or where xlwings' server does not start, each formula notes its call as a question and
 shows #N/A. A Recompute button passes the questions through a hidden sheet, and the formulas then
 find their answers. The other half is ``workbook/vba/StockboundExchange.bas``, which gives the
-spelling. An answer is filed under its exact arguments, so a changed input never shows an old result.
+spelling. An answer is filed under its arguments, so a changed input never shows an old result.
 """
 
 from stockbound.spreadsheet.calling import call

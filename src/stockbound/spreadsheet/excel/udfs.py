@@ -20,7 +20,7 @@ class _Cells(Converter):
 
 
 def register(udf: Callable[..., Any], function: Function) -> None:
-    """Without ``err_to_str`` an error cell would read as blank; without ``ndim`` a row as a column."""
+    """``err_to_str`` keeps an error apart from a blank, and ``ndim`` a row from a column."""
     xlwings.func(category="Stockbound")(udf)
     for argument in function.arguments:
         xlwings.arg(argument.name, _Cells, doc=argument.help, ndim=2, err_to_str=True)(udf)

@@ -100,11 +100,8 @@ def _help(functions: Iterable[Function]) -> str:
 
 
 def _macro(button: Button) -> str:
-    return (
-        f"Public Sub {button.macro}()\n"
-        f"    RunPython \"import xlwings_udfs.buttons; xlwings_udfs.buttons.press('{button.name}')\"\n"
-        "End Sub\n"
-    )
+    command = f"import xlwings_udfs.buttons; xlwings_udfs.buttons.press('{button.name}')"
+    return f'Public Sub {button.macro}()\n    RunPython "{command}"\nEnd Sub\n'
 
 
 def _literal(text: str) -> str:

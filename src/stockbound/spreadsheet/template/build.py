@@ -1,40 +1,143 @@
-"""Drawing the template."""
+"""Building the template, with macros (.xlsm) or with LAMBDAs (.xlsx)."""
 
-import pkgutil
-from collections.abc import Mapping
-from importlib import import_module
+import os
+from collections.abc import Collection, Mapping, Sequence
 from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from xlsxwriter import Workbook
 
+from stockbound.errors import FileError, InputError
+from stockbound.files import check_writable, replacing
+from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.cells import Cell
-from stockbound.spreadsheet.template import sheets
+from stockbound.spreadsheet.excel import exchange
+from stockbound.spreadsheet.excel.settings import add_settings
+from stockbound.spreadsheet.excel.vba import add_project
+from stockbound.spreadsheet.headless import recalc
+from stockbound.spreadsheet.template.discovery import all_sheets
+from stockbound.spreadsheet.template.identity import stamp
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import Sheet
 
+# Each sheet's computed values, by row and column counted from 0.
 Stored = Mapping[str, Mapping[tuple[int, int], Cell]]
 
-
-def all_sheets() -> list[Sheet]:
-    found = (
-        sheet
-        for module in pkgutil.iter_modules(sheets.__path__)
-        for sheet in import_module(f"{sheets.__name__}.{module.name}").SHEETS
-    )
-    return sorted(found, key=lambda sheet: sheet.order)
+_CURRENT_ENGINE = 191029  # Excel recalculates on opening whatever an older engine saved
+_BUTTON_WIDTH = 132
 
 
-def draw(chosen: list[Sheet], stored: Stored) -> bytes:
+def new_workbook(path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Save the template: with macros and buttons as .xlsm, and with LAMBDAs as .xlsx."""
+    target = Path(path)
+    if target.suffix.lower() not in (".xlsm", ".xlsx"):
+        raise InputError(
+            f"Cannot make {path}: its name must end in .xlsm (with macros, for Excel with Python) "
+            "or .xlsx (without macros, for anyone)."
+        )
+    check_writable(target)
+    if target.exists() and not overwrite:
+        raise FileError(
+            f"{path} exists already. Choose another name, or add --force to replace it."
+        )
+    macros = target.suffix.lower() == ".xlsm"
+    content = build(all_sheets(macros), macros)
+    with replacing(target) as draft:
+        draft.write_bytes(content)
+
+
+def build(sheets: Sequence[Sheet], macros: bool) -> bytes:
+    """The finished file. It is drawn twice, since charts too hold a copy of the computed values."""
     stream = BytesIO()
+    with _workbook(stream) as workbook:
+        pages = _draw(workbook, sheets, macros, {})
+    with TemporaryDirectory() as folder:
+        draft = Path(folder, "draft.xlsx")
+        draft.write_bytes(stream.getvalue())
+        result = recalc(draft, save=False)
+    if result.problems:
+        raise RuntimeError(f"The template has formulas that cannot be computed: {result.problems}")
+    stored = {
+        name: {(r, c): result.value(name, r + 1, c + 1) for r, c in page.formula_cells}
+        for name, page in pages.items()
+    }
+
+    stream = BytesIO()
+    with _workbook(stream) as workbook:
+        pages = _draw(workbook, sheets, macros, stored)
+        if macros:
+            for sheet in sheets:
+                _add_buttons(pages[sheet.name], sheet.buttons)
+            add_settings(workbook)
+            workbook.add_worksheet(exchange.SHEET).very_hidden()
+            add_project(workbook)
+        else:
+            from stockbound.spreadsheet.lambdas import defined_names
+
+            lambdas = defined_names()
+            for name, formula in lambdas.items():
+                workbook.define_name(name, formula)
+            for page in pages.values():
+                _add_notice(page, lambdas)
+    return stream.getvalue()
+
+
+def draw(sheets: Sequence[Sheet], stored: Stored) -> bytes:
+    """A preview of some sheets."""
+    stream = BytesIO()
+    with _workbook(stream) as workbook:
+        _draw(workbook, sheets, False, stored)
+    return stream.getvalue()
+
+
+def _workbook(stream: BytesIO) -> Workbook:
     workbook = Workbook(stream, {"in_memory": True, "use_future_functions": True})
-    for sheet in chosen:
-        page = Page(workbook, sheet.name, False, stored.get(sheet.name, {}))
+    stamp(workbook, "Stockbound reorder points")
+    # The stored values must survive opening where Python is not there, or macros are still off.
+    workbook.set_calc_mode("auto", _CURRENT_ENGINE)
+    workbook.calc_on_load = False
+    workbook.set_size(2400, 1400)
+    workbook.set_tab_ratio(85)
+    return workbook
+
+
+def _draw(
+    workbook: Workbook, sheets: Sequence[Sheet], macros: bool, stored: Stored
+) -> dict[str, Page]:
+    pages = {}
+    for sheet in sheets:
+        page = pages[sheet.name] = Page(workbook, sheet.name, macros, stored.get(sheet.name, {}))
         page.widths({"A": 2})
         page.put("B1", sheet.title or sheet.name, "title")
         page.put("B2", sheet.purpose, "note")
+        for row, height in enumerate((32, 18, 28 if macros and sheet.buttons else 4)):
+            page.worksheet.set_row(row, height)
         page.worksheet.hide_gridlines(2)
         page.worksheet.set_landscape()
+        page.worksheet.set_paper(9)
+        page.worksheet.set_margins(0.4, 0.4, 0.4, 0.4)
         page.worksheet.fit_to_pages(1, 0)
         sheet.draw(page)
-    workbook.close()
-    return stream.getvalue()
+    return pages
+
+
+def _add_buttons(page: Page, names: Sequence[str]) -> None:
+    for place, button in enumerate(all_buttons()[name] for name in names):
+        options = {"macro": button.macro, "caption": button.label, "description": button.help}
+        size = {"width": _BUTTON_WIDTH, "height": 28}
+        offset = {"x_offset": place * (_BUTTON_WIDTH + 8), "y_offset": 5}
+        page.worksheet.insert_button("B3", options | size | offset)
+
+
+def _add_notice(page: Page, lambdas: Collection[str]) -> None:
+    ours = page.calls & CATALOGUE.keys()
+    if needing := ours.difference(lambdas):
+        part = "This sheet needs Python" if needing == ours else "Part of this sheet needs Python"
+        page.put(
+            "B4",
+            f"{part}. After a change, save and close the file, and run 'stockbound recalc' on it; "
+            "or work in the .xlsm that 'stockbound new' makes.",
+            "notice",
+        )

@@ -14,7 +14,14 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from stockbound.spreadsheet.cells import Cell
-from stockbound.spreadsheet.template.parts import NOT_NEGATIVE, Column, Input, Rule, Series
+from stockbound.spreadsheet.template.parts import (
+    ANYTHING,
+    NOT_NEGATIVE,
+    Column,
+    Input,
+    Rule,
+    Series,
+)
 from stockbound.spreadsheet.template.style import (
     GENERAL,
     GREY,
@@ -41,6 +48,7 @@ class Page:
         self.macros = macros
         """False in the .xlsx, which has no buttons and only the functions that have a LAMBDA."""
         self.calls: set[str] = set()
+        self.formula_cells: list[tuple[int, int]] = []
         self._stored = stored
         self._format = cache(self._new_format)
 
@@ -120,6 +128,7 @@ class Page:
         )
         for row in range(top, bottom + 1):
             for column, shown in zip(range(left, right + 1), _each(number), strict=False):
+                self.formula_cells.append((row, column))
                 if (row, column) != (top, left):
                     value = self._stored.get((row, column))
                     self._write(row, column, value, self._format(style, shown))
@@ -147,6 +156,10 @@ class Page:
             self.worksheet.set_column(place, place, column.width)
             if column.formula:
                 cells: Sequence[Cell] = [self._in_table(name, column.formula)] * len(rows)
+                if column.help:
+                    self.validate(
+                        xl_rowcol_to_cell(top, place), column.header, column.help, ANYTHING
+                    )
             else:
                 cells = next(typed)
                 below = f"{xl_rowcol_to_cell(top + 1, place)}:{xl_rowcol_to_cell(_LAST_ROW, place)}"
@@ -160,10 +173,10 @@ class Page:
         if self.worksheet.data_validation(*_corners(at), options):
             raise ValueError(f"Excel would refuse the validation of {at}: {options}")
 
-    def warn(self, at: str, when: str) -> None:
-        """Show a range in red wherever a formula, written for its first cell, is true."""
-        red = self.workbook.add_format({"font_color": RED})
-        self.worksheet.conditional_format(at, {"type": "formula", "criteria": when, "format": red})
+    def warn(self, at: str, when: str, colour: str = RED) -> None:
+        """Colour a range's text wherever a formula, written for its first cell, is true."""
+        look = self.workbook.add_format({"font_color": colour})
+        self.worksheet.conditional_format(at, {"type": "formula", "criteria": when, "format": look})
 
     def chart(
         self,
@@ -211,6 +224,7 @@ class Page:
         size: tuple[int, int] = (560, 320),
         numbers: tuple[str, str] = (GENERAL, GENERAL),
         x_axis: Mapping[str, Any] | None = None,
+        y_axis: Mapping[str, Any] | None = None,
     ) -> None:
         """Give an XlsxWriter chart the template's look, and put it on the sheet."""
         font = {"size": 9, "color": GREY, "bold": False}
@@ -227,12 +241,14 @@ class Page:
             for name, number, lined in zip(axes, numbers, (False, True), strict=True)
         )
         chart.set_x_axis({**x, **(x_axis or {})})
-        chart.set_y_axis(y)
+        chart.set_y_axis({**y, **(y_axis or {})})
         chart.set_title({"name": title, "name_font": {"size": 11, "color": NAVY}})
         chart.set_legend({"position": "bottom", "font": font})
         chart.set_chartarea({"border": {"color": LINE}})
         chart.set_size({"width": size[0], "height": size[1]})
-        self.worksheet.insert_chart(at, chart, {"description": title, "object_position": 2})
+        self.worksheet.insert_chart(
+            at, chart, {"description": title, "object_position": 2, "x_offset": 12}
+        )
 
     def reference(self, at: str) -> str:
         """A range of this sheet as a chart or a defined name refers to it."""
@@ -245,6 +261,7 @@ class Page:
 
     def _write(self, row: int, column: int, value: Cell, look: Any) -> None:
         if isinstance(value, str) and value.startswith("="):
+            self.formula_cells.append((row, column))
             stored = self._value(row, column)
             self.worksheet.write_formula(row, column, self._noted(value), look, stored)
         elif isinstance(value, str):

@@ -51,6 +51,7 @@ class Sheet:
     buttons: tuple[str, ...] = ("recompute-sheet",)
     title: str = ""
     """Shown at the top, where that is not the name."""
+    macros_only: bool = False
 
 
 @dataclass(frozen=True)

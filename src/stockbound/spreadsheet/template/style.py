@@ -33,5 +33,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "notice": {"font_color": "#9C5700", "italic": True},
     "input": {**_BOX, "font_color": "#0000FF", "bg_color": "#FFF9E0"},
     "result": {**_BOX, "bg_color": "#F3F5F8"},
+    "status": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "indent": 1},
     "key": {**_BOX, "bold": True, "font_color": NAVY, "bg_color": PALE},
 }

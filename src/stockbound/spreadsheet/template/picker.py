@@ -1,0 +1,44 @@
+"""The block in which a sheet about one SKU picks it from the SKUs table."""
+
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import Input
+from stockbound.spreadsheet.template.style import GENERAL, NUMBER, PERCENT
+
+_COLUMNS = {
+    "low": GENERAL,
+    "high": GENERAL,
+    "mean": GENERAL,
+    "sd": GENERAL,
+    "mode": GENERAL,
+    "max_shortage": GENERAL,
+    "max_stockout": PERCENT,
+    "fill_rate": PERCENT,
+    "order_qty": GENERAL,
+    "lost_sales": GENERAL,
+    "reorder_point": NUMBER,
+}
+
+
+def pick_sku(page: Page, example: str) -> dict[str, str]:
+    """Fill B5:C17 and the line below, and give the address of each of the SKU's columns.
+
+    A blank in the table arrives as "", which every function reads as not known.
+    """
+    page.heading("B5:C5", "One SKU")
+    rule = {"validate": "list", "source": "=sku_names", "error_message": "Pick one from the list."}
+    (sku,) = page.inputs("B6", [Input("sku", example, "Pick a row of the SKUs sheet.", rule, "@")])
+
+    def look_up(column: str) -> str:
+        return f"INDEX(SKUs[{column}],MATCH({sku},SKUs[sku],0))"
+
+    cells = {}
+    for row, (column, number) in enumerate(_COLUMNS.items(), 7):
+        cells[column] = f"$C${row}"
+        page.put(f"B{row}", column)
+        style = "key" if column == "reorder_point" else "result"
+        value = f'=IF({look_up(column)}="","",{look_up(column)})'
+        page.put(f"C{row}", value, style, number, align="right")
+    status = f'=IFERROR({look_up("status")},"The SKUs sheet has no row of this name.")'
+    page.put("B18:C21", status, "note", valign="top")
+    page.warn("B18:C21", '=LEFT($B$18,2)<>"OK"')
+    return cells

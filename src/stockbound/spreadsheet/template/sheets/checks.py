@@ -1,0 +1,23 @@
+"""Checks: where the Check inputs button lists what it found."""
+
+from stockbound.spreadsheet.buttons.actions.check import HEADINGS, REPORT_SHEET
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import Sheet
+
+
+def draw(page: Page) -> None:
+    page.widths({"B": 14, "C": 18, "D": 110})
+    page.header("B5", HEADINGS)
+    page.worksheet.freeze_panes(5, 0)
+
+
+SHEETS = (
+    Sheet(
+        REPORT_SHEET,
+        99,
+        "The Check inputs button lists here every row of the SKUs sheet that needs mending.",
+        draw,
+        buttons=("check-inputs",),
+        macros_only=True,
+    ),
+)

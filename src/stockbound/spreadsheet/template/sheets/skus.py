@@ -1,0 +1,148 @@
+"""SKUs: facts and targets in, reorder points out."""
+
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import (
+    ANYTHING,
+    POSITIVE,
+    SHARE,
+    Column,
+    Sheet,
+    one_of,
+)
+from stockbound.spreadsheet.template.style import NUMBER, PERCENT, TEXT, WHOLE
+
+_INPUTS = (
+    Column("sku", "The product's name or code.", rule=ANYTHING, number=TEXT, width=13),
+    Column("low", "The least that demand during the lead time can be. Blank is 0.", width=8),
+    Column("high", "The most that it can be. May be blank if you give a mean and an sd.", width=8),
+    Column("mean", "Mean demand during the lead time. Blank if not known.", width=9),
+    Column("sd", "Its standard deviation. Needs a mean. Blank if not known.", width=8),
+    Column("mode", "The most likely demand, if there is one peak. Blank if not known.", width=9),
+    Column("max_shortage", "Target: most units short per order cycle, on average.", width=16),
+    Column(
+        "max_stockout",
+        "Target: largest chance of a stock-out per order cycle, such as 5%.",
+        rule=SHARE,
+        number=PERCENT,
+        width=16,
+    ),
+    Column(
+        "fill_rate",
+        "Target: share of demand met from stock, such as 98%. Needs order_qty.",
+        rule=SHARE,
+        number=PERCENT,
+        width=11,
+    ),
+    Column("order_qty", "Units ordered at a time. Used with fill_rate.", rule=POSITIVE),
+    Column(
+        "lost_sales",
+        "TRUE if unmet demand is lost. Blank or FALSE if it waits. Used with fill_rate.",
+        rule=one_of("TRUE", "FALSE"),
+        width=12,
+    ),
+)
+_EXAMPLES = (
+    ("A-101", None, 50, 25, 10, None, 2.25, None, None, None, None),
+    ("A-102", None, 50, 25, None, 32, 2.25, None, None, None, None),
+    ("A-103", None, 50, 25, 10, 22, 2.25, None, None, None, None),
+    ("A-104", 40, 400, 150, 45, None, None, 0.05, None, None, None),
+    ("A-105", None, None, 820, 190, None, None, None, 0.98, 2000, None),
+    ("A-106", None, 120, 45, 18, None, None, None, 0.95, 60, True),
+    ("A-107", 5, 60, None, None, 20, None, 0.1, None, None, None),
+    ("A-108", None, 50, 20, None, 15, 2.25, 0.25, None, None, None),
+)
+_NEEDS_ALL_FOUR = "A-103"  # facts that only Python can answer
+
+_TARGETS = "[@max_shortage],[@max_stockout],[@fill_rate],[@order_qty],[@lost_sales]"
+_ROW = f"[@mean],[@mode],[@high],[@sd],[@low],{_TARGETS}"
+_EMPTY = "COUNTA([@sku],[@high],[@mean],[@mode])=0"
+_ANSWERED = "ISNUMBER([@reorder_point])"
+_UNANSWERED = {
+    True: "Not computed yet: press Recompute all.",
+    False: "Mean, sd and mode together need Python: clear one, or run 'stockbound recalc'.",
+}
+
+
+def _results(macros: bool) -> tuple[Column, ...]:
+    explain = f"EXPLAIN_FACTS({_ROW})"
+    fine = (
+        'IF(N([@safety_stock])<0,"OK. The target is loose enough to order below the mean.",'
+        '"OK for every demand with this "&IF(ISNUMBER([@high]),"range","low")'
+        '&IF(ISNUMBER([@mean]),", mean","")&IF(ISNUMBER([@sd]),", sd","")'
+        '&IF(ISNUMBER([@mode]),", mode","")&".")'
+    )
+    refused = (
+        f'IF(IFERROR({explain},"OK")<>"OK",{explain},'
+        "IF(COUNT([@max_shortage],[@max_stockout],[@fill_rate])=0,"
+        '"Give a target: max_shortage, max_stockout or fill_rate.",'
+        f'"{_UNANSWERED[macros]}"))'
+    )
+    return (
+        Column(
+            "reorder_point",
+            "The worst case: it meets the targets for every demand that fits the facts.",
+            f'=IF({_EMPTY},"",WORSTCASE_REORDER_TARGETS({_ROW}))',
+            number=NUMBER,
+            width=16,
+        ),
+        Column(
+            "reorder_units",
+            "The reorder point in whole units. Order when the stock position is at or below it.",
+            f'=IF({_ANSWERED},ROUNDUP(ROUND([@reorder_point],8),0),"")',
+            number=WHOLE,
+            width=16,
+            style="key",
+        ),
+        Column(
+            "safety_stock",
+            "The reorder point less the mean.",
+            f'=IF(AND({_ANSWERED},ISNUMBER([@mean])),[@reorder_point]-[@mean],"")',
+            number=NUMBER,
+            width=15,
+        ),
+        Column(
+            "best_case",
+            "Below this, no demand that fits the facts meets the targets.",
+            f'=IF({_ANSWERED},BESTCASE_REORDER_TARGETS({_ROW}),"")',
+            number=NUMBER,
+        ),
+        Column(
+            "normal",
+            "What the textbook Normal rule would say. It needs a mean and an sd.",
+            f"=IF(AND({_ANSWERED},ISNUMBER([@sd])),"
+            f'NORMAL_REORDER_TARGETS([@mean],[@sd],{_TARGETS}),"")',
+            number=NUMBER,
+            width=10,
+        ),
+        Column(
+            "status",
+            "The facts used, or why the row has no answer and what would work.",
+            f'=IF({_EMPTY},"",IF({_ANSWERED},{fine},{refused}))',
+            width=52,
+            style="status",
+        ),
+    )
+
+
+def draw(page: Page) -> None:
+    page.heading("B5:G5", "Demand during the lead time")
+    page.heading("H5:L5", "Service target: one or more")
+    page.heading("M5:R5", "Results")
+    examples = [row for row in _EXAMPLES if page.macros or row[0] != _NEEDS_ALL_FOUR]
+    page.table("B6", "SKUs", (*_INPUTS, *_results(page.macros)), examples)
+    page.warn("M7:R1048576", '=LEFT($R7,2)<>"OK"')
+    page.worksheet.set_row(5, 21)
+    page.worksheet.freeze_panes(6, 2)
+    page.worksheet.repeat_rows(5)
+    page.workbook.define_name("sku_names", "=SKUs[sku]")  # a drop-down list cannot name a table
+
+
+SHEETS = (
+    Sheet(
+        "SKUs",
+        20,
+        "One row a product: its facts, its target and its reorder point.",
+        draw,
+        buttons=("recompute-sheet", "recompute-all", "check-inputs"),
+    ),
+)
