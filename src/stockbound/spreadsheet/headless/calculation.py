@@ -1,0 +1,161 @@
+"""Bringing a workbook's values up to date, in the order in which its formulas need each other."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+
+from stockbound.spreadsheet.buttons.book import Area
+from stockbound.spreadsheet.cells import CellError
+from stockbound.spreadsheet.headless.addresses import address
+from stockbound.spreadsheet.headless.file.sheet import Entry, Formula
+from stockbound.spreadsheet.headless.file.workbook import Workbook
+from stockbound.spreadsheet.headless.formulas.batches import Batches, Request, Waiting
+from stockbound.spreadsheet.headless.formulas.evaluation import Evaluator
+from stockbound.spreadsheet.headless.formulas.values import CannotCompute, Value, as_grid
+from stockbound.spreadsheet.headless.graph import TYPED, Graph, Vertex
+from stockbound.spreadsheet.headless.placing import Placer
+from stockbound.spreadsheet.headless.recipes import Recipe, parse_at, recipes
+
+_MAX_ROUNDS = 20
+_CIRCULAR = "is part of a circular reference, or depends on one"
+
+
+@dataclass
+class Outcome:
+    computed: list[Formula] = field(default_factory=list)
+    problems: dict[Formula, str] = field(default_factory=dict)
+    """Why each formula that keeps its old value could not be computed."""
+    refusals: dict[Formula, Request] = field(default_factory=dict)
+    """The call behind each formula that shows the error of a refusal."""
+    revised: list[Formula] = field(default_factory=list)
+    """Other people's formulas whose stored value was replaced, though no input had changed."""
+
+
+def calculate(workbook: Workbook, everything: bool = False) -> Outcome:
+    """Compute our formulas, those with no value, what they read, and what reads a changed cell.
+
+    Where a formula spills, and what OFFSET reads, is known only afterwards. If that shows that a
+    formula ran too early, the round is undone and done again in the better order.
+    """
+    formulas, batches = recipes(workbook), Batches()
+    everything = everything or workbook.manual  # where any stored value may be out of date
+    wanted = [f for f, recipe in formulas.items() if everything or recipe.ours or not f.stored]
+    claims = [(formula, formula.extent) for formula in formulas if formula.extent]
+    reached: dict[Formula, list[Area]] = {}
+    graph = Graph(workbook, formulas, claims, reached)
+    abandoned: set[Formula] = set()
+    for number in count(1):
+        this = _Round(workbook, formulas, graph, batches, wanted, abandoned)
+        this.run()
+        if not (this.placer.grown or this.reached):
+            break
+        claims += this.placer.grown
+        reached |= this.reached
+        before, graph = graph, Graph(workbook, formulas, claims, reached)
+        if before.covers(graph):
+            break
+        this.placer.undo()
+        if number >= _MAX_ROUNDS:
+            abandoned.update(this.reached, (formula for formula, _ in this.placer.grown))
+    return this.outcome
+
+
+class _Round:
+    """One pass through the formulas. Those that call our functions wait, to go in one batch."""
+
+    def __init__(
+        self,
+        workbook: Workbook,
+        formulas: dict[Formula, Recipe],
+        graph: Graph,
+        batches: Batches,
+        wanted: list[Formula],
+        abandoned: set[Formula],
+    ) -> None:
+        self.recipes, self.graph, self.batches, self.abandoned = formulas, graph, batches, abandoned
+        self.evaluator = Evaluator(workbook, batches, partial(parse_at, workbook))
+        self.placer = Placer(workbook, self.evaluator.builtins)
+        self.outcome = Outcome()
+        self.reached: dict[Formula, list[Area]] = {}
+        # A stored random number is as good as a new one.
+        self.needed = graph.upstream(
+            wanted, lambda v: type(v) is not Formula or not formulas[v].random
+        )
+        self.stale: set[Vertex] = set(graph.readers.get(TYPED, ()))
+        self.blamed: dict[Vertex, Formula] = {}
+
+    def run(self) -> None:
+        missing = {vertex: len(inputs) for vertex, inputs in self.graph.inputs.items()}
+        ready = [vertex for vertex, number in missing.items() if not number]
+        while ready:
+            waiting = []
+            for vertex in ready:  # which grows as it goes
+                try:
+                    self._visit(vertex)
+                except Waiting:
+                    waiting.append(vertex)
+                    continue
+                for reader in self.graph.readers.get(vertex, ()):
+                    missing[reader] -= 1
+                    if not missing[reader]:
+                        ready.append(reader)
+            self.batches.flush()
+            ready = waiting
+        for vertex, number in missing.items():
+            if number and isinstance(vertex, Formula):
+                self.outcome.problems[vertex] = self.recipes[vertex].problem or _CIRCULAR
+
+    def _visit(self, vertex: Vertex) -> None:
+        changed, culprit = vertex in self.stale, self.blamed.get(vertex)
+        if type(vertex) is Formula:
+            try:
+                if problem := self.recipes[vertex].problem:
+                    raise CannotCompute(problem)
+                if vertex in self.abandoned:
+                    raise CannotCompute(_CIRCULAR)
+                if culprit:
+                    place = address(culprit.sheet, culprit.row, culprit.column)
+                    self.outcome.problems[vertex] = f"depends on {place}"
+                else:
+                    changed = self._update(vertex, changed)
+            except CannotCompute as error:
+                self.outcome.problems[vertex], culprit = str(error), vertex
+        if culprit:
+            for reader in self.graph.readers.get(vertex, ()):
+                self.blamed.setdefault(reader, culprit)
+        elif changed:
+            self.stale.update(self.graph.readers.get(vertex, ()))
+
+    def _update(self, formula: Formula, stale: bool) -> bool:
+        """Compute the formula if there is a reason to, and say whether any cell changed."""
+        recipe, arrays = self.recipes[formula], formula.entry is not Entry.PLAIN
+        if not (stale or formula in self.needed):
+            if recipe.roams:
+                with suppress(CannotCompute):
+                    self._compute(formula, arrays)  # only to learn what it reads
+            return False
+        value = self._compute(formula, arrays or recipe.reads_spill)
+        spill = formula.entry is Entry.DYNAMIC
+        if type(value) is list and not (arrays or formula.stored or formula.shared):
+            # A script wrote it, and no Excel has seen it: take it as if it had been typed.
+            whole = self._compute(formula, True)
+            if not self.placer.obstacle(formula, whole):
+                value, spill = whole, True
+        changed = self.placer.place(formula, value, spill)
+
+        self.outcome.computed.append(formula)
+        refusal = self.batches.refusal
+        if refusal and any(type(cell) is CellError for row in as_grid(value) for cell in row):
+            self.outcome.refusals[formula] = refusal
+        if changed and formula.stored and not (stale or recipe.ours or recipe.random):
+            self.outcome.revised.append(formula)
+        return changed
+
+    def _compute(self, formula: Formula, arrays: bool) -> Value:
+        self.batches.refusal = None
+        try:
+            return self.evaluator.compute(formula, self.recipes[formula].tree, arrays)
+        finally:
+            if self.evaluator.reached:
+                self.reached[formula] = self.evaluator.reached

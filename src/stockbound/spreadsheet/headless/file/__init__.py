@@ -1,0 +1,1 @@
+"""The workbook file: reading its cells, and changing only what must change."""

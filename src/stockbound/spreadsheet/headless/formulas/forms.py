@@ -1,0 +1,303 @@
+"""Functions that decide which of their arguments to compute, or that work on references."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from stockbound.spreadsheet.buttons.book import Area
+from stockbound.spreadsheet.cells import Cell, CellError
+from stockbound.spreadsheet.headless.addresses import enclosing, on_sheet, overlap, size
+from stockbound.spreadsheet.headless.file.sheet import Entry
+from stockbound.spreadsheet.headless.formulas import nodes
+from stockbound.spreadsheet.headless.formulas.nodes import OMITTED, Constant, Node, Variable
+from stockbound.spreadsheet.headless.formulas.values import (
+    OPERATORS,
+    CannotCompute,
+    Spoiled,
+    as_grid,
+    each,
+    first,
+    joined,
+    number,
+    sound,
+    text,
+    truth,
+)
+
+if TYPE_CHECKING:
+    from stockbound.spreadsheet.headless.formulas.evaluation import Evaluator as Run
+
+Form = Callable[..., Any]
+FORMS: dict[str, tuple[Form, int, int]] = {}
+"""Each with the least and the most arguments that it takes."""
+
+
+class Closure(NamedTuple):
+    """The value of a LAMBDA."""
+
+    parameters: list[str]
+    body: Node
+    variables: dict[str, Any]
+
+
+def _form(name: str, least: int, most: int) -> Callable[[Form], Form]:
+    def register(function: Form) -> Form:
+        FORMS[name] = function, least, most
+        return function
+
+    return register
+
+
+def _choose(run: "Run", selector: Any, options: list[Node], pick: Callable[[Cell], int]) -> Any:
+    """Compute only the option that is picked, unless the selector is an array."""
+    options = [Constant(0.0) if option is OMITTED else option for option in options]
+    if not isinstance(selector, list):
+        return run.result(options[pick(selector)])
+    with run.as_arrays():
+        return each(lambda key, *cells: cells[pick(key)], [selector, *map(run.value, options)])
+
+
+@_form("IF", 2, 3)
+def _if(run: "Run", test: Node, then: Node, otherwise: Node | None = None) -> Any:
+    condition = run.value(test)
+    if type(condition) is bool and (branch := then if condition else otherwise) is not OMITTED:
+        return branch is not None and run.result(branch)
+    return _choose(run, condition, [otherwise or Constant(False), then], truth)
+
+
+@_form("CHOOSE", 2, 255)
+def _choose_by_number(run: "Run", index: Node, *options: Node) -> Any:
+    def pick(key: Cell) -> int:
+        if not 1 <= int(number(key)) <= len(options):
+            raise Spoiled(CellError.VALUE)
+        return int(number(key)) - 1
+
+    return _choose(run, run.value(index), list(options), pick)
+
+
+@_form("IFS", 2, 254)
+def _ifs(run: "Run", test: Node, then: Node, *rest: Node) -> Any:
+    return _if(run, test, then, nodes.Call("IFS", list(rest)) if rest else Constant(CellError.NA))
+
+
+@_form("SWITCH", 3, 254)
+def _switch(run: "Run", subject: Node, *cases: Node) -> Any:
+    def pick(key: Cell, *cells: Cell) -> Cell:
+        for case, outcome in zip(cells[::2], cells[1::2], strict=False):
+            if OPERATORS["="](key, case):
+                return outcome
+        return cells[-1] if len(cells) % 2 else CellError.NA
+
+    return each(pick, [run.value(node) for node in (subject, *cases)])
+
+
+def _rescue(catches: Callable[[Cell], bool]) -> Form:
+    def rescue(run: "Run", attempt: Node, fallback: Node) -> Any:
+        value = run.value(attempt)
+        if not isinstance(value, list):
+            return run.value(fallback) if catches(value) else value
+        return each(lambda v, other: other if catches(v) else v, [value, run.value(fallback)])
+
+    return rescue
+
+
+_form("IFERROR", 2, 2)(_rescue(lambda value: isinstance(value, CellError)))
+_form("IFNA", 2, 2)(_rescue(lambda value: value is CellError.NA))
+
+
+def _logic(combine: Callable[[list[bool]], bool]) -> Form:
+    def logic(run: "Run", *arguments: Node) -> Cell:
+        truths = []
+        for result in map(run.result, arguments):
+            if isinstance(result, Area | list):
+                cells = map(sound, run.cells(result))
+                truths += [bool(v) for v in cells if isinstance(v, float | bool)]
+            else:
+                truths.append(truth(run.read(result)))
+        return combine(truths) if truths else CellError.VALUE
+
+    return logic
+
+
+_form("AND", 1, 255)(_logic(all))
+_form("OR", 1, 255)(_logic(any))
+_form("XOR", 1, 255)(_logic(lambda truths: sum(truths) % 2 == 1))
+
+
+def _texts(run: "Run", arguments: tuple[Node, ...]) -> Iterator[str]:
+    for argument in arguments:
+        yield from (text(cell) for row in as_grid(run.array(argument)) for cell in row)
+
+
+@_form("CONCAT", 1, 255)
+def _concat(run: "Run", *arguments: Node) -> Cell:
+    return joined(*_texts(run, arguments))
+
+
+@_form("TEXTJOIN", 3, 254)
+def _textjoin(run: "Run", between: Node, skip_empty: Node, *arguments: Node) -> Cell:
+    separator = text(run.single(between))
+    skip = skip_empty is OMITTED or truth(run.single(skip_empty))
+    return joined(separator.join(part for part in _texts(run, arguments) if part or not skip))
+
+
+def _names(arguments: tuple[Node, ...]) -> list[str]:
+    names = [node.name for node in arguments if isinstance(node, Variable)]
+    if len(names) < len(arguments):
+        raise CannotCompute("has a LET or LAMBDA that cannot be read")
+    return names
+
+
+@_form("LET", 3, 253)
+def _let(run: "Run", *arguments: Node) -> Any:
+    with run.as_arrays(dict(run.variables)):
+        for name, node in zip(_names(arguments[:-1:2]), arguments[1::2], strict=True):
+            run.variables[name] = run.result(node)
+        return run.result(arguments[-1])
+
+
+@_form("LAMBDA", 1, 254)
+def _lambda(run: "Run", *arguments: Node) -> Closure:
+    return Closure(_names(arguments[:-1]), arguments[-1], dict(run.variables))
+
+
+@_form(nodes.APPLY, 1, 254)
+def _apply(run: "Run", function: Node, *arguments: Node) -> Any:
+    closure = run.result(function)
+    if not isinstance(closure, Closure) or len(arguments) > len(closure.parameters):
+        raise CannotCompute("calls a name that is not a LAMBDA with that many arguments")
+    with run.as_arrays():
+        given = [OMITTED if node is OMITTED else run.result(node) for node in arguments]
+    variables = closure.variables | dict.fromkeys(closure.parameters, OMITTED)
+    with run.as_arrays(variables | dict(zip(closure.parameters, given, strict=False))):
+        return run.result(closure.body)
+
+
+@_form("ISOMITTED", 1, 1)
+def _is_omitted(run: "Run", argument: Node) -> bool:
+    return isinstance(argument, Variable) and run.variables.get(argument.name) is OMITTED
+
+
+@_form(nodes.NAMED, 1, 1)
+def _named(run: "Run", formula: Node) -> Any:
+    with run.as_arrays():
+        return run.result(formula)
+
+
+def _area(run: "Run", node: Node) -> Area:
+    result = run.result(node)
+    if isinstance(result, CellError):
+        raise Spoiled(result)
+    if not isinstance(result, Area):
+        raise CannotCompute("needs a reference where recalc has only a value")
+    return result
+
+
+@_form(":", 2, 2)
+def _span(run: "Run", start: Node, end: Node) -> Area | CellError:
+    one, other = _area(run, start), _area(run, end)
+    return run.reach(enclosing(one, other)) if one.sheet == other.sheet else CellError.VALUE
+
+
+@_form(" ", 2, 2)
+def _intersection(run: "Run", one: Node, other: Node) -> Area | CellError:
+    return overlap(_area(run, one), _area(run, other)) or CellError.NULL
+
+
+@_form("SINGLE", 1, 1)
+def _single(run: "Run", argument: Node) -> Cell:
+    result = run.result(argument)
+    return run.crossing(result) if isinstance(result, Area) else first(run.read(result))
+
+
+@_form("ANCHORARRAY", 1, 1)
+def _spilled(run: "Run", anchor: Node) -> Area | CellError:
+    area = _area(run, anchor)
+    formula = run.workbook.sheets[area.sheet].formulas.get((area.top, area.left))
+    if formula is None or formula.entry is Entry.DATA_TABLE:
+        return CellError.REF
+    return formula.extent or area
+
+
+@_form("OFFSET", 3, 5)
+def _offset(run: "Run", start: Node, *steps: Node) -> Area | CellError:
+    area = _area(run, start)
+    numbers = [0, 0, area.bottom - area.top + 1, area.right - area.left + 1]
+    for place, node in enumerate(steps):
+        if node is not OMITTED:
+            numbers[place] = int(number(run.single(node)))
+    down, across, height, width = numbers
+    if height < 0 or width < 0:
+        raise CannotCompute("gives OFFSET a negative height or width")
+    top, left = area.top + down, area.left + across
+    area = Area(area.sheet, top, left, top + height - 1, left + width - 1)
+    return run.reach(area) if on_sheet(area) else CellError.REF
+
+
+@_form("INDIRECT", 1, 1)
+def _indirect(run: "Run", written: Node) -> Area | CellError:
+    node = run.parse(text(run.single(written)))
+    if not isinstance(node, nodes.Reference):
+        raise CannotCompute("gives INDIRECT something other than cells of this workbook")
+    return run.reach(run.result(node))
+
+
+@_form("INDEX", 2, 3)
+def _index(run: "Run", source: Node, *indexes: Node) -> Any:
+    with run.as_arrays():
+        block = run.result(source)
+    whole = block
+    if not isinstance(block, Area):
+        block = as_grid(sound(run.read(block)))
+        whole = Area("", 0, 0, len(block) - 1, len(block[0]) - 1)
+
+    def part(*given: Cell) -> Any:
+        row, column = [*(int(number(index)) for index in given), 0][:2]
+        if len(given) == 1 and whole.top == whole.bottom:
+            row, column = 0, row
+        elif len(given) == 1 and whole.left < whole.right and whole is block:
+            return CellError.REF
+        if row < 0 or column < 0:
+            return CellError.VALUE
+        area = whole._replace(top=whole.top + row - 1, bottom=whole.top + row - 1) if row else whole
+        if column:
+            area = area._replace(left=whole.left + column - 1, right=whole.left + column - 1)
+        if area.bottom > whole.bottom or area.right > whole.right:
+            return CellError.REF
+        if whole is block:
+            return area
+        rows = [cells[area.left : area.right + 1] for cells in block[area.top : area.bottom + 1]]
+        return rows if size(area) > 1 else rows[0][0]
+
+    wanted = [run.value(index) for index in indexes]
+    if any(isinstance(index, list) for index in wanted):
+        return each(lambda *given: run.read(part(*given)), wanted)
+    return part(*wanted)
+
+
+@_form("ROW", 0, 1)
+def _row(run: "Run", reference: Node | None = None) -> Any:
+    area = _area(run, reference) if reference else run.own_area
+    if run.arrays and area.top < area.bottom:
+        return [[float(row)] for row in range(area.top, area.bottom + 1)]
+    return float(area.top)
+
+
+@_form("COLUMN", 0, 1)
+def _column(run: "Run", reference: Node | None = None) -> Any:
+    area = _area(run, reference) if reference else run.own_area
+    if run.arrays and area.left < area.right:
+        return [[float(column) for column in range(area.left, area.right + 1)]]
+    return float(area.left)
+
+
+def _shape(run: "Run", block: Node) -> tuple[int, int]:
+    with run.as_arrays():
+        result = run.result(block)
+    if isinstance(result, Area):
+        return result.bottom - result.top + 1, result.right - result.left + 1
+    rows = as_grid(sound(run.read(result)))
+    return len(rows), len(rows[0])
+
+
+_form("ROWS", 1, 1)(lambda run, block: float(_shape(run, block)[0]))
+_form("COLUMNS", 1, 1)(lambda run, block: float(_shape(run, block)[1]))
