@@ -1,0 +1,123 @@
+"""The flags that ``plan --history`` and ``backtest`` share."""
+
+import argparse
+import datetime as dt
+import os
+import sys
+from typing import TYPE_CHECKING
+
+from stockbound.cli.progress import ProgressLine
+from stockbound.cli.table_options import check_columns, read_options
+
+if TYPE_CHECKING:
+    from stockbound.tables.fields import Field
+    from stockbound.tables.history.model import History
+    from stockbound.tables.table import Table
+
+_LARGE_FILE = 20e6
+_TIMES = {
+    "--lead-time": "in the history's periods, or with a unit as in 10d, 2w or 1m",
+    "--lead-time-sd": "its standard deviation, if it varies",
+    "--review-period": "the time between looks at the stock, if it is not watched all the time",
+}
+
+
+def add_history_options(parser: argparse.ArgumentParser, planning: bool = True) -> None:
+    """Add the flags for a history. ``planning`` also adds --history and --recipe."""
+    group = parser.add_argument_group("history")
+    if planning:
+        group.add_argument(
+            "--history",
+            metavar="FILE",
+            help="sales by period: one row a SKU, one column a SKU, or dated lines",
+        )
+        group.add_argument(
+            "--recipe",
+            choices=("calibrated", "paper-mode", "paper-sd"),
+            default="calibrated",
+            help="the default widens the facts until they deliver; the papers' take the sample's "
+            "range and mean, with its mode or its sd",
+        )
+    for flag, text in _TIMES.items():
+        group.add_argument(flag, metavar="N", help=text)
+    group.add_argument(
+        "--period", choices=("day", "week", "month"), help="what dated lines are added up by"
+    )
+    group.add_argument("--since", type=_date, metavar="DATE", help="the first day to use")
+    group.add_argument(
+        "--until", type=_date, metavar="DATE", help="the last day that the history covers in full"
+    )
+    group.add_argument(
+        "--layout",
+        choices=("rows", "columns", "lines"),
+        help="one row a SKU, one column a SKU, or dated lines (default: found from the file)",
+    )
+    group.add_argument(
+        "--demand-columns",
+        type=_span,
+        metavar="FIRST:LAST",
+        help="the headers of the first and the last column of demand",
+    )
+    group.add_argument(
+        "--blank-is-zero", action="store_true", help="a blank means no sales, as in a pivot table"
+    )
+
+
+def history_fields() -> tuple["Field", ...]:
+    """The further columns that a table of SKUs may hold when it comes with a history."""
+    from stockbound.tables.history.fields import TIMES
+
+    return TIMES
+
+
+def load_history(arguments: argparse.Namespace, skus: "Table | None") -> "History":
+    """Read the history that the arguments name."""
+    from stockbound.planning.from_history import SETTINGS
+    from stockbound.tables.history.fields import EXPERT, TIMES
+    from stockbound.tables.history.model import HistoryOptions
+    from stockbound.tables.history.reading import read_history
+    from stockbound.tables.table import Table
+
+    options = HistoryOptions(
+        layout=arguments.layout,
+        period=arguments.period,
+        span=arguments.demand_columns,
+        since=arguments.since,
+        until=arguments.until,
+        blank_is_zero=arguments.blank_is_zero,
+    )
+    path = arguments.history
+    if os.path.isfile(path) and (size := os.path.getsize(path)) > _LARGE_FILE:
+        print(f"Reading {path} ({size / 1e6:,.0f} MB)", file=sys.stderr, flush=True)
+    others = skus or Table.from_columns({}, fields=(*SETTINGS, *TIMES, *EXPERT))
+    return read_history(
+        path,
+        SETTINGS,
+        options,
+        read_options(arguments),
+        lambda table: check_columns(arguments, table, others),
+    )
+
+
+def table_from_history(arguments: argparse.Namespace, skus: "Table | None") -> "Table":
+    """The SKUs to plan, with the facts from their history."""
+    from stockbound.planning.from_history import with_facts
+
+    progress = ProgressLine()
+    return with_facts(
+        load_history(arguments, skus), skus, vars(arguments), arguments.recipe, progress
+    )
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write it as 2024-03-31, not {text}") from None
+
+
+def _span(text: str) -> tuple[str, str]:
+    first, _, last = text.partition(":")
+    if not first.strip() or not last.strip():
+        raise argparse.ArgumentTypeError(f"write it as FIRST:LAST, such as Jan:Dec; not {text}")
+    return first.strip(), last.strip()

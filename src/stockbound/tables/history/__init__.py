@@ -1,0 +1,1 @@
+"""Reading a sales history as it is exported: periods across, periods down, or dated lines."""

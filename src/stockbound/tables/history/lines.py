@@ -1,0 +1,293 @@
+"""Histories of dated lines, added up by day, week or month."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.bounds.rows import refuse
+from stockbound.errors import InputError
+from stockbound.tables.column import Column
+from stockbound.tables.fields import Field
+from stockbound.tables.history.axis import find_axis, period_labels
+from stockbound.tables.history.fields import DESCRIPTION
+from stockbound.tables.history.model import History, HistoryOptions, check_size, counted, sku_table
+from stockbound.tables.history.periods import (
+    Days,
+    as_days,
+    date_label,
+    first_day,
+    period_of,
+    trades_between,
+    unit_in,
+    weekday,
+)
+from stockbound.tables.history.returns import net_returns, sales_sign
+from stockbound.tables.table import Table
+
+_DAY = 86_400
+_MOST_LABELS = 5000
+_FEWEST_WEEKS = 8
+
+
+class _Timing(NamedTuple):
+    """When each line happened."""
+
+    moment: NDArray[np.int64]
+    """Seconds, or the period's place where the lines have no dates. 0 if not ``known``."""
+    known: NDArray[np.bool_]
+    labels: list[str] | None = None
+    """The periods, where the lines have no dates."""
+    period: str | None = None
+
+
+def read_lines(table: Table, fields: Sequence[Field], options: HistoryOptions) -> History:
+    """One line a sale. A SKU has zeros where it has no lines, from its first line on."""
+    table.require("date", "quantity")
+    header = table.headers[table.found["quantity"]]
+    sku, names = _skus(table, header)
+    parsed = table.parse_numbers(table.column("quantity"), header)
+    refuse(table.refusals, parsed.faulty, parsed.reason, np.arange(len(table)))
+    timing = _timing(table, options)
+    quantity = parsed.values
+    if sales_sign(quantity, table.source) < 0:
+        quantity = 0.0 - quantity
+        table.notice("Every quantity is negative, so the signs were turned round.")
+
+    usable = (sku >= 0) & timing.known & ~table.refusals.mask
+    if not usable.any():
+        row, reason = next(iter(table.refusals.reasons().items()), (0, "It has no SKU."))
+        raise InputError(
+            f"{table.source} has no line that can be read. {table.where(row)}: {reason}"
+        )
+    skus = _describe_skus(table, sku, names, timing.moment, fields)
+    if nameless := np.count_nonzero(sku < 0):
+        first = table.row_numbers[np.argmax(sku < 0)]
+        skus.notice(f"Left out {counted(nameless, 'line')} without a SKU, first in row {first}.")
+
+    period: str | None
+    if timing.labels is None:
+        place, labels, period = _bucket(table, timing.moment // _DAY, usable, options)
+    else:
+        place, labels, period = timing.moment, timing.labels, timing.period
+    check_size(len(names), len(labels), table.source)
+    lines = np.flatnonzero(usable)
+    lines = lines[np.argsort(_sort_key(sku, timing.moment, quantity)[lines], kind="stable")]
+    history = _add_up(skus, sku[lines], place[lines], quantity[lines], labels, period, options)
+    read = (
+        f"'{table.headers[table.found[n]]}'" for n in ("sku", "date", "quantity") if table.has(n)
+    )
+    layout = f"{counted(len(table), 'dated line')} ({', '.join(read)})"
+    skus.notices.insert(0, history.describe(layout))
+    return history
+
+
+def _skus(table: Table, header: str) -> tuple[NDArray[np.int32], list[str]]:
+    if table.has("sku"):
+        return table.column("sku").labels()
+    table.notice("There is no SKU column, so all lines are one SKU. --column sku=HEADER names one.")
+    return np.zeros(len(table), dtype=np.int32), [header]
+
+
+def _timing(table: Table, options: HistoryOptions) -> _Timing:
+    column, header = period_labels(table), table.headers[table.found["date"]]
+    rows = np.arange(len(table))
+    refuse(table.refusals, column.blank, f"{header} is blank; it must be a date.")
+    dates = table.parse_dates(column, header)
+    known = ~np.isnat(dates.values)
+    if known.mean() < 0.5 and len(column.entries) <= _MOST_LABELS:
+        codes, names = column.labels()
+        axis = find_axis(list(names), table, f"'{header}'")
+        if axis is not None and axis.days is None:
+            if options.since or options.until:
+                raise InputError(f"'{header}' has no dates, so --since and --until cannot apply.")
+            places = np.full(len(names) + 1, -1)
+            places[axis.at] = axis.place
+            known = places[codes] >= 0
+            refuse(table.refusals, ~known, dates.reason, rows)
+            named = dict(zip(axis.place.tolist(), (names[at] for at in axis.at), strict=True))
+            labels = [named.get(place, "") for place in range(axis.place.max() + 1)]
+            period = options.period or axis.period or unit_in(header)
+            return _Timing(np.maximum(places[codes], 0), known, labels, period)
+    refuse(table.refusals, ~known, dates.reason, rows)
+    return _Timing(np.where(known, dates.values.view(np.int64), 0), known)
+
+
+def _sort_key(sku: Any, moment: NDArray[np.int64], quantity: Any) -> NDArray[np.int64]:
+    """By SKU, then by time, with returns last among the lines of one moment."""
+    key = moment - moment.min()
+    key += sku.astype(np.int64) * (key.max() + 1)
+    key *= 2
+    key += quantity < 0
+    return key
+
+
+def _describe_skus(
+    table: Table, sku: NDArray[np.int32], names: list[str], moment: Any, fields: Sequence[Field]
+) -> Table:
+    """One row a SKU, with the latest value that its lines give for each field."""
+    used = [table.found.get(name) for name in ("sku", "date", "year", "quantity")]
+    others = [at for at in range(len(table.columns)) if at not in used]
+    heads = [table.headers[at] for at in others]
+    matched = sku_table(table, heads, [Column.of([])] * len(heads), (*fields, DESCRIPTION)).found
+    headers, columns = ["sku"], [Column.of(names)]
+    for name, index in matched.items():
+        column = table.columns[others[index]]
+        lines = np.flatnonzero(~column.blank & (sku >= 0))
+        if name == "sku" or not len(lines):
+            continue
+        newest = np.full(len(names), -1)
+        np.maximum.at(newest, sku[lines], (moment[lines] - moment.min()) * len(sku) + lines)
+        line = np.where(newest >= 0, newest % len(sku), lines[0])
+        if name == "order_qty":
+            sizes = table.parse_numbers(column, heads[index]).values
+            if (sizes[lines] != sizes[line][sku[lines]]).any():
+                continue  # what each customer ordered, not what we order at a time
+        cells = zip(column.cells(line), newest >= 0, strict=True)
+        headers.append(heads[index])
+        columns.append(Column.of([cell if present else None for cell, present in cells]))
+    skus = sku_table(table, headers, columns, fields)
+    skus.found["sku"] = 0
+    first = np.full(len(names), len(sku) - 1)
+    np.minimum.at(first, sku[sku >= 0], np.flatnonzero(sku >= 0))
+    skus.row_numbers = table.row_numbers[first]
+
+    faulty = np.flatnonzero(table.refusals.mask & (sku >= 0))
+    spoiled, earliest = np.unique(sku[faulty], return_index=True)
+    if len(spoiled):
+        examples = table.take(faulty[earliest])
+        reasons = {
+            int(spoiled[row]): f"Row {examples.row_numbers[row]} of the history: {reason}"
+            for row, reason in examples.refusals.reasons().items()
+        }
+        each = np.arange(len(names))
+        refuse(skus.refusals, np.isin(each, spoiled), reasons.__getitem__, each)
+    return skus
+
+
+def _bucket(
+    table: Table, day: Days, usable: NDArray[np.bool_], options: HistoryOptions
+) -> tuple[Days, list[str], str]:
+    """Each line's period, counted from the first whole one; their labels; and their length."""
+    inside = usable.copy()
+    if options.since:
+        inside &= day >= as_days(options.since)
+    if options.until:
+        inside &= day <= as_days(options.until)
+    if not inside.any():
+        raise InputError(f"{table.source} has no line between --since and --until.")
+    earliest = day[inside].min()
+    lines = np.bincount(day[inside] - earliest)
+    days = np.flatnonzero(lines) + earliest
+    _check_strays(table, day, days, lines[lines > 0])
+    period = options.period or _usual_period(days)
+    if not options.period:
+        table.notice(f"The lines were added up by {period}. --period chooses day, week or month.")
+
+    start = as_days(options.since) if options.since else days[0]
+    start = max(start, day[usable].min())
+    end = as_days(options.until) if options.until else days[-1]
+    first, last = int(period_of(start, period)), int(period_of(end, period))
+    if not _are_stamps(days, period):
+        if trades_between(end + 1, first_day(last + 1, period), days):
+            table.notice(
+                f"Left out the last {period}, {date_label(first_day(last, period), period)}, which "
+                f"is only part-finished: the history ends on {date_label(end)}."
+                + ("" if options.until else " If it runs further, give --until DATE.")
+            )
+            last -= 1
+        # Where most days have no lines, a late first line does not show where the export starts.
+        exact = options.since or 2 * len(days) > days[-1] - days[0]
+        if exact and first < last and trades_between(first_day(first, period), start, days):
+            table.notice(f"Left out the first {period}: the history starts on {date_label(start)}.")
+            first += 1
+    if last < first:
+        raise InputError(
+            f"{table.source} does not cover a whole {period}. Use a shorter --period, or give "
+            "--until DATE if it runs past its last line."
+        )
+    starts = first_day(np.arange(first, last + 1), period)
+    return period_of(day, period) - first, [date_label(d, period) for d in starts], period
+
+
+def _check_strays(table: Table, day: Days, days: Days, lines: Days) -> None:
+    """Refuse a mistyped year, which would give every SKU years of zeros."""
+    gaps = np.diff(days)
+    if not len(gaps) or gaps.max() < max(366, days[-1] - days[0] - gaps.max()):
+        return
+    at = gaps.argmax()
+    before = lines[: at + 1].sum() / lines.sum()
+    if min(before, 1 - before) <= 0.1:
+        stray, flag, kept = (at, "--since", at + 1) if before < 0.5 else (at + 1, "--until", at)
+        raise InputError(
+            f"{table.source}, row {table.row_numbers[np.argmax(day == days[stray])]}: "
+            f"{date_label(days[stray])} is far from the other dates. Mend it, or add "
+            f"{flag} {date_label(days[kept])} to leave such lines out."
+        )
+
+
+def _monthly(days: Days) -> bool:
+    """Whether the days are the same day of each month, or each month's last."""
+    in_month = days - first_day(period_of(days, "month"), "month")
+    ends = period_of(days + 1, "month") > period_of(days, "month")
+    return bool(((in_month == in_month.max()) | ends).all())
+
+
+def _usual_period(days: Days) -> str:
+    if len(days) < 2:
+        return "day"
+    if _monthly(days) or np.median(np.diff(days)) > 14:
+        return "month"
+    weekly = len(set(weekday(days).tolist())) == 1
+    return "week" if weekly or days[-1] - days[0] >= 7 * _FEWEST_WEEKS else "day"
+
+
+def _are_stamps(days: Days, period: str) -> bool:
+    """Whether each date stands for its whole period, as in a table of monthly totals."""
+    steps = np.diff(period_of(days, period))
+    regular = _monthly(days) if period == "month" else len(set(weekday(days).tolist())) == 1
+    return period == "day" or (regular and len(steps) > 0 and np.median(steps) == 1)
+
+
+def _add_up(
+    skus: Table,
+    sku: NDArray[np.int32],
+    place: Days,
+    quantity: NDArray[np.float64],
+    labels: list[str],
+    period: Any,
+    options: HistoryOptions,
+) -> History:
+    """The lines, which are by SKU and then by time, as demand by SKU and period."""
+    count, width = len(skus), len(labels)
+    returns, blank = np.count_nonzero(quantity < 0), np.isnan(quantity)
+    launch = np.full(count, width)
+    np.minimum.at(launch, sku[quantity >= 0], place[quantity >= 0])
+    quantity[blank] = 0.0
+    credits = net_returns(sku, place, quantity)
+    if returns:
+        skus.notice(
+            f"{counted(returns, 'negative line')}, as returns or cancellations, came off the "
+            "earlier sales that they undo. No period is below 0."
+        )
+
+    inside = (place >= 0) & (place < width)
+    cell = (sku.astype(np.int64) * width + place)[inside]
+    demand = np.bincount(cell, quantity[inside], count * width).astype(float, copy=False)
+    np.maximum(demand, 0.0, out=demand)
+    if blank.any() and not options.blank_is_zero:
+        demand[np.setdiff1d(cell[blank[inside]], cell[~blank[inside]])] = np.nan
+        skus.notice(f"{counted(blank.sum(), 'line')} had no quantity, and did not count as 0.")
+    demand = demand.reshape(count, width)
+    demand[np.arange(width) < launch[:, None]] = np.nan
+
+    unseen = launch >= width
+    nothing = unseen & (np.bincount(sku, np.maximum(quantity, 0.0), count) == 0)
+    nothing &= np.bincount(sku, ~blank, count) > 0
+    demand[nothing, -1] = 0.0  # all that it sold was cancelled
+    skus.note(
+        unseen & ~nothing & ~skus.refusals.mask, f"No sale in a finished {period or 'period'}."
+    )
+    demand[skus.refusals.mask] = np.nan
+    return History(skus, demand, labels, period, credits)

@@ -1,0 +1,60 @@
+"""Taking returns and cancellations off the sales that they undo."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.errors import InputError
+from stockbound.tables.history.model import Credits
+
+_LOOK_BACK = 2000  # lines of the same SKU
+
+
+def sales_sign(quantity: NDArray[np.float64], source: str) -> float:
+    """-1 for a stock ledger, which books every sale as a negative number, and 1 otherwise."""
+    negative, positive = np.count_nonzero(quantity < 0), np.count_nonzero(quantity > 0)
+    if negative > 2 and not positive:
+        return -1.0
+    if negative > positive and negative > 20:
+        raise InputError(
+            f"Most quantities in {source} are negative, so it looks like stock movements, not "
+            "sales. Export the issues alone, without the receipts."
+        )
+    return 1.0
+
+
+def net_returns(
+    sku: NDArray[np.integer], period: NDArray[np.integer], quantity: NDArray[np.float64]
+) -> Credits:
+    """Take each negative quantity off an earlier sale, in place. Lines are by SKU, then by time.
+
+    The sale is the latest of exactly that size or else the latest larger one. A return with
+    neither stays, to count against its own period.
+    """
+    returns = np.flatnonzero(quantity < 0)
+    starts = np.maximum(np.searchsorted(sku, sku[returns]), returns - _LOOK_BACK)
+    found: list[tuple[int, int, float]] = []
+    for line, start in zip(returns.tolist(), starts.tolist(), strict=True):
+        if start == line:
+            continue
+        size, earlier = -quantity[line], quantity[start:line][::-1]
+        back: Any = (earlier == size).argmax()
+        if earlier[back] != size:
+            back = (earlier > size).argmax()
+        if earlier[back] >= size:
+            earlier[back] -= size
+            quantity[line] = 0.0
+            found.append((line - 1 - back, line, size))
+    sale, credit, sizes = np.array(found).reshape(-1, 3).T
+    sale, credit = sale.astype(np.intp), credit.astype(np.intp)
+    return Credits(sku[sale], period[sale], period[credit], sizes)
+
+
+def net_periods(demand: NDArray[np.float64]) -> Credits:
+    """The same for totals by period, in place. No period is left negative."""
+    rows = np.flatnonzero((demand < 0).any(axis=1))
+    cells, width = demand[rows].ravel(), demand.shape[1]
+    credits = net_returns(np.repeat(rows, width), np.tile(np.arange(width), len(rows)), cells)
+    demand[rows] = np.maximum(cells, 0.0).reshape(-1, width)
+    return credits
