@@ -54,6 +54,7 @@ _METHODS = {
     "best case, which guarantees nothing, so reorder_point is still the exact worst case.",
 }
 _METHODS["dual_lp"] = _METHODS["lp"].replace("linear", "dual linear")
+_LP_TOLERANCE = 1e-6
 _PER_PERIOD = re.compile(
     r"(?:per |/ ?)(?:day|week|month|year)|lead.?time\W*(?:$|days|weeks|\()", re.I
 )
@@ -129,6 +130,8 @@ def plan_table(
     worst = (demand.reorder_point(**targets) if method == "milp" else bounds).worst
     size = np.fmax(facts["high"], facts["mean"])
     worst = without_noise(worst, size)
+    if method in ("lp", "dual_lp"):  # their search stops this far above an answer such as 35
+        worst = np.where(worst % 1 <= _LP_TOLERANCE * size, np.floor(worst), worst)
     # That the Normal rule has no answer, as for a target of 0, is no reason to refuse a row.
     normal = Normal(facts["mean"], facts["sd"], refusals=Refusals(len(table)))
     results = {
@@ -146,7 +149,7 @@ def plan_table(
     planned = table.with_results(results)
     planned.name = "Plan"
     planned.glossary |= {header: _GLOSSARY[header] for header in planned.results}
-    planned.shown = ("sku", *facts, *results, NOTE)
+    planned.shown = ("sku", "periods", *facts, *results, NOTE)
     return planned
 
 

@@ -27,7 +27,8 @@ def open_archive(path: AnyPath) -> zipfile.ZipFile:
         if any(member.flag_bits & 1 for member in archive.infolist()):
             raise password_error(path)
         size = sum(member.file_size for member in archive.infolist())
-        limits.check_bytes(f"Unzipped, {path}", size, limits.UNZIPPED_BYTES)
+        plausible = max(limits.PART_BYTES, limits.UNZIP_RATIO * os.path.getsize(path))
+        limits.check_bytes(f"Unzipped, {path}", size, min(plausible, limits.UNZIPPED_BYTES))
     except FileError:
         archive.close()
         raise

@@ -1,6 +1,7 @@
 """A column of cells, stored so that millions of rows stay small and quick to parse."""
 
 import datetime as dt
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -40,7 +41,9 @@ def cell_text(cell: Cell) -> str:
 def trimmed(cell: Cell) -> str:
     """A cell's text without the spaces and invisible marks that come with pasting."""
     text = cell if type(cell) is str else cell_text(cell)
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
 
 
 def padded_code(cell: Cell, number_format: str) -> Cell:
@@ -68,7 +71,7 @@ class Column:
 
     @classmethod
     def of(cls, values: Any) -> "Column":
-        """A column of the cells in a list, an array or a pandas Series. None, NaN and "" are blank."""
+        """A column from a list, an array or a pandas Series. None, NaN and "" are blank."""
         if isinstance(values, Column):
             return values
         if hasattr(values, "to_numpy"):  # pandas and polars
@@ -94,9 +97,10 @@ class Column:
         codes = self.codes[rows]
         used = np.zeros(len(self.entries), dtype=bool)
         used[codes] = True
-        if used.all():
-            return Column(codes, self.entries)
-        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], self.entries[used])
+        entries = self.entries
+        if not used.all():
+            codes, entries = (np.cumsum(used, dtype=np.int32) - 1)[codes], entries[used]
+        return Column(codes, _as_floats(entries) if entries.dtype.kind == "O" else entries)
 
     def cells(self, rows: Any = slice(None)) -> list[Cell]:
         """The cells of these rows, with None for an empty one."""
@@ -107,7 +111,7 @@ class Column:
 
     @property
     def is_numbers(self) -> bool:
-        """Whether the column was made from an array of numbers."""
+        """Whether the entries are floats."""
         return self.entries.dtype.kind == "f"
 
     def batches(self) -> Iterator[list[Cell]]:
@@ -127,7 +131,9 @@ class Column:
             return np.isnan(self.entries)[self.codes]
         if self.entries.dtype.kind == "T":
             return ((self.entries == "") | np.strings.isspace(self.entries))[self.codes]
-        return self.map(lambda c: c is None or (type(c) is str and not c.strip()), bool)
+        cells = self.entries.tolist()
+        empty = [not cell.strip() if type(cell) is str else cell is None for cell in cells]
+        return np.array(empty, dtype=bool)[self.codes]
 
     def labels(self) -> tuple[NDArray[np.int32], list[str]]:
         """Each row's index into the distinct trimmed texts, in order of appearance; -1 if blank."""
@@ -140,6 +146,14 @@ class Column:
         rank[order] = np.arange(len(order))
         names = list(index)
         return rank[codes], [names[i] for i in order.tolist()]
+
+
+def _as_floats(cells: NDArray[Any]) -> NDArray[Any]:
+    """Floats, if the cells are numbers and blanks, as a workbook's are once their header is cut."""
+    if type(next((cell for cell in cells if cell is not None and cell != ""), None)) is not float:
+        return cells
+    filled = np.where(cells == "", None, cells)
+    return filled.astype(float) if set(map(type, filled)) <= {float, type(None)} else cells
 
 
 def _plain(value: Any) -> Cell:

@@ -33,7 +33,7 @@ def displayed(table: Table, index: int) -> Displayed:
     """One of the table's columns, ready to show. SKUs and other codes stay text."""
     header, column = table.headers[index], table.columns[index]
     kind = next((table.kind(name) for name, i in table.found.items() if i == index), None)
-    percent = False
+    computed, percent = column.is_numbers and header in table.computed, False
     if not column.is_numbers and kind not in ("text", "date", "flag"):
         column, percent = _with_numbers(table, column, header, known=kind is not None)
     sample = column.cells(slice(None, None, 1 + len(column) // _SAMPLE))
@@ -43,16 +43,18 @@ def displayed(table: Table, index: int) -> Displayed:
         code = table.formats[header]
     elif percent or (kind == "share" and numeric and numbers.max() <= 1):
         code = "0.0%" if np.allclose(numbers, numbers.round(3), rtol=0) else "0.00#%"
-    elif table.columns[index].is_numbers and kind != "text":
+    elif computed and kind != "text":
         code = _number_format(numbers[np.isfinite(numbers)])
+    elif numbers.size and not (numbers % 1).any() and len(sample) == len(column):
+        code = "0"  # without grouping, as it may be a code or a year
     else:
-        code = "0" if kind == "text" and numbers.size and not (numbers % 1).any() else GENERAL
+        code = _as_typed(numbers) if numeric else GENERAL
     if column.is_numbers:
         sample += [float(end.reduce(column.entries, initial=0)) for end in (np.fmin, np.fmax)]
     elif not numeric:  # the one long note in a million rows still needs its room
         sample += [max(map(cell_text, batch), key=len) for batch in column.batches()]
     width = max((len(formatted(cell, code)) for cell in sample), default=0)
-    return Displayed(column, numeric or table.columns[index].is_numbers, code, width)
+    return Displayed(column, numeric or (computed and kind != "text"), code, width)
 
 
 def as_arrays(table: Table) -> dict[str, NDArray[Any]]:
@@ -61,6 +63,8 @@ def as_arrays(table: Table) -> dict[str, NDArray[Any]]:
     for index, header in enumerate(table.headers):
         shown = displayed(table, index)
         cells = shown.cells.cells()
+        if not shown.numeric and index == table.found.get("sku"):
+            cells = list(map(cell_text, cells))
         numeric = shown.numeric and all(cell is None or type(cell) is float for cell in cells)
         while header in arrays:
             header += "'"
@@ -101,6 +105,14 @@ def _with_numbers(table: Table, column: Column, header: str, known: bool) -> tup
     cells = parsed.values.astype(object)
     cells[wordy] = column.cells(wordy)
     return Column.of(cells), percent
+
+
+def _as_typed(numbers: NDArray[np.float64]) -> str:
+    """As many decimals as the input's numbers have, so that their points line up."""
+    for places in range(1, 5) if (numbers % 1).any() else ():
+        if (numbers.round(places) == numbers).all():
+            return f"0.{'0' * places}"
+    return _number_format(numbers[np.isfinite(numbers)]) if (numbers % 1).any() else GENERAL
 
 
 def _number_format(numbers: NDArray[np.float64]) -> str:

@@ -130,6 +130,8 @@ SERVICE_LEVEL = Field(
 def count_matches(cells: Sequence[str], fields: Sequence[Field], options: ReadOptions) -> int:
     """How many of the fields a row of cells would name, were it the header."""
     keys = {key for cell in cells if cell and len(cell) < 100 for key in _keys(cell)}
+    if any(cell[:1].isdigit() for cell in cells):  # then A or B is a SKU, not the papers' a or b
+        keys = {key for key in keys if len(key) > 1}
     named = {header_key(header) for header in options.columns.values() if header}
     return len(named & keys) + sum(not keys.isdisjoint(field._ranks) for field in fields)
 

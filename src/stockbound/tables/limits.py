@@ -9,8 +9,11 @@ CSV_BYTES = 2_000_000_000
 LINE_BYTES = 8_000_000
 # A workbook's cells cost about ten times the memory of a CSV file's.
 WORKBOOK_CELLS = 30_000_000
-UNZIPPED_BYTES = 1_500_000_000
+UNZIPPED_BYTES = 1_000_000_000
+# Real sheets unzip to about 10 times their size, and the most repetitive to about 100 times.
+UNZIP_RATIO = 400
 XLS_BYTES = 300_000_000
+WORKBOOK_TEXT_BYTES = 1_000_000_000
 # A workbook's lists of sheets and styles, which are parsed whole.
 PART_BYTES = 50_000_000
 

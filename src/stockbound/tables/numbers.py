@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from math import isfinite, nan
 from typing import Any
 
@@ -23,7 +24,10 @@ _DRESSED = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][-+]?[0-9]+)?"
     rf" ?(?P<percent>%)?(?:{_CURRENCY})?(?P<end>[-)])?"
 )
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '") | {
+    0xFEE0 + code: code
+    for code in range(0x21, 0x7F)  # the full-width forms of East Asia
+}
 _DIGITS = {
     decimal: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group}' ])"
@@ -32,6 +36,7 @@ _DIGITS = {
     )
     for decimal, group in (".,", ",.")
 }
+_EVIDENCE = 100
 _PLAIN = {mark: re.compile(rf"[-0-9{mark}]*") for mark in ".,"}
 
 
@@ -47,14 +52,14 @@ class Parsed:
 
 def parse_numbers(
     column: Column,
-    decimal: str | Callable[[], str | None] | None = None,
+    decimal: str | Callable[[str], str | None] | None = None,
     what: str = "The cell",
     percent: bool = False,
 ) -> Parsed:
     """The column's numbers. Text, errors and dates are faults, and so is 5% unless ``percent``.
 
     ``decimal`` is "." or ",". Without it, each cell shows its own decimal mark, and the other cells
-    settle one such as 1,234. If they do not, and ``decimal`` is a function, it is asked.
+    settle one such as 1,234. If they do not, and ``decimal`` is a function, it is asked about one.
     """
     if column.is_numbers:
         values = column.entries
@@ -63,10 +68,13 @@ def parse_numbers(
         values = _read(column, mark, percent)
         if mark is None and (unsure := np.flatnonzero(values == -np.inf)).size:
             doubtful = Column.of(column.entries[unsure])
-            marks = decimal_marks([column])
-            mark = marks.pop() if len(marks) == 1 else decimal() if callable(decimal) else None
+            marks, example = decimal_marks([column]), trimmed(doubtful[0])
+            if len(marks) == 1:
+                mark = marks.pop()
+            elif not marks and callable(decimal):
+                mark = decimal(example)
             if mark is None:
-                raise InputError(_ambiguous(what, trimmed(doubtful[0])))
+                raise InputError(_ambiguous(what, example))
             values[unsure] = _read(doubtful, mark, percent)
     values = values[column.codes]
     faulty = np.isinf(values)
@@ -90,16 +98,15 @@ def decimal_marks(columns: Iterable[Column]) -> set[str]:
     """The decimal marks that numbers written as text in these columns prove."""
     marks: set[str] = set()
     for column in columns:
-        if column.is_numbers:
-            continue
-        for batch in column.batches():
-            for cell in batch:
-                if type(cell) is str and ("." in cell or "," in cell):
-                    point, comma = (isfinite(_number(cell, mark, True)) for mark in ".,")
-                    if point != comma:
-                        marks.add("." if point else ",")
-            if marks:  # one batch is evidence enough, and a million rows need not be read
-                break
+        proofs = words = 0
+        for cell in () if column.is_numbers else chain.from_iterable(column.batches()):
+            if type(cell) is str and ("." in cell or "," in cell):
+                point, comma = (isfinite(_number(cell, mark, True)) for mark in ".,")
+                if point != comma:
+                    marks.add("." if point else ",")
+                proofs, words = proofs + (point != comma), words + (not point and not comma)
+                if max(proofs, words) >= _EVIDENCE:  # a million rows need not be read
+                    break
     return marks
 
 
@@ -115,6 +122,8 @@ def fault(what: str, cell: Cell, expected: str) -> str:
         return f"{what} holds the error {text}. Mend the cell, or leave it blank."
     if text.endswith("%") and expected == "a number" and not _number(text, None, True) > 1e308:
         return f"{what} must be a plain number here, not a percentage; it is {text}."
+    if text in ("-", "\u2013", "\u2014") and expected == "a number":
+        return f"{what} is a dash, which may mean 0 or not known. Write 0, or leave it blank."
     return f"{what} must be {expected}; it is '{text:.40}'."
 
 

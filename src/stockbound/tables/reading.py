@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from stockbound.errors import InputError
@@ -10,7 +11,7 @@ from stockbound.tables.fields import Field, header_key
 from stockbound.tables.formats.delimited import read_csv
 from stockbound.tables.formats.workbooks import open_workbook
 from stockbound.tables.layout import extract_table, find_header
-from stockbound.tables.options import ReadOptions
+from stockbound.tables.options import Dialect, ReadOptions
 from stockbound.tables.sheet import Sheet
 from stockbound.tables.table import Table, listing
 
@@ -72,6 +73,7 @@ def read_table(
     elif name and name != candidates[0][1]:
         best.notice(f"Read the sheet '{name}'.")
     _describe_headers(best)
+    best.dialect = _output_dialect(best)
     return best
 
 
@@ -90,6 +92,16 @@ def _sheet_names(sheets: dict[str, bool], wanted: str | None, path: Path) -> lis
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return [names[int(wanted) - 1]]
     raise InputError(f"{path} has no sheet '{wanted}'. Its sheets are {listing(names, 20)}.")
+
+
+def _output_dialect(table: Table) -> Dialect | None:
+    """A CSV file's own dialect. For a workbook, the one that the options imply, if any."""
+    options = table.options
+    if table.dialect is None and not (options.separator or options.decimal):
+        return None
+    separator = options.separator or (";" if options.decimal == "," else ",")
+    dialect = table.dialect or Dialect(separator=separator)
+    return replace(dialect, decimal=table.decimal or ("," if dialect.separator == ";" else "."))
 
 
 def _describe_headers(table: Table) -> None:

@@ -75,6 +75,7 @@ class Table:
         # meanings by header, charts, and the headers that a terminal shows (all, if empty).
         self.name = name
         self.results: Sequence[str] = ()
+        self.computed: set[str] = set()  # the headers of columns that no user typed
         self.formats: dict[str, str] = {}
         self.glossary: dict[str, str] = {}
         self.charts: list[Chart] = []
@@ -91,6 +92,7 @@ class Table:
             raise InputError(f"The columns must have the same number of rows; {lengths}.")
         table = cls(Column.of(list(columns)), made, **more)
         table.formats.update(formats or {})
+        table.computed.update(table.headers)
         return table
 
     def __len__(self) -> int:
@@ -183,6 +185,7 @@ class Table:
         self.found[name] = len(self.columns)
         self._complements.discard(name)
         self.headers.append(name)
+        self.computed.add(name)
         self.columns.append(Column.of(values))
 
     def supply(self, name: str, values: Any) -> None:
@@ -237,11 +240,18 @@ class Table:
                 return marks.pop() if len(marks) == 1 else None
         return None
 
-    def _usual_decimal(self) -> str | None:
-        """The mark for a column that does not show its own. Commas between cells mean a point."""
-        if self.decimal is None and self.dialect and self.dialect.separator == ",":
-            return "."
-        return self.decimal
+    def _usual_decimal(self, example: str) -> str | None:
+        """The mark for a column whose numbers, such as ``example``, do not show it."""
+        separator = self.dialect.separator if self.dialect else None
+        if self.decimal is not None or separator not in (",", ";"):
+            return self.decimal
+        # Commas between cells go with a decimal point. Semicolons go with a decimal comma, but
+        # also with a point, so there only a comma is beyond doubt.
+        if separator == "," and "," in example:
+            self.notice(
+                "Read commas in numbers as thousands. If they are not, add --decimal comma."
+            )
+        return "." if separator == "," else "," if "," in example else None
 
     def _parse_field(self, name: str) -> Parsed:
         column, header = self.column(name), self.headers[self.found[name]]

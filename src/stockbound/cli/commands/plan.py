@@ -1,8 +1,10 @@
 """``stockbound plan``: reorder points for a table of SKUs, from facts or from history."""
 
 import argparse
+import sys
 from typing import Any
 
+from stockbound.cli.history import add_history_options, history_fields, table_from_history
 from stockbound.cli.table_options import (
     add_table_options,
     check_columns,
@@ -61,7 +63,7 @@ def register(commands: Any) -> None:
                 default=None,
                 help="for a fill rate, unmet demand is lost instead of backordered",
             )
-    parser.set_defaults(history=None)
+    add_history_options(parser)
     papers = parser.add_argument_group("the papers' methods")
     papers.add_argument(
         "--method",
@@ -82,6 +84,8 @@ def run(arguments: argparse.Namespace) -> int:
             "Give a table of SKUs, as in 'stockbound plan skus.csv', or sales history, as in "
             "'stockbound plan --history sales.csv --lead-time 2 --fill-rate 95%'."
         )
+    if arguments.history is None:
+        _refuse_history_flags(arguments)
     check_output(arguments, arguments.skus, arguments.history)
 
     from stockbound.planning.plan import FIELDS, plan_table, review_columns
@@ -93,6 +97,24 @@ def run(arguments: argparse.Namespace) -> int:
         check_columns(arguments, table)
         review_columns(table)
         names += _FACTS
+    else:
+        fields, options = (*FIELDS, *history_fields()), read_options(arguments)
+        skus = None if arguments.skus is None else read_table(arguments.skus, fields, options)
+        table = table_from_history(arguments, skus)
     defaults = {name: getattr(arguments, name) for name in names}
+    if arguments.method in ("lp", "dual_lp", "milp") and len(table) > 50:
+        print(f"Solving {len(table):,} rows one by one, which is slow...", file=sys.stderr)
     planned = plan_table(table, defaults, method=arguments.method, points=arguments.points)
     return deliver(arguments, planned, verb="Planned")
+
+
+def _refuse_history_flags(arguments: argparse.Namespace) -> None:
+    """Without history these flags would do nothing, and the user would believe that they had."""
+    parser = argparse.ArgumentParser()
+    add_history_options(parser)
+    for name, default in vars(parser.parse_args([])).items():
+        if getattr(arguments, name) != default:
+            raise InputError(
+                f"--{name.replace('_', '-')} is of use only with --history. Without it, the "
+                "table's facts are already about demand during the whole lead time."
+            )

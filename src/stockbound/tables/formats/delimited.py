@@ -15,7 +15,7 @@ import numpy as np
 from stockbound.errors import FileError
 from stockbound.tables import limits
 from stockbound.tables.column import Column, TextColumnBuilder, cell_text
-from stockbound.tables.formats.encoding import find_encoding
+from stockbound.tables.formats.encoding import STRAY_BYTES, find_encoding
 from stockbound.tables.options import Dialect, ReadOptions
 from stockbound.tables.sheet import Sheet
 from stockbound.tables.table import Table
@@ -33,7 +33,7 @@ def read_csv(path: Path, options: ReadOptions) -> Sheet:
     """The file's cells, all as text."""
     limits.check_bytes(str(path), path.stat().st_size, limits.CSV_BYTES)
     encoding, bom, notice = find_encoding(path, options.encoding)
-    with path.open(encoding=encoding, newline="") as stream:
+    with path.open(encoding=encoding, errors=STRAY_BYTES, newline="") as stream:
         dialect = _sniff(stream.read(_SAMPLE).lstrip("\ufeff"), options, path)
         dialect = replace(dialect, encoding=encoding, bom=bom)
         try:
@@ -47,8 +47,6 @@ def read_csv(path: Path, options: ReadOptions) -> Sheet:
 def write_csv(path: Path, table: Table) -> None:
     """Write the table in its input's dialect, or in UTF-8 if that cannot spell it."""
     dialect = table.dialect or Dialect()
-    usual = "," if dialect.separator == ";" else "."
-    dialect = replace(dialect, decimal=(table.dialect and table.decimal) or usual)
     if dialect.encoding == "utf-8" and not dialect.bom:
         # Without a mark Excel takes the file for the local code page, which is right for ASCII.
         dialect = replace(dialect, encoding="ascii")
@@ -101,8 +99,7 @@ def _read_rows(stream: TextIO, dialect: Dialect, source: str, strict: bool) -> S
     reader = csv.reader(stream, delimiter=dialect.separator, strict=strict, skipinitialspace=True)
     builders: list[TextColumnBuilder] = []
     lengths, total = [np.empty(0, np.int32)], 0
-    rows = reader if strict else _one_line_each(reader, source)
-    while batch := list(islice(rows, max(64, _BATCH_CELLS // (len(builders) or _BATCH_CELLS)))):
+    for batch in _batches(reader if strict else _one_line_each(reader, source)):
         lengths.append(np.fromiter(map(len, batch), np.int32, len(batch)))
         width = max(len(builders), int(lengths[-1].max()), 1)
         limits.check_size(source, total + len(batch), width, limits.CELLS)
@@ -113,6 +110,19 @@ def _read_rows(stream: TextIO, dialect: Dialect, source: str, strict: bool) -> S
         total += len(batch)
     columns = [_unwrapped(builder.finish()) for builder in builders]
     return Sheet(source, columns, dialect=dialect, lengths=np.concatenate(lengths))
+
+
+def _batches(rows: Iterator[list[str]]) -> Iterator[list[list[str]]]:
+    """Few enough rows at a time to stay in the cache; of a wide table, enough to be worth it."""
+    batch, cells = [], 0
+    for row in rows:
+        batch.append(row)
+        cells += len(row) + 1
+        if cells >= _BATCH_CELLS and (len(batch) >= 32 or cells > 10 * limits.COLUMNS):
+            yield batch
+            batch, cells = [], 0
+    if batch:
+        yield batch
 
 
 def _one_line_each(reader: Iterator[list[str]], source: str) -> Iterator[list[str]]:

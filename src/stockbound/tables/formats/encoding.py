@@ -22,6 +22,17 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[^\W\d][¡-¬®-³¶-¿ˆ˜†‡‰
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _BLOCK = 1 << 20
 
+# The handler for a file that is UTF-8 but for a few bytes, as when lines from Windows were added.
+STRAY_BYTES = "stockbound-stray-bytes"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_western)
+
 
 def find_encoding(path: Path, given: str | None) -> tuple[str, bool, str | None]:
     """The encoding, whether the file has a byte-order mark, and a notice if it is a guess."""
@@ -37,6 +48,12 @@ def find_encoding(path: Path, given: str | None) -> tuple[str, bool, str | None]
     problem = _first_undecodable(path, encoding)
     if problem is None:
         return encoding, bool(marked), None
+    text = problem.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    if encoding == "utf-8" and (marked or (not given and sound > stray)):
+        notice = f"Some bytes of {path.name} are not UTF-8, and were read as code page cp1252."
+        return encoding, bool(marked), notice
     if not marked and not given and encoding == "utf-8":
         encoding = _code_page(problem)
         if _first_undecodable(path, encoding) is None:
@@ -74,7 +91,7 @@ def _wide(head: bytes) -> str | None:
 def _first_undecodable(path: Path, encoding: str) -> bytes | None:
     """The first block that is not text in this encoding. Also refuses an endless line."""
     decoder = codecs.getincrementaldecoder(encoding)()
-    line = 0
+    line, problem = 0, None
     with path.open("rb") as stream:
         while block := stream.read(_BLOCK):
             line = 0 if b"\n" in block or b"\r" in block else line + len(block)
@@ -82,8 +99,8 @@ def _first_undecodable(path: Path, encoding: str) -> bytes | None:
             try:
                 decoder.decode(block, final=not stream.peek(1))
             except UnicodeError:
-                return block
-    return None
+                problem = problem or block
+    return problem
 
 
 def _code_page(block: bytes) -> str:

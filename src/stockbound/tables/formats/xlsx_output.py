@@ -11,7 +11,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from math import isfinite
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xlsxwriter
@@ -32,6 +32,9 @@ _HEADER: dict[str, Any] = {
     "valign": "vcenter",
 }
 _RESULT_HEADER = {"bg_color": "#1E6B52"}
+# The indent leaves room for the filter's button.
+_NUMERIC: dict[str, Any] = {"align": "right", "indent": 2}
+_TEXT: dict[str, Any] = {"align": "left"}
 _REFUSED = {"bg_color": "#FDE3E1", "font_color": "#9C0006"}
 _SERIES = ("#1F3864", "#E08E0B", "#1E8B6B", "#B23A48", "#7A6BB0", "#7F7F7F")
 _DATE, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
@@ -39,6 +42,21 @@ _DAY_ZERO = dt.datetime(1899, 12, 30)
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+
+
+class _Look(NamedTuple):
+    number_format: str
+    numeric: bool = False
+    wrapped: bool = False
+    refused: bool = False
+
+    def properties(self) -> dict[str, Any]:
+        look = {"num_format": self.number_format, "text_wrap": self.wrapped, "valign": "top"}
+        return look | (_NUMERIC if self.numeric else _TEXT) | (_REFUSED if self.refused else {})
+
+
+# The attribute that gives a cell each look.
+Styles = dict[_Look, str]
 
 
 def write_xlsx(path: Path, tables: Sequence[Table]) -> None:
@@ -77,17 +95,13 @@ class _Sheet:
         self._sheet = sheet = book.add_worksheet(re.sub(r"[][:*?/\\]", " ", table.name)[:31])
         for index, (header, column) in enumerate(zip(table.headers, self._columns, strict=True)):
             look = _HEADER | (_RESULT_HEADER if header in table.results else {})
-            if column.numeric:  # the indent leaves room for the filter's button
-                look |= {"align": "right", "indent": 2}
+            look |= _NUMERIC if column.numeric else _TEXT
             sheet.write_string(0, index, header, book.add_format(look))
-            sheet.set_column(index, index, min(max(len(header) + 5, column.width + 2), _WIDEST))
-        formats = {_DATE, _MOMENT, *(self._format(column) for column in self._columns)}
-        self._looks = [(code, refused) for code in sorted(formats) for refused in (False, True)]
-        wraps = any(column.width > _WIDEST for column in self._columns)
-        for index, (code, refused) in enumerate(self._looks):
-            look = {"num_format": code.removesuffix(" wrapped"), **(_REFUSED if refused else {})}
-            look |= {"text_wrap": code.endswith(" wrapped"), "valign": "top" if wraps else "bottom"}
-            sheet.write_number(1, index, 0, book.add_format(look))
+            sheet.set_column(index, index, min(max(len(header) + 5, column.width + 4), _WIDEST))
+        looks = {_Look(_DATE), _Look(_MOMENT), *map(_look, self._columns)}
+        self._looks = [look._replace(refused=r) for look in sorted(looks) for r in (False, True)]
+        for index, each in enumerate(self._looks):
+            sheet.write_number(1, index, 0, book.add_format(each.properties()))
         self._lay_out()
         for position, chart in enumerate(table.charts):
             sheet.insert_chart(1 + 20 * position, len(table.columns) + 1, self._chart(book, chart))
@@ -104,10 +118,6 @@ class _Sheet:
             yield self._rows(slice(first, min(first + step, len(self._table))), styles)
         yield frame[end:]
 
-    @staticmethod
-    def _format(column: Displayed) -> str:
-        return column.number_format + " wrapped" * (column.width > _WIDEST)
-
     def _lay_out(self) -> None:
         sheet, table = self._sheet, self._table
         sheet.set_row(0, 21)
@@ -119,25 +129,35 @@ class _Sheet:
         if len(table.columns) <= 30:
             sheet.fit_to_pages(1, 0)
 
-    def _rows(self, rows: slice, styles: dict[tuple[str, bool], str]) -> str:
+    def _rows(self, rows: slice, styles: Styles) -> str:
         numbers = list(map(str, range(rows.start + 2, rows.stop + 2)))
         refused = np.flatnonzero(self._table.refusals.mask[rows]).tolist()
-        pieces = [[f'<row r="{number}">' for number in numbers]]
+        lines = np.ones(len(numbers))
+        pieces = []
         for index, column in enumerate(self._columns):
-            letter, code = column_letter(index), self._format(column)
-            style, cells = styles[code, False], column.cells.cells(rows)
+            letter, look = column_letter(index), _look(column)
+            style, cells = styles[look], column.cells.cells(rows)
+            if look.wrapped:
+                lengths = np.array([len(cell) if type(cell) is str else 0 for cell in cells])
+                lines = np.maximum(lines, np.ceil(lengths / _WIDEST))
             xml = [
                 ""
                 if cell is None
                 else f'<c r="{letter}{number}"{style}><v>{cell:.16g}</v></c>'
                 if type(cell) is float and isfinite(cell)
-                else _cell(f"{letter}{number}", cell, code, False, styles)
+                else _cell(f"{letter}{number}", cell, look, styles)
                 for number, cell in zip(numbers, cells, strict=True)
             ]
+            marked = look._replace(refused=True)
             for row in refused:
-                xml[row] = _cell(f"{letter}{numbers[row]}", cells[row], code, True, styles)
+                xml[row] = _cell(f"{letter}{numbers[row]}", cells[row], marked, styles)
             pieces.append(xml)
-        return "</row>".join(map("".join, zip(*pieces, strict=True))) + "</row>"
+        # Not every program fits a row's height to its wrapped text when it opens a file.
+        starts = [
+            f'<row r="{number}" ht="{min(15 * n, 405):.0f}">' if n > 1 else f'<row r="{number}">'
+            for number, n in zip(numbers, lines.tolist(), strict=True)
+        ]
+        return "</row>".join(map("".join, zip(starts, *pieces, strict=True))) + "</row>"
 
     def _chart(self, book: xlsxwriter.Workbook, spec: Chart) -> Any:
         subtype = {"subtype": "straight_with_markers"} if spec.kind == "scatter" else {}
@@ -179,10 +199,12 @@ def _chart_data(column: Column) -> list[Any]:
     return [c if type(c) is float else cell_text(c) for c in column.cells(slice(2_000))]
 
 
-def _cell(
-    address: str, cell: Cell, code: str, refused: bool, styles: dict[tuple[str, bool], str]
-) -> str:
-    start = f'<c r="{address}"{styles[code, refused]}'
+def _look(column: Displayed) -> _Look:
+    return _Look(column.number_format, column.numeric, column.width > _WIDEST)
+
+
+def _cell(address: str, cell: Cell, look: _Look, styles: Styles) -> str:
+    start = f'<c r="{address}"{styles[look]}'
     if type(cell) is not str:
         if cell is None:
             return f"{start}/>"
@@ -195,7 +217,7 @@ def _cell(
         if isinstance(cell, dt.date) and cell.year > 1900:
             moment = dt.datetime(*cell.timetuple()[:6])
             days = (moment - _DAY_ZERO) / dt.timedelta(days=1)
-            style = styles[_MOMENT if days % 1 else _DATE, refused]
+            style = styles[_Look(_MOMENT if days % 1 else _DATE, refused=look.refused)]
             return f'<c r="{address}"{style}><v>{days!r}</v></c>'
         cell = cell_text(cell)
     if len(cell) > _LONGEST_TEXT:
