@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds import engine
-from stockbound.bounds.elementwise import larger, smaller, where
+from stockbound.bounds.elementwise import larger, smaller, some, where
 from stockbound.bounds.facts import FAR, Standard, standardise
 from stockbound.bounds.mixture import Mixture
 from stockbound.bounds.rows import (
@@ -85,7 +85,7 @@ class Demand:
         refusals: Refusals | None = None,
     ) -> None:
         a, b, *others = broadcast(low=low, high=high, mean=mean, sd=sd, mode=mode)
-        facts = where(a == a, a, np.float64(0)), where(b == np.inf, np.float64("nan"), b), *others
+        facts = where(a == a, a, 0.0), where(b == np.inf, np.nan, b), *others
         with np.errstate(all="ignore"):
             self._standard, self._unit = standardise(*facts, refusals=refusals)
         self.low, self.high, self.mean, self.sd, self.mode = map(plain, facts)
@@ -180,7 +180,7 @@ class Demand:
         z, p = targets
         facts, unit = self._standard, self._unit
         t = engine.ask(engine.level_for_shortage, facts, z / unit, worst)
-        if (p == p).any():
+        if some(p == p):
             t = np.fmax(t, engine.ask(engine.level_for_stockout, facts, p, worst))
         level = self.low + t * unit
         # Round up where adding `low` rounded down: a lump of probability may sit exactly on t.

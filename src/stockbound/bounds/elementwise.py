@@ -3,6 +3,7 @@
 numpy's own versions cost a microsecond or two on a single number, twenty times the arithmetic.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,12 @@ _TINY = np.float64(1e-300)
 def where(condition: Any, yes: Numbers, no: Numbers) -> Numbers:
     if type(condition) is _ARRAY:
         return np.where(condition, yes, no)
-    return yes if condition else no
+    chosen = yes if condition else no
+    return np.float64(chosen) if type(chosen) is float else chosen  # Python's would raise on x / 0
+
+
+def some(condition: Any) -> bool:
+    return condition.any() if type(condition) is _ARRAY else condition
 
 
 def larger(a: Numbers, b: Numbers) -> Numbers:
@@ -40,6 +46,12 @@ def clip(x: Numbers, least: Numbers, most: Numbers) -> Numbers:
 def ratio(top: Numbers, bottom: Numbers) -> Numbers:
     """``top / bottom`` for ``bottom >= 0``, where 0 / 0 is 0 and x / 0 is immense."""
     return top / larger(bottom, _TINY)
+
+
+def power_of_two_above(x: Numbers) -> Numbers:
+    if type(x) is _ARRAY:
+        return np.ldexp(1.0, np.frexp(x)[1].clip(max=1023))
+    return np.float64(2.0 ** min(math.frexp(x)[1], 1023))
 
 
 def root(x: Numbers) -> Numbers:

@@ -73,13 +73,14 @@ def ask(
 
 
 def _family(facts: Standard) -> Numbers:
-    return (facts.mode == facts.mode) + 2 * (facts.variance == facts.variance)
+    peaked = facts.mode == facts.mode
+    return where(facts.variance == facts.variance, where(peaked, 3, 2), where(peaked, 1, 0))
 
 
 def _complete(facts: Standard, worst: bool) -> Standard:
     """Where no mean is known, the worst Y is all at the top and the best all at the bottom."""
     top, mode, centre, variance = facts
-    centre = where(centre == centre, centre, top if worst else np.float64(0.0))
+    centre = where(centre == centre, centre, top if worst else 0.0)
     return Standard(top, mode, centre, variance)
 
 

@@ -9,7 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stockbound.bounds.elementwise import clip, larger, root, smaller, where
+from stockbound.bounds.elementwise import (
+    clip,
+    larger,
+    power_of_two_above,
+    root,
+    smaller,
+    some,
+    where,
+)
 from stockbound.bounds.rows import Numbers, Refusals, refuse, show
 
 # Stands for an absent `high`, in units of the mean or sd. Its effect is below rounding error.
@@ -102,10 +110,11 @@ def standardise(
     # At a border the bounds for a target of 0 jump, so what is on it but for rounding is put on it.
     centre = where(centre <= _NOISE * mean, 0.0, where(centre >= top - noise, top, centre))
 
-    size = where(bounded, top, mean - low + sd)
-    unit = np.ldexp(1.0, np.frexp(size)[1])
+    unit = power_of_two_above(where(bounded, top, mean - low + sd))
     peak, centre, skew, noise = peak / unit, centre / unit, skew / unit, noise / unit
     top = where(bounded, top / unit, FAR)
+    if not some(sd == sd):
+        return Standard(top, peak, centre, sd), unit
 
     scaled = sd / unit
     gross = where(peaked, 3.0, 1.0) * scaled * scaled
@@ -132,8 +141,9 @@ def _check_each(
     mode: Numbers,
     refusals: Refusals | None,
 ) -> None:
-    for name, value in (("low", low), ("mean", mean), ("sd", sd), ("mode", mode)):
-        refuse(refusals, abs(value) == np.inf, name + " must be a finite number; it is {}.", value)
+    for name, x in (("low", low), ("mean", mean), ("sd", sd), ("mode", mode)):
+        if some(infinite := abs(x) == np.inf):
+            refuse(refusals, infinite, name + " must be a finite number; it is {}.", x)
     refuse(refusals, low < 0, "low must be 0 or more, as demand is never negative; it is {}.", low)
     refuse(refusals, high < 0, "high must be at least low, which is {}; it is {}.", low, high)
     refuse(refusals, sd < 0, "The sd must be 0 or more; it is {}.", sd)

@@ -25,7 +25,7 @@ def as_numbers(name: str, value: ArrayLike | None) -> Numbers:
     """A numpy float, or a private float array. None becomes NaN; text is refused."""
     if value is None:
         return _NAN
-    if type(value) is float:
+    if type(value) is float or type(value) is np.float64:
         return np.float64(value)
     try:
         if isinstance(value, np.ma.MaskedArray):
@@ -44,8 +44,8 @@ def as_numbers(name: str, value: ArrayLike | None) -> Numbers:
 
 def broadcast(**named: ArrayLike | None) -> list[Numbers]:
     """The arguments as floats of one shape, in order."""
-    values = [as_numbers(name, value) for name, value in named.items()]
-    if not any(value.ndim for value in values):
+    values = list(map(as_numbers, named, named.values()))
+    if np.ndarray not in map(type, values):
         return values
     try:
         return list(np.broadcast_arrays(*values))
@@ -71,7 +71,7 @@ def spread(name: str, values: Numbers, shape: tuple[int, ...]) -> Numbers:
 
 def plain(value: Numbers) -> Numbers:
     """A Python float for a single number, and the array itself otherwise."""
-    return value if getattr(value, "ndim", 0) else float(value)
+    return value if type(value) is np.ndarray and value.ndim else float(value)
 
 
 class Refusals:
@@ -119,7 +119,7 @@ def refuse(refusals: Refusals | None, bad: Any, reason: Reason, *values: Any) ->
 
     ``reason`` is a sentence whose ``{}`` fields take that row's ``values``, or a function of them.
     """
-    if not (bad.any() if isinstance(bad, np.ndarray) else bad):
+    if bad is np.False_ or not np.any(bad):
         return
     if refusals is not None:
         refusals.add(bad, reason, *values)

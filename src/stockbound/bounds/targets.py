@@ -34,11 +34,12 @@ def read_targets(
         lost_sales=_as_flag(lost_sales),
     )
     refuse(refusals, z < 0, "max_shortage must be 0 or more; it is {}.", z)
-    share = " must be between 0 and 1, such as {0}; it is {{}}."
-    refuse(refusals, (p < 0) | (p > 1), "max_stockout" + share.format("0.05 or 5%"), p)
+    reason = "max_stockout must be between 0 and 1, such as 0.05 or 5%; it is {}."
+    refuse(refusals, (p < 0) | (p > 1), reason, p)
     if fill_rate is not None:
         has_fill = fill == fill
-        refuse(refusals, (fill < 0) | (fill > 1), "fill_rate" + share.format("0.95 or 95%"), fill)
+        reason = "fill_rate must be between 0 and 1, such as 0.95 or 95%; it is {}."
+        refuse(refusals, (fill < 0) | (fill > 1), reason, fill)
         refuse(
             refusals,
             has_fill & (quantity != quantity),

@@ -25,13 +25,8 @@ _Measure = Callable[[Standard, Numbers, bool], Numbers]
 def shortage(facts: Standard, t: Numbers, worst: bool) -> Numbers:
     y, s, mirrored = _orient(facts, t)
     point = _shortage_point(y, s, worst)
-    points, weights = y.pair(point) if worst else y.triple(point)
-    # The first atom never lies beyond s.
-    beyond = sum(
-        w * ratio(larger(x - s, 0.0) ** 2, 2 * x)
-        for x, w in zip(points[1:], weights[1:], strict=True)
-    )
-    return where(mirrored, larger((facts.centre + facts.mode) / 2 - t + beyond, 0.0), beyond)
+    atoms = y.pair(point) if worst else y.triple(point)
+    return sum(w * _shortage_kernel(x, s, mirrored) for x, w in zip(*atoms, strict=True))
 
 
 def stockout(facts: Standard, t: Numbers, worst: bool) -> Numbers:
@@ -68,6 +63,13 @@ def _restore(facts: Standard, atoms: Atoms, mirrored: Numbers) -> Atoms:
     return Atoms(tuple(clip(x, 0.0, facts.top) for x in points), atoms.weights)
 
 
+def _shortage_kernel(x: Numbers, s: Numbers, mirrored: Numbers) -> Numbers:
+    """E(U - s)+ for U uniform between 0 and x or, in the mirror, E(s - U)+."""
+    return where(
+        x > s, ratio(where(mirrored, s, x - s) ** 2, 2 * x), where(mirrored, s - x / 2, 0.0)
+    )
+
+
 def _shortage_point(y: Moments, s: Numbers, most: bool) -> Numbers:
     if most:
         gap = y.centre - s
@@ -88,7 +90,9 @@ def _stockout_point(y: Moments, s: Numbers, most: Numbers) -> Numbers:
     touch = ratio(k * (root(level * (level - y.bottom)) + k * level) * y.top, y.top - level)
     in_triple = clip(touch, y.lower, y.upper)
 
-    pair_wins = _beyond(y.pair(in_pair), s) > _beyond(y.triple(in_triple), s)
+    pair_wins = (in_pair > y.upper) & (
+        _beyond(y.pair(in_pair), s) > _beyond(y.triple(in_triple), s)
+    )
     return where(most, where(pair_wins, in_pair, in_triple), smaller(s, y.upper))
 
 

@@ -16,6 +16,10 @@ from stockbound.errors import InputError
 from stockbound.spreadsheet.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.declaration import Argument, Function, Kind, Result
 
+_WHOLE = (Kind.RANGE, Kind.CHOICE)  # one value for the call, not one a row
+_NUMERIC = (Kind.FACT, Kind.NUMBER)
+_REALS = (float, int, Real, Decimal)
+
 
 @dataclass(frozen=True)
 class _Fault:
@@ -39,7 +43,7 @@ def call(function: Function, *given: Any) -> Cell | Grid:
     rowwise: list[int] = []
     for argument, cells in zip(function.arguments, given, strict=True):
         value, faults = _read(argument, cells)
-        if argument.kind in (Kind.RANGE, Kind.CHOICE):
+        if argument.kind in _WHOLE:
             if faults is not None:
                 return _outcome(function, next(f for f in np.ravel(faults) if f is not None))
         else:
@@ -108,20 +112,22 @@ def _outcome(function: Function, fault: _Fault) -> Cell:
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, np.generic | np.ndarray):
+    if isinstance(value, (np.generic, np.ndarray)):
         value = value.item()
     if value is None:
         return ""
-    if isinstance(value, str | bool):
+    if isinstance(value, (str, bool)):
         return value
     return float(value) if isfinite(value) else CellError.NUM
 
 
 def _read(argument: Argument, cells: Any) -> tuple[Any, Any]:
     """The argument's value, and None or its faults in the same shape."""
+    if type(cells) is float and cells == cells and argument.kind in _NUMERIC:
+        return cells, None
     if hasattr(cells, "tolist"):
         cells = cells.tolist()
-    if not isinstance(cells, list | tuple):
+    if not isinstance(cells, (list, tuple)):
         if argument.kind is not Kind.RANGE:
             value = _read_cell(argument, cells)
             return (nan, value) if isinstance(value, _Fault) else (value, None)
@@ -144,11 +150,13 @@ def _read(argument: Argument, cells: Any) -> tuple[Any, Any]:
 
 def _read_cell(argument: Argument, cell: Any) -> Any:
     name, kind = argument.name, argument.kind
+    if cell is None and kind is Kind.FACT:
+        return nan
     if isinstance(cell, str):
         if cell in ERRORS:
             return _Fault(ERRORS[cell], f"{name} holds the error {cell}. Mend or clear that cell.")
         cell = cell.strip() or None  # a formula's "" is a blank
-    is_number = isinstance(cell, float | int | Real | Decimal) and not isinstance(cell, bool)
+    is_number = isinstance(cell, _REALS) and not isinstance(cell, bool)
     if is_number and cell != cell:
         cell = None
     if kind is Kind.CHOICE:
