@@ -1,0 +1,216 @@
+"""(Q, r) for a product with no history of its own, after Wanke et al. (2016)."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import nan
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stockbound.bounds.demand import Demand
+from stockbound.bounds.rows import Numbers, Refusals, broadcast, plain, refuse
+from stockbound.demand.convolution import convolve
+from stockbound.demand.simulation import check_sampling, simulate_lead_time_demand
+from stockbound.demand.tabulated import LeadTimeDemand
+from stockbound.demand.triangle import Triangle, check_demand, check_lead_time, three_points
+from stockbound.errors import InputError
+from stockbound.policies.costs import Rates, check_costs, require
+from stockbound.policies.qr import QRPolicy, worst_case_qr
+
+if TYPE_CHECKING:
+    from stockbound.demand.fitting import Fit
+
+METHODS = ("convolution", "paper", "polynomial", "mte")
+WEEKS_A_YEAR = 52
+
+
+class Risk(NamedTuple):
+    """What the same Q and r give under the worst distribution of the same range, mean and sd."""
+
+    expected_shortage: Numbers
+    fill_rate: Numbers
+    yearly_cost: Numbers
+
+
+@dataclass(frozen=True)
+class NewProduct(QRPolicy):
+    """A new product's policy. ``mean`` and ``sd`` are those of demand during the lead time.
+
+    The average stock is half an order plus what is left when one arrives. ``turnover`` is yearly
+    demand over that, and ``weeks_on_hand`` is that in weeks of demand. ``degree`` and the two KL
+    divergences are NaN unless the paper's route was taken.
+    """
+
+    orders_per_year: Numbers
+    turnover: Numbers
+    weeks_on_hand: Numbers
+    mean: Numbers
+    sd: Numbers
+    degree: Numbers
+    kl_polynomial: Numbers
+    kl_mte: Numbers
+    _range: tuple[Numbers, Numbers] = field(repr=False)
+    _rates: Rates = field(repr=False)
+
+    @cached_property
+    def risk(self) -> Risk:
+        """What this policy costs if the assumed distribution is wrong in the worst way."""
+        short = self._facts.shortage(np.nan_to_num(self.reorder_point)).worst
+        cost = self._rates.yearly_cost(self.order_qty, self.safety_stock, short)
+        return Risk(plain(short), plain(np.maximum(1 - short / self.order_qty, 0)), plain(cost))
+
+    @cached_property
+    def worst_case(self) -> QRPolicy:
+        """The policy to use instead, if only the range, mean and sd are to be trusted."""
+        return worst_case_qr(self._facts, **self._rates._asdict())
+
+    @cached_property
+    def _facts(self) -> Demand:
+        low, high = self._range
+        high = np.where(np.isinf(high), nan, high)
+        refusals = Refusals(np.shape(self.mean))
+        return Demand(low=low, high=high, mean=self.mean, sd=self.sd, refusals=refusals)
+
+
+def new_product(
+    demand: Any,
+    lead_time: Any,
+    *,
+    holding: ArrayLike,
+    ordering: ArrayLike,
+    shortage: ArrayLike,
+    periods_per_year: ArrayLike,
+    method: str = "convolution",
+    draws: int = 10_000,
+    seed: int = 0,
+    refusals: Refusals | None = None,
+) -> NewProduct:
+    """The Q and r of least yearly cost (the paper's eq. 14), from two triangular estimates.
+
+    ``demand`` per period and ``lead_time`` in periods are each (min, most likely, max), whose
+    parts may be arrays, or one fixed number. ``holding`` is the cost of a unit for a year,
+    ``ordering`` of an order, and ``shortage`` of a unit short.
+
+    ``method="paper"`` simulates, and uses whichever of its "polynomial" and "mte" fits has the
+    smaller KL divergence; either name forces that fit. Every row starts from the same ``seed``.
+
+    >>> policy = new_product((5, 10, 15), (5, 10, 15), holding=11.28, ordering=25, shortage=10,
+    ...                      periods_per_year=365)
+    >>> round(policy.order_qty), round(policy.reorder_point), round(policy.yearly_cost)
+    (134, 137, 1933)
+    """
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}; it is {method!r}.")
+    check_sampling(draws, seed)
+    names = ("d_min", "d_mode", "d_max", "lt_min", "lt_mode", "lt_max")
+    points = (*three_points("demand", demand), *three_points("lead_time", lead_time))
+    columns = broadcast(
+        **dict(zip(names, points, strict=True)),
+        holding=holding,
+        ordering=ordering,
+        shortage=shortage,
+        periods_per_year=periods_per_year,
+    )
+    if refusals is not None:
+        columns = list(np.broadcast_arrays(*columns, refusals.mask)[:-1])
+    check_demand(refusals, *columns[:3])
+    refuse(refusals, columns[2] == 0, "The max demand is 0, so there is nothing to order.")
+    check_lead_time(refusals, *columns[3:6])
+    check_costs(refusals, *columns[6:9])
+    require(refusals, "number of periods per year", columns[9])
+
+    shape = columns[0].shape
+    rows = np.stack(columns, axis=-1).reshape(-1, len(columns)).tolist()
+    results = np.full((len(rows), 21), nan)
+    for i in range(len(rows)) if refusals is None else np.flatnonzero(~refusals.mask):
+        try:
+            results[i] = _from_estimates(rows[i], method, draws, seed)
+        except InputError as error:
+            refuse(refusals, np.arange(len(rows)).reshape(shape) == i, str(error))
+    return _assemble(results.T.reshape(21, *shape))
+
+
+def new_product_from_fit(
+    fit: "Fit",
+    lead_time: Any,
+    *,
+    holding: float,
+    ordering: float,
+    shortage: float,
+    periods_per_year: float,
+) -> NewProduct:
+    """The paper's standard and equivalent-product methods, for one product.
+
+    ``fit`` is one of :func:`stockbound.fit_demand`'s, made from the product's own first periods
+    or from the history of a product like it. Its share of periods without demand is kept.
+    """
+    costs = broadcast(
+        holding=holding, ordering=ordering, shortage=shortage, periods_per_year=periods_per_year
+    )
+    if costs[0].ndim:
+        raise InputError("The costs must be single numbers: this takes one product at a time.")
+    check_costs(None, *costs[:3])
+    require(None, "number of periods per year", costs[3])
+    rates = Rates(fit.period.mean * costs[3], *costs[:3])
+    total = fit.lead_time_demand(lead_time)
+    return _assemble(np.array(_report(total, rates, _scan(total, rates))))
+
+
+def _from_estimates(row: list[float], method: str, draws: int, seed: int) -> list[float]:
+    period, lead_time = Triangle(*row[:3]), Triangle(*row[3:6])
+    rates = Rates(period.mean * row[9], *row[6:9])
+    fixed = lead_time.high == 0 or (period.sd == 0 and lead_time.sd == 0)
+    if method == "convolution" or fixed:
+        total = convolve(period, period.quantile, lead_time)
+        return _report(total, rates, _scan(total, rates))
+    run = simulate_lead_time_demand(period, lead_time, draws=draws, seed=seed)
+    total = run.distribution(method)
+    return _report(total, rates, _bisect(total, rates), (run.degree, run.kl_polynomial, run.kl_mte))
+
+
+def _scan(total: LeadTimeDemand, rates: Rates) -> float:
+    """The cheapest tabulated level, moved within the next cell to where Q1 equals Q2."""
+    quantities = rates.order_qty(total.shortages)
+    at = int((total.levels + quantities).argmin())  # the cost is holding * (r - mean + Q1)
+    near = slice(max(at - 1, 0), at + 2)
+    excess = quantities[near] - rates.balancing_qty(total.exceeded[near])
+    return float(np.interp(0, np.maximum.accumulate(excess), total.levels[near]))
+
+
+def _bisect(total: LeadTimeDemand, rates: Rates) -> float:
+    """Algorithm 5: bisection on Q1 - Q2, above the level where that is most negative."""
+
+    def excess(level: Any) -> Any:
+        balancing = rates.balancing_qty(total.stockout_probability(level))
+        return rates.order_qty(total.shortage(level)) - balancing
+
+    low, high = total.levels[excess(total.levels).argmin()], total.levels[-1]
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if excess(middle) < 0 else (low, middle)
+    return float(high)
+
+
+def _report(
+    total: LeadTimeDemand,
+    rates: Rates,
+    level: float,
+    fits: tuple[float, float, float] = (nan, nan, nan),
+) -> list[float]:
+    """The fields of NewProduct, for ``level`` or for 0 if that is cheaper."""
+    short = total.shortage(level)
+    if rates.order_qty(total.mean) <= level + rates.order_qty(short):
+        level, short = 0.0, total.mean
+    quantity, safety = float(rates.order_qty(short)), level - total.mean
+    cost, fill = rates.yearly_cost(quantity, safety, short), max(1 - short / quantity, 0)
+    turnover = rates.yearly_demand / (quantity / 2 + max(safety + short, 0))
+    policy = (quantity, level, cost, safety, short, fill, level == 0 and total.mean > 0)
+    stock = (rates.yearly_demand / quantity, turnover, WEEKS_A_YEAR / turnover)
+    return [*policy, *stock, total.mean, total.sd, *fits, total.low, total.high, *rates]
+
+
+def _assemble(columns: Any) -> NewProduct:
+    values = [plain(column) for column in columns]
+    values[6] = values[6] == 1
+    return NewProduct(*values[:15], (values[15], values[16]), Rates(*values[17:]))  # type: ignore[call-arg]

@@ -1,0 +1,177 @@
+"""The order quantity Q and reorder point r of least worst-case yearly cost.
+
+    cost = holding (Q / 2 + r - mean) + (ordering + shortage E(X - r)+) yearly_demand / Q
+
+This is eq. 1.3 of Janssens, Verdonck and Ramaekers (2020), with its sign corrected. Each r has a
+cheapest Q in closed form. What remains is not convex in r, so all of r >= 0 is searched.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stockbound.bounds.demand import Demand
+from stockbound.bounds.rows import Numbers, Refusals, refuse
+from stockbound.policies.batch import Batch
+from stockbound.policies.costs import Rates, check_costs, require
+from stockbound.policies.extremes import Extremes, Outcome
+from stockbound.policies.search import ALL, cheapest_level
+
+
+@dataclass(frozen=True)
+class QRPolicy:
+    """Order ``order_qty`` whenever the inventory position is at or below ``reorder_point``.
+
+    ``expected_shortage`` is per cycle. ``boundary`` is true where shortage is so cheap that no
+    reorder point above 0 pays; the cost then counts backorders as negative stock, and is too low.
+    """
+
+    order_qty: Numbers
+    reorder_point: Numbers
+    yearly_cost: Numbers
+    safety_stock: Numbers
+    expected_shortage: Numbers
+    fill_rate: Numbers
+    boundary: Any
+
+
+@dataclass(frozen=True)
+class WorstCaseQR(QRPolicy):
+    """A policy whose cost, shortage and fill rate hold for every distribution with the facts."""
+
+    _batch: Batch = field(repr=False)
+    _problem: "_Problem" = field(repr=False)
+
+    @cached_property
+    def normal(self) -> QRPolicy:
+        """The textbook answer, for Normal demand. NaN where the mean and sd are not both known."""
+        return QRPolicy(*map(self._batch.restore, self._normal))
+
+    @cached_property
+    def normal_worst_cost(self) -> Numbers:
+        """What the Normal answer can cost a year, if demand is not Normal."""
+        quantity, level = self._normal[:2]
+        outcomes = self._problem.extremes.at(level)
+        return self._batch.restore(_dearest(self._problem.rates, quantity, level, *outcomes))
+
+    @cached_property
+    def _normal(self) -> list[Numbers]:
+        problem, facts = self._problem, self._problem.extremes.demand
+        unknown = np.isnan(facts.sd)
+        *numbers, boundary = _Problem(_Normal(facts), problem.rates, problem.fill_rate).solve()
+        return [*(np.where(unknown, np.nan, x) for x in numbers), boundary & ~unknown]
+
+
+def worst_case_qr(
+    demand: Demand,
+    *,
+    yearly_demand: ArrayLike,
+    holding: ArrayLike,
+    ordering: ArrayLike,
+    shortage: ArrayLike | None = None,
+    fill_rate: ArrayLike | None = None,
+    refusals: Refusals | None = None,
+) -> WorstCaseQR:
+    """The Q and r whose worst yearly cost is least, for facts about lead-time ``demand``.
+
+    ``holding`` is the cost of a unit for a year, ``ordering`` of an order, and ``shortage`` of a
+    unit short. With a ``fill_rate``, the answer is the cheapest pair that guarantees it, and the
+    shortage cost may be left out. Shortages are backordered.
+
+    >>> facts = Demand(mean=1300 / 12, sd=150 / 12**0.5)
+    >>> policy = worst_case_qr(facts, yearly_demand=1300, holding=0.225, ordering=8, shortage=7.5)
+    >>> round(policy.order_qty, 2), round(policy.reorder_point, 2), round(policy.yearly_cost, 2)
+    (552.97, 296.31, 166.71)
+    >>> round(policy.normal.yearly_cost, 2)
+    95.45
+    """
+    batch = Batch(
+        demand,
+        refusals,
+        yearly_demand=yearly_demand,
+        holding=holding,
+        ordering=ordering,
+        shortage=shortage,
+        fill_rate=fill_rate,
+    )
+    (yearly, hold, order, short, fill), refusals = batch.values, batch.refusals
+    require(refusals, "yearly demand", yearly)
+    refuse(refusals, np.isnan(short) & np.isnan(fill), "Give a shortage cost, a fill rate or both.")
+    short = np.where(np.isnan(short), 0.0, short)
+    check_costs(refusals, hold, order, short)
+    refuse(
+        refusals,
+        (fill < 0) | (fill >= 1),
+        "The fill rate must be at least 0 and below 1, such as 0.95 or 95%; it is {}.",
+        fill,
+    )
+    facts, (*rates, fill) = batch.accepted(yearly, hold, order, short, fill)
+    problem = _Problem(Extremes(facts), Rates(*rates), fill)
+    return WorstCaseQR(*map(batch.restore, problem.solve()), batch, problem)  # type: ignore[call-arg]
+
+
+class _Normal(Extremes):
+    """The Normal distribution in the place of both extremes."""
+
+    def __init__(self, facts: Demand) -> None:
+        known = (facts.sd >= 0) & (facts.mean > 0)
+        mean, sd = (np.where(known, fact, 0.0) for fact in (facts.mean, facts.sd))
+        super().__init__(Demand(mean=mean, sd=sd))
+
+    def at(self, level: Numbers, rows: Any = ALL) -> tuple[Outcome, Outcome]:
+        from stockbound.demand.named import Normal  # loads scipy
+
+        mean = self.high_mean[rows]
+        outcome = Outcome(mean, Normal(mean, self.demand.sd[rows]).shortage(level))
+        return outcome, outcome
+
+
+class _Problem:
+    """Flat rows of accepted input."""
+
+    def __init__(self, extremes: Extremes, rates: Rates, fill_rate: Numbers) -> None:
+        self.extremes, self.rates, self.fill_rate = extremes, rates, fill_rate
+        self._least_per_short = np.nan_to_num(1 / (1 - fill_rate))
+
+    def solve(self) -> list[Numbers]:
+        """The fields of QRPolicy."""
+        extremes, rates = self.extremes, self.rates
+        centre = extremes.high_mean
+        # Above this, holding the safety stock alone costs more than ordering at the mean does.
+        useful = centre + np.maximum(self._at(centre)[0] / rates.holding - rates.order_qty(0), 0)
+        level = cheapest_level(
+            lambda level, rows: self._at(level, rows)[0],
+            np.fmin(useful, extremes.demand.high),
+            (extremes.low_mean + centre) / 2,
+            extremes.spread,
+            extremes.corners,
+        )
+        cost, quantity, short = self._at(level)
+        boundary = (level == 0) & (centre > 0) & np.isnan(self.fill_rate)
+        fill = np.maximum(1 - short / quantity, 0)
+        return [quantity, level, cost, level - extremes.demand.mean, short, fill, boundary]
+
+    def _at(self, level: Numbers, rows: Any = ALL) -> tuple[Numbers, Numbers, Numbers]:
+        """The least worst cost at this reorder point, its Q, and the worst shortage."""
+        rates = Rates(*(values[rows] for values in self.rates))
+        low, high = self.extremes.at(level, rows)
+        quantity = rates.order_qty(high.short)
+        if low is not high:
+            # High demand is the dearer below the Q at which the two cost the same, and low above.
+            apart = high.mean - low.mean
+            equal = rates.balancing_qty((high.short - low.short) / np.where(apart > 0, apart, 1))
+            quantity = np.minimum(np.maximum(equal, rates.order_qty(low.short)), quantity)
+        quantity = np.maximum(quantity, high.short * self._least_per_short[rows])
+        return _dearest(rates, quantity, level, low, high), quantity, high.short
+
+
+def _dearest(
+    rates: Rates, quantity: Numbers, level: Numbers, low: Outcome, high: Outcome
+) -> Numbers:
+    cost = rates.yearly_cost(quantity, level - high.mean, high.short)
+    if low is high:
+        return cost
+    return np.maximum(cost, rates.yearly_cost(quantity, level - low.mean, low.short))

@@ -1,0 +1,89 @@
+"""The least of a cost that may have several dips, for many rows at once."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from stockbound.bounds.rows import Numbers
+
+# cost(x, rows): `rows` is an index array as long as x, or a slice for all rows in order.
+Cost = Callable[[Numbers, Any], Numbers]
+
+ALL = slice(None)
+_HALVINGS = 4
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def cheapest_level(
+    cost: Cost,
+    top: Numbers,
+    centre: Numbers,
+    spread: Numbers,
+    corners: Sequence[Numbers] = (),
+) -> Numbers:
+    """The level from 0 to ``top`` of least cost.
+
+    The search looks most closely within a few ``spread`` of ``centre``. Where 0 or one of the
+    ``corners`` costs no more than the level found, the answer is exactly that, the last winning.
+    """
+    start = np.arcsinh(-centre / spread)
+    length = np.arcsinh((top - centre) / spread) - start
+
+    def level(share: Numbers, rows: Any) -> Numbers:
+        free = centre[rows] + spread[rows] * np.sinh(start[rows] + share * length[rows])
+        return np.minimum(np.maximum(free, 0), top[rows])
+
+    share, least = lowest(lambda share, rows: cost(level(share, rows), rows), len(top))
+    best = level(share, ALL)
+    for corner in (*corners, np.zeros_like(top)):
+        there = cost(np.fmin(corner, top), ALL)
+        wins = (corner <= top) & (there <= least + 4e-15 * abs(least))
+        best, least = np.where(wins, corner, best), np.where(wins, there, least)
+    return best
+
+
+def lowest(cost: Cost, count: int, cells: int = 16, steps: int = 36) -> tuple[Numbers, Numbers]:
+    """Where on [0, 1] each of ``count`` rows has its least cost, and that cost.
+
+    A grid of ``cells`` is refined wherever their curvature leaves room for a new least cost. Then
+    ``steps`` of golden section, each worth a fifth of a digit, close in on the best point.
+    """
+    grid = np.linspace(0, 1, 2 * cells + 1)
+    if count < 512:  # one long call beats many short ones
+        rows = np.tile(np.arange(count), len(grid))
+        values = cost(np.repeat(grid, count), rows).reshape(len(grid), count)
+    else:
+        values = np.array([cost(np.full(count, x), ALL) for x in grid])
+    best, least = grid[values.argmin(axis=0)], values.min(axis=0)
+
+    half = grid[1]
+    rows, middle = np.tile(np.arange(count), cells), np.repeat(grid[1::2], count)
+    left, centre, right = values[:-1:2].ravel(), values[1::2].ravel(), values[2::2].ravel()
+    for _ in range(_HALVINGS):
+        floor = np.minimum(np.minimum(left, right), centre) - 1.5 * abs(left + right - 2 * centre)
+        live = np.flatnonzero(floor < least[rows])
+        half /= 2
+        rows = np.tile(rows[live], 2)
+        middle = np.concatenate([middle[live] - half, middle[live] + half])
+        left, right = np.append(left[live], centre[live]), np.append(centre[live], right[live])
+        centre = cost(middle, rows)
+        np.minimum.at(least, rows, centre)
+        found = centre == least[rows]
+        best[rows[found]] = middle[found]
+
+    point, value = _golden(cost, np.maximum(best - half, 0), np.minimum(best + half, 1), steps)
+    return np.where(value < least, point, best), np.minimum(value, least)
+
+
+def _golden(cost: Cost, near: Numbers, far: Numbers, steps: int) -> tuple[Numbers, Numbers]:
+    """Golden section. ``point`` is the best so far, and lies closer to ``near`` than to ``far``."""
+    point = far + _GOLDEN * (near - far)
+    value = cost(point, ALL)
+    for _ in range(steps):
+        trial = near + _GOLDEN * (far - near)
+        there = cost(trial, ALL)
+        better = there < value
+        near, far = np.where(better, point, trial), np.where(better, far, near)
+        point, value = np.where(better, trial, point), np.minimum(there, value)
+    return point, value
