@@ -51,7 +51,7 @@ def test_the_textbook_example_in_the_worst_case_and_under_the_normal():
     normal = policy.normal  # stockpyl's r_q_eil_approximation gives the same
     found = (normal.reorder_point, normal.order_qty, normal.yearly_cost)
     assert found == approx((213.97044, 318.59018, 95.45114), abs=1e-4)
-    assert policy.normal_worst_cost > policy.yearly_cost
+    assert policy.normal_risk.yearly_cost > policy.yearly_cost
     assert type(policy.order_qty) is float and policy.boundary is False
 
 
@@ -101,6 +101,7 @@ def test_a_fill_rate_alone_matches_the_closed_form_from_scarfs_bound():
     assert policy.safety_stock == approx(1875 / (0.08 * qty) - 0.02 * qty, rel=1e-5)
     assert policy.fill_rate == approx(0.98)
     assert policy.normal.fill_rate == approx(0.98)
+    assert policy.normal_risk.fill_rate < 0.97
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,7 @@ def test_bad_rows_are_refused_alone():
 
 def test_a_table_of_only_bad_rows_gives_only_nan():
     demand = sb.Demand(high=[5, 5], mean=9, refusals=sb.Refusals(2))
-    assert np.isnan(sb.worst_case_qr(demand, **TEXTBOOK).normal_worst_cost).all()
+    assert np.isnan(sb.worst_case_qr(demand, **TEXTBOOK).normal_risk.yearly_cost).all()
 
 
 def test_without_refusals_bad_input_raises():

@@ -59,6 +59,11 @@ class Fit:
     """The frozen ``scipy.stats`` distribution."""
 
     @property
+    def in_words(self) -> str:
+        """The parameters, as in "shape 3.645, scale 4680"."""
+        return ", ".join(f"{name} {float(f'{x:.4g}'):.10g}" for name, x in self.parameters.items())
+
+    @property
     def period(self) -> Summary:
         """One period's demand, zeros included. A Normal fit's negative demand counts as none."""
         mean, square = float(self.model.mean()), float(self.model.moment(2))

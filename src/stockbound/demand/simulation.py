@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Legendre
 
+from stockbound.demand.convolution import lead_time_demand
 from stockbound.demand.tabulated import LeadTimeDemand, Summary, summarise
 from stockbound.demand.triangle import Array, Triangle, one_triangle
 from stockbound.errors import InputError
@@ -84,6 +85,22 @@ def simulate_lead_time_demand(
     return Simulation(
         summary, sample, levels, kernel, polynomials[degree], mte, degree, kl_by_degree, kl_mte
     )
+
+
+def compare_densities(demand: Any, lead_time: Any, *, draws: int, seed: int) -> dict[str, Array]:
+    """The paper's Figures 1 and 4 as columns, at the middle of each bin, with the convolution."""
+    run = simulate_lead_time_demand(demand, lead_time, draws=draws, seed=seed)
+    edges, histogram = run.histogram()
+    middles = (edges[1:] + edges[:-1]) / 2
+    names = ("kernel", "polynomial", "mte")
+    curves = {name: np.interp(middles, run.levels, getattr(run, name)) for name in names}
+    exact = -np.diff(lead_time_demand(demand, lead_time).stockout_probability(edges))
+    return {
+        "demand": middles,
+        "histogram": histogram,
+        **curves,
+        "convolution": exact / np.diff(edges),
+    }
 
 
 def check_sampling(draws: Any, seed: Any) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import nan
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,21 +16,13 @@ from stockbound.demand.tabulated import LeadTimeDemand
 from stockbound.demand.triangle import Triangle, check_demand, check_lead_time, three_points
 from stockbound.errors import InputError
 from stockbound.policies.costs import Rates, check_costs, require
-from stockbound.policies.qr import QRPolicy, worst_case_qr
+from stockbound.policies.qr import QRPolicy, Risk, worst_case_qr
 
 if TYPE_CHECKING:
     from stockbound.demand.fitting import Fit
 
 METHODS = ("convolution", "paper", "polynomial", "mte")
 WEEKS_A_YEAR = 52
-
-
-class Risk(NamedTuple):
-    """What the same Q and r give under the worst distribution of the same range, mean and sd."""
-
-    expected_shortage: Numbers
-    fill_rate: Numbers
-    yearly_cost: Numbers
 
 
 @dataclass(frozen=True)
@@ -55,7 +47,7 @@ class NewProduct(QRPolicy):
 
     @cached_property
     def risk(self) -> Risk:
-        """What this policy costs if the assumed distribution is wrong in the worst way."""
+        """What this Q and r give under the worst distribution of the same range, mean and sd."""
         short = self._facts.shortage(np.nan_to_num(self.reorder_point)).worst
         cost = self._rates.yearly_cost(self.order_qty, self.safety_stock, short)
         return Risk(plain(short), plain(np.maximum(1 - short / self.order_qty, 0)), plain(cost))

@@ -8,7 +8,7 @@ cheapest Q in closed form. What remains is not convex in r, so all of r >= 0 is 
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +38,14 @@ class QRPolicy:
     boundary: Any
 
 
+class Risk(NamedTuple):
+    """The worst that a Q and r can give, if they were chosen for the wrong distribution."""
+
+    expected_shortage: Numbers
+    fill_rate: Numbers
+    yearly_cost: Numbers
+
+
 @dataclass(frozen=True)
 class WorstCaseQR(QRPolicy):
     """A policy whose cost, shortage and fill rate hold for every distribution with the facts."""
@@ -51,11 +59,13 @@ class WorstCaseQR(QRPolicy):
         return QRPolicy(*map(self._batch.restore, self._normal))
 
     @cached_property
-    def normal_worst_cost(self) -> Numbers:
-        """What the Normal answer can cost a year, if demand is not Normal."""
+    def normal_risk(self) -> Risk:
+        """What the Normal answer gives under the worst distribution with the facts."""
         quantity, level = self._normal[:2]
-        outcomes = self._problem.extremes.at(level)
-        return self._batch.restore(_dearest(self._problem.rates, quantity, level, *outcomes))
+        low, high = self._problem.extremes.at(level)
+        cost = _dearest(self._problem.rates, quantity, level, low, high)
+        fill = np.maximum(1 - high.short / quantity, 0)
+        return Risk(*map(self._batch.restore, (high.short, fill, cost)))
 
     @cached_property
     def _normal(self) -> list[Numbers]:

@@ -1,0 +1,230 @@
+"""A table of new products in; their policies, and the evidence behind them, out."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from stockbound.bounds.rows import Refusals, refuse
+from stockbound.demand.fitting import Fit, choose_fit, describe_demand, fit_demand
+from stockbound.demand.simulation import compare_densities
+from stockbound.errors import InputError
+from stockbound.planning.costs import RATES, Defaults, Results, finish, need, read_numbers
+from stockbound.policies.costs import BOUNDARY_NOTE
+from stockbound.policies.new_product import new_product, new_product_from_fit
+from stockbound.tables.column import trimmed
+from stockbound.tables.fields import SKU, Field, header_key
+from stockbound.tables.history.model import History
+from stockbound.tables.table import Chart, Table, listing
+
+MOST_CHARTS = 10
+_PERIODS_A_YEAR = {"day": (200, 366), "week": (40, 53), "month": (10, 13)}
+
+
+def _estimate(prefix: str, *subjects: str) -> Iterator[Field]:
+    points = {"min": ("minimum", "low"), "mode": ("most likely",), "max": ("maximum", "high")}
+    for point, words in points.items():
+        pairs = [(word, subject) for word in (point, *words) for subject in subjects]
+        yield Field(
+            f"{prefix}_{point}", tuple(n for w, s in pairs for n in (f"{w} {s}", f"{s} {w}"))
+        )
+
+
+_DEMAND, _LEAD_TIME = tuple(_estimate("d", "demand")), tuple(_estimate("lt", "lead time", "lt"))
+_COSTS = (*RATES, Field("periods_per_year", ("periods a year",)))
+FIELDS = (
+    *(SKU, *_DEMAND, *_LEAD_TIME, *_COSTS),
+    Field("like", ("equivalent", "equivalent product", "similar to"), "text"),
+    Field("distribution", (), "text"),
+)
+
+# Each result's header, its attribute of a policy, and what it means.
+_RESULTS = (
+    ("order_qty", "order_qty", "Q: the units to order each time."),
+    ("reorder_point", "reorder_point", "r: order when the position is at or below it."),
+    ("yearly_cost", "yearly_cost", "Holding, ordering and shortage cost a year."),
+    ("safety_stock", "safety_stock", "The reorder point less mean lead-time demand."),
+    ("expected_shortage", "expected_shortage", "Units short per cycle."),
+    ("fill_rate", "fill_rate", "The share of demand met from stock."),
+    ("orders_per_year", "orders_per_year", "Yearly demand over Q."),
+    ("turnover", "turnover", "Yearly demand over the average stock."),
+    ("weeks_on_hand", "weeks_on_hand", "The average stock, in weeks of demand."),
+    ("lead_time_mean", "mean", "Mean demand during the lead time."),
+    ("lead_time_sd", "sd", "Its standard deviation."),
+    ("worst_shortage", "risk.expected_shortage", "Units short if only range, mean and sd hold."),
+    ("worst_fill_rate", "risk.fill_rate", "The fill rate of the same Q and r in that worst case."),
+    ("worst_cost", "risk.yearly_cost", "Their yearly cost in that worst case."),
+    ("worst_case_qty", "worst_case.order_qty", "The Q whose worst-case cost is least."),
+    ("worst_case_reorder", "worst_case.reorder_point", "The r that goes with it."),
+    ("worst_case_cost", "worst_case.yearly_cost", "The most that this pair can cost a year."),
+)
+_FITS = (
+    ("degree", "degree", "The degree of the polynomial that fits the kernel density best."),
+    ("kl_polynomial", "kl_polynomial", "Its KL divergence from the kernel density; 0 is perfect."),
+    ("kl_mte", "kl_mte", "The same for the mixture of truncated exponentials."),
+)
+_SHOWN = ("basis", "order_qty", "reorder_point", "yearly_cost", "fill_rate", "worst_cost")
+
+
+class NewProducts:
+    """The policies for a table read with :data:`FIELDS`.
+
+    A row whose ``like`` names a product of ``history`` is fitted to that; the others use their
+    estimates. ``sampling`` has the ``method``, ``draws`` and ``seed`` of ``new_product``.
+    """
+
+    def __init__(
+        self, table: Table, defaults: Defaults, history: History | None, **sampling: Any
+    ) -> None:
+        self._table, self._history, self._sampling = table, history, sampling
+        self._fits: dict[str, dict[str, Fit]] = {}
+        self._used: dict[tuple[str, str], Fit] = {}
+        need(table, defaults, *(field.name for field in (*_LEAD_TIME, *_COSTS)))
+        if not table.has("like"):
+            if history is not None:
+                raise InputError(
+                    f"{table.source} needs a column like, which names the product of "
+                    f"{history.table.source} that a row takes its demand from."
+                )
+            need(table, defaults, *(field.name for field in _DEMAND))
+        self._inputs = read_numbers(table, defaults)
+        self._likes = self._texts("like", "")
+        self._shapes = self._texts("distribution", defaults.get("distribution") or "best")
+        self._series = {} if history is None else _rows_by_name(history.table)
+        self.result = self._solve()
+
+    def evidence(self) -> list[Table]:
+        """The statistics and the ranked fits of every history that was used."""
+        if not self._fits:
+            return []
+        statistics = [
+            {"product": name, "zeros": "with" if zeros else "without"}
+            | describe_demand(self._demand_of(name), zeros=zeros)._asdict()
+            for name in self._fits
+            for zeros in (True, False)
+        ]
+        ranking = [
+            {"product": name, "distribution": fit.name, "ks_statistic": fit.ks_statistic}
+            | {"p_value": fit.p_value, "parameters": fit.in_words}
+            for name, fits in self._fits.items()
+            for fit in fits.values()
+        ]
+        tables = [_from_rows(statistics, "Statistics"), _from_rows(ranking, "Fits")]
+        tables[1].formats |= dict.fromkeys(("ks_statistic", "p_value"), "0.000")
+        return tables
+
+    def charts(self) -> list[Table]:
+        """PP plots of the first fits used, and the densities of the first rows simulated."""
+        tables = []
+        for number, ((name, _), fit) in enumerate(list(self._used.items())[:MOST_CHARTS], 1):
+            table = Table.from_columns(fit.pp_plot()._asdict(), name=f"PP plot {number}")
+            title, lines = f"{name}: {fit.name}, with the 95% band", ("fitted", "lower", "upper")
+            axes = "Observed probability", "Fitted probability"
+            table.charts.append(Chart("scatter", title, "observed", lines, *axes))
+            tables.append(table)
+        simulated = np.flatnonzero(self._simulated)[:MOST_CHARTS]
+        for number, row in enumerate(simulated, 1):
+            estimates = self._points(_DEMAND, row), self._points(_LEAD_TIME, row)
+            draws, seed = self._sampling["draws"], self._sampling["seed"]
+            columns = compare_densities(*estimates, draws=draws, seed=seed)
+            table = Table.from_columns(columns, name=f"Density {number}")
+            title, axes = self._table.where(row), ("Demand during the lead time", "Density")
+            table.charts.append(Chart("histogram", title, "demand", tuple(columns)[1:], *axes))
+            tables.append(table)
+        return tables
+
+    def _solve(self) -> Table:
+        table, method = self._table, self._sampling["method"]
+        fitted = np.array([bool(like) for like in self._likes], dtype=bool)
+        skipped = Refusals(len(table))
+        refuse(skipped, fitted | table.refusals.mask, "")
+        demand, lead_time = (self._points(fields, slice(None)) for fields in (_DEMAND, _LEAD_TIME))
+        costs: dict[str, Any] = {field.name: self._inputs[field.name] for field in _COSTS}
+        policy = new_product(demand, lead_time, **costs, **self._sampling, refusals=skipped)
+        reasons = {row: reason for row, reason in skipped.reasons().items() if reason}
+        self._simulated = ~np.isnan(policy.degree)
+
+        wanted = (*_RESULTS, *(_FITS if method != "convolution" else ()))
+        columns = {header: attrgetter(name)(policy).copy() for header, name, _ in wanted}
+        basis, boundary = np.full(len(table), "estimates", dtype=object), policy.boundary.copy()
+        for row in np.flatnonzero(fitted & ~table.refusals.mask).tolist():
+            try:
+                fit = self._fit(row)
+                own = {name: values[row] for name, values in costs.items()}
+                one = new_product_from_fit(fit, self._points(_LEAD_TIME, row), **own)
+            except InputError as error:
+                reasons[row] = str(error)
+                continue
+            for header, name, _ in wanted:
+                columns[header][row] = attrgetter(name)(one)
+            basis[row], boundary[row] = f"{fit.name} fit", one.boundary
+            if fit.p_value < 0.05:
+                table.note([row], f"The KS test rejects this fit (p = {fit.p_value:.3f}).")
+        rows = np.arange(len(table))
+        refuse(table.refusals, np.isin(rows, list(reasons)), reasons.__getitem__, rows)
+        table.note(boundary, BOUNDARY_NOTE)
+        self._note_doubts(fitted)
+
+        results: Results = {"basis": (basis, "Where the demand per period came from.")}
+        results |= {header: (columns[header], meaning) for header, _, meaning in wanted}
+        shown = (*_SHOWN, *(header for header, _, _ in _FITS))
+        return finish(table, "New products", results, [h for h in results if h not in shown])
+
+    def _note_doubts(self, fitted: Any) -> None:
+        table, periods = self._table, self._inputs["periods_per_year"]
+        given = np.any([~np.isnan(table.numbers(field.name)) for field in _DEMAND], axis=0)
+        table.note(fitted & given, "Demand is fitted to the history; the estimates are not used.")
+        if self._history is not None and (period := self._history.period) in _PERIODS_A_YEAR:
+            fewest, most = _PERIODS_A_YEAR[period]
+            table.note(
+                fitted & ((periods < fewest) | (periods > most)),
+                f"The history is by {period}, but periods_per_year is {{}}. That and the lead "
+                f"time must count {period}s.",
+                periods,
+            )
+
+    def _fit(self, row: int) -> Fit:
+        name = self._likes[row]
+        if name not in self._fits:
+            self._fits[name] = fit_demand(self._demand_of(name))
+        shapes = {header_key(shape): shape for shape in ("best", *self._fits[name])}
+        shape = self._shapes[row]
+        fit = choose_fit(self._fits[name], shapes.get(header_key(shape), shape))
+        self._used[name, fit.name] = fit
+        return fit
+
+    def _demand_of(self, name: str) -> Any:
+        if self._history is None:
+            raise InputError(
+                f"It is like {name}, so add --history FILE with that product's demand."
+            )
+        products = self._history.table
+        rows = self._series.get(name, [])
+        if not rows:
+            names = listing(list(self._series))
+            raise InputError(f"{products.source} has no product {name}. It has {names}.")
+        if len(rows) > 1:
+            raise InputError(f"{products.source} has {name} {len(rows)} times. Keep one of them.")
+        if products.refusals.mask[rows[0]]:
+            raise InputError(f"In the history of {name}: {products.refusals.reasons()[rows[0]]}")
+        return self._history.demand[rows[0]]
+
+    def _points(self, fields: tuple[Field, ...], rows: Any) -> tuple[Any, ...]:
+        return tuple(self._inputs[field.name][rows] for field in fields)
+
+    def _texts(self, name: str, default: str) -> list[str]:
+        if not self._table.has(name):
+            return [default] * len(self._table)
+        return [trimmed(cell) or default for cell in self._table.column(name).cells()]
+
+
+def _rows_by_name(products: Table) -> dict[str, list[int]]:
+    rows: dict[str, list[int]] = {}
+    for row, cell in enumerate(products.column("sku").cells()):
+        rows.setdefault(trimmed(cell), []).append(row)
+    return rows
+
+
+def _from_rows(rows: list[dict[str, Any]], name: str) -> Table:
+    return Table.from_columns({key: [row[key] for row in rows] for key in rows[0]}, name=name)

@@ -1,0 +1,111 @@
+"""What the cost sheets share: their inputs, and reading figures out of a function's row."""
+
+from collections.abc import Mapping, Sequence
+
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+
+from stockbound.spreadsheet.catalogue import CATALOGUE
+from stockbound.spreadsheet.cells import Cell
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import POSITIVE, Input, Rule
+
+FIGURE = "[>=10000]#,##0;#,##0.00"
+RATE = "0.00%"
+_LABELS = {
+    "a": "low",
+    "b": "high",
+    "holding": "holding cost",
+    "ordering": "ordering cost",
+    "shortage": "shortage cost",
+    "overage": "overage cost",
+    "underage": "underage cost",
+    "review": "review period",
+    "d_min": "min demand",
+    "d_mode": "most likely demand",
+    "d_max": "max demand",
+    "lt_min": "min lead time",
+    "lt_mode": "most likely lead time",
+    "lt_max": "max lead time",
+}
+_ABOVE_ZERO = ("holding", "ordering", "yearly_demand", "periods_per_year", "review")
+_SIGNED: Rule = {"validate": "decimal", "criteria": ">", "value": -1e30}
+
+
+def ask(page: Page, at: str, function: str, **example: Cell) -> dict[str, str]:
+    """Cells to type some of a function's arguments in. Gives their addresses by argument."""
+    helps = {argument.name: argument.help for argument in CATALOGUE[function].arguments}
+    rules = {**dict.fromkeys(_ABOVE_ZERO, POSITIVE), "salvage": _SIGNED}
+    inputs = [
+        Input(_LABELS.get(name, name.replace("_", " ")), value, helps[name], rules.get(name))
+        for name, value in example.items()
+    ]
+    return dict(zip(example, page.inputs(at, inputs), strict=True))
+
+
+def call(function: str, cells: dict[str, str]) -> str:
+    """A call with these cells as the arguments of those names, up to the first that is missing."""
+    names = [argument.name for argument in CATALOGUE[function].arguments]
+    count = next((i for i, name in enumerate(names) if name not in cells), len(names))
+    return f"{function}({','.join(cells[name] for name in names[:count])})"
+
+
+class Spilled:
+    """A function's result under its headings, which start at ``at``."""
+
+    def __init__(
+        self,
+        page: Page,
+        at: str,
+        function: str,
+        cells: dict[str, str],
+        rows: int = 1,
+        number: str | Sequence[str] = "",
+    ) -> None:
+        self._columns = CATALOGUE[function].columns
+        self._top, self._left = xl_cell_to_rowcol(at)
+        page.header(at, self._columns, lines=3 if max(map(len, self._columns)) > 15 else 2)
+        last = xl_rowcol_to_cell(self._top + rows, self._left + len(self._columns) - 1)
+        formats = [RATE if "rate" in name else FIGURE for name in self._columns]
+        first = xl_rowcol_to_cell(self._top + 1, self._left)
+        page.spill(f"{first}:{last}", f"={call(function, cells)}", number or formats)
+        self._rows, self.refused = rows, f"ISERROR({first})"
+
+    def cell(self, column: str, row: int = 1) -> str:
+        return xl_rowcol_to_cell(self._top + row, self._left + self._columns.index(column))
+
+    def range(self, column: str, rows: int = 0) -> str:
+        return f"{self.cell(column)}:{self.cell(column, rows or self._rows)}"
+
+    def figure(self, column: str | None) -> str | None:
+        """A formula for one figure. A refusal spills nothing, and must not read as zeros."""
+        return column and f'=IF({self.refused},"",{self.cell(column)})'
+
+
+def compare(
+    page: Page, at: str, headings: Sequence[str], rows: Mapping[str, Sequence[Cell]]
+) -> None:
+    """Answers side by side, with labels down from under ``at``. The first answer stands out."""
+    top, left = xl_cell_to_rowcol(at)
+    page.header(xl_rowcol_to_cell(top, left + 1), headings, lines=2)
+    for row, (label, cells) in enumerate(rows.items(), top + 1):
+        page.put(xl_rowcol_to_cell(row, left), label)
+        number = RATE if "rate" in label else "0.0000" if "KL" in label else FIGURE
+        for column, cell in enumerate(cells, left + 1):
+            style = "key" if column == left + 1 else "result"
+            page.put(xl_rowcol_to_cell(row, column), cell, style, number)
+
+
+def status(page: Page, at: str, *cases: tuple[str, str], otherwise: str = '"OK"') -> None:
+    """The words of the first case whose condition holds. Both are parts of a formula."""
+    formula = otherwise
+    for condition, words in reversed(cases):
+        formula = f"IF({condition},{words},{formula})"
+    page.put(at, f"={formula}", "status")
+    first = at.partition(":")[0]
+    page.warn(first, f'={first}<>"OK"')
+
+
+def bad_facts(cells: dict[str, str]) -> tuple[str, str]:
+    """The case for :func:`status` in which the facts contradict each other."""
+    explained = call("EXPLAIN_FACTS", cells)
+    return f'{explained}<>"OK"', explained

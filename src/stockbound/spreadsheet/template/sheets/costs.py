@@ -1,0 +1,202 @@
+"""The sheets that decide by cost for one SKU: order quantity, newsvendor and periodic review."""
+
+from stockbound.spreadsheet.catalogue import CATALOGUE
+from stockbound.spreadsheet.template.answers import (
+    FIGURE,
+    Spilled,
+    ask,
+    bad_facts,
+    call,
+    compare,
+    status,
+)
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import SHARE, Input, Series, Sheet
+from stockbound.spreadsheet.template.style import BLUE, LINE, NAVY, ORANGE, PERCENT, WHOLE
+
+_FILL_RATES = (0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99, 0.995)
+_STEPS = 30
+_ANSWERS = ("Safest", "Least regret", "Best case")
+_MEANING = (
+    "Safest has the best guarantee. Least regret stays closest to what you would have chosen had "
+    "you known the distribution. Best case holds only for the kindest demand, so do not plan on it."
+)
+
+
+def _order_quantity(page: Page) -> None:
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 23, "F:R": 11.5})
+    page.heading("B5:C5", "Lead-time demand")
+    cells = ask(page, "B6", "WORSTCASE_QR", a=0, b=None, mean=108.33, sd=43.3, mode=None)
+    page.heading("B12:C12", "Costs")
+    costs = {"yearly_demand": 1300, "holding": 0.225, "ordering": 8, "shortage": 7.5}
+    cells |= ask(page, "B13", "WORSTCASE_QR", **costs)
+    help = "The share of demand to guarantee from stock, for the last answer."
+    (cells["fill"],) = page.inputs("B17", [Input("fill rate", 0.998, help, SHARE, PERCENT)])
+
+    page.heading("E24:Q24", "The functions behind the answers")
+    cheapest = Spilled(page, "F25", "WORSTCASE_QR", cells)
+    served = Spilled(page, "F28", "WORSTCASE_QR_FILLRATE", cells)
+    page.rows("E31", [["fill rate asked"]], "header")
+    page.rows("E32", [[rate] for rate in _FILL_RATES], "input", PERCENT)
+    rates = f"E32:E{31 + len(_FILL_RATES)}"
+    curve = Spilled(page, "F31", "WORSTCASE_QR_FILLRATE", cells | {"fill": rates}, len(_FILL_RATES))
+    page.put("E26", "WORSTCASE_QR", "note")
+    page.put("E29", "WORSTCASE_QR_FILLRATE", "note")
+
+    page.heading("E5:H5", "Answers")
+    figures = {
+        "order quantity Q": ("Q", "Normal Q"),
+        "reorder point r": ("r", "Normal r"),
+        "yearly cost, at worst": ("yearly cost", "Normal worst cost"),
+        "fill rate, at worst": ("fill rate", "Normal worst fill rate"),
+        "safety stock": ("safety stock", None),
+        "units short a cycle": ("expected shortage", None),
+        "yearly cost if Normal": (None, "Normal cost"),
+    }
+    rows = {
+        label: (cheapest.figure(own), cheapest.figure(normal), served.figure(own))
+        for label, (own, normal) in figures.items()
+    }
+    compare(page, "E6", ("Least worst cost", "Normal rule", "Meets the fill rate"), rows)
+    note = cheapest.cell("note")
+    status(
+        page,
+        "E15:H17",
+        bad_facts(cells),
+        (
+            cheapest.refused,
+            '"Give yearly demand, holding and ordering cost above 0, and a shortage cost."',
+        ),
+        (f'{note}<>""', f'{note}&" The cost shown is then too low; rely on the fill-rate answer."'),
+        (served.refused, '"For the last answer, give a fill rate below 100%."'),
+    )
+    page.put(
+        "B19:H22",
+        "Order Q units whenever stock on hand plus on order is at or below r. The first answer has "
+        "the lowest yearly cost that can be guaranteed for every demand with these facts. The "
+        "Normal rule is cheaper if demand is Normal, and can be dearer if it is not.",
+        "note",
+        valign="top",
+    )
+    series = [Series("Worst case", rates, curve.range("yearly cost"))]
+    title, axes = "What a guaranteed fill rate costs", ("Fill rate asked", "Yearly cost, at worst")
+    page.chart("I5", title, axes, series, size=(520, 360), numbers=(PERCENT, WHOLE))
+
+
+def _three_answers(page: Page, answer: Spilled, function: str, level: str, outcome: str) -> None:
+    safest, sure, best, lucky, hedged, regret, hedged_sure = map(
+        answer.figure, CATALOGUE[function].columns
+    )
+    page.heading("E5:H5", "Answers")
+    rows = {
+        level: (safest, hedged, best),
+        f"{outcome}, at worst": (sure, hedged_sure, None),
+        "maximum regret": (None, regret, None),
+        f"{outcome}, at best": (None, None, lucky),
+    }
+    compare(page, "E6", _ANSWERS, rows)
+
+
+def _newsvendor(page: Page) -> None:
+    function = "NEWSVENDOR_PROFITS"
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 12})
+    page.heading("B5:C5", "Demand in the season")
+    cells = ask(page, "B6", function, a=0, b=1500, mean=600, sd=250, mode=500)
+    page.heading("B12:C12", "Per unit")
+    cells |= ask(page, "B13", function, price=40, cost=22, salvage=10)
+    price, cost, salvage, mean = (cells[name] for name in ("price", "cost", "salvage", "mean"))
+
+    page.heading("E24:L24", "The numbers behind the answers and the chart")
+    answer = Spilled(page, "F25", function, cells)
+    page.put("E26", function, "note")
+    _three_answers(page, answer, function, "quantity to buy", "profit")
+    status(
+        page,
+        "E12:H15",
+        bad_facts(cells),
+        (f"COUNT({price},{cost})<2", '"Give a price and a cost."'),
+        (f"{salvage}>{cost}", '"The salvage value can be the cost at most."'),
+        (f"{price}<{cost}", '"The price is below the cost, so no purchase pays."'),
+        (answer.refused, '"Left-overs must cost something: lower the salvage value."'),
+    )
+    page.put("B17:H21", f"Profits are expected values. {_MEANING}", "note", valign="top")
+
+    top = f"MAX(2*{answer.cell('worst-case quantity')},2*{mean})"
+    page.header("F28", ("quantity", "at worst", "at best"))
+    rows = []
+    for step in range(_STEPS + 1):
+        level = f"F{29 + step}"
+        shortages = (
+            call(f"{side}CASE_SHORTAGE", cells | {"t": level}) for side in ("WORST", "BEST")
+        )
+        profits = (
+            f'=IF({mean}="",NA(),({price}-{salvage})*({mean}-{short})-({cost}-{salvage})*{level})'
+            for short in shortages
+        )
+        rows.append([f"={top}*{step}/{_STEPS}", *profits])
+    page.rows("F29", rows, number=FIGURE)
+    levels, worst, best = (f"{column}29:{column}{29 + _STEPS}" for column in "FGH")
+    page.warn(f"G29:H{29 + _STEPS}", "=ISNA(G29)", LINE)
+    series = [Series("At worst", levels, worst, NAVY), Series("At best", levels, best, BLUE, True)]
+    axes = "Quantity bought", "Expected profit"
+    title = "Profit by quantity (needs a mean)"
+    page.chart("I5", title, axes, series, size=(520, 360), numbers=(WHOLE, WHOLE))
+    page.worksheet.print_area("A1:O26")
+
+
+def _periodic_review(page: Page) -> None:
+    function = "PERIODIC_REVIEW"
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 12})
+    page.heading("B5:C5", "Demand in one period")
+    cells = ask(page, "B6", function, a=0, b=200, mean=100, sd=30, mode=None)
+    page.heading("B12:C12", "Costs and times")
+    cells |= ask(page, "B13", function, overage=1, underage=9, review=1, lead_time=3)
+
+    page.heading("E24:L24", "The numbers behind the answers and the chart")
+    answer = Spilled(page, "F25", function, cells)
+    page.put("E26", function, "note")
+    _three_answers(page, answer, function, "order up to S", "cost")
+    status(
+        page,
+        "E12:H15",
+        bad_facts(cells),
+        (
+            f"{cells['review']}+{cells['lead_time']}<1",
+            '"Review period and lead time must add up to one period or more."',
+        ),
+        (answer.refused, '"Give both costs and both times. Left-overs must cost something."'),
+    )
+    page.put(
+        "B18:H22",
+        "At each review, order what brings stock on hand plus on order up to S. Costs are per "
+        f"cycle. {_MEANING} With review period 1 and lead time 0 this is the newsvendor; "
+        "otherwise the mode is not used.",
+        "note",
+        valign="top",
+    )
+    page.rows("E28", [["review period"]], "header")
+    page.rows("E29", [[periods] for periods in range(1, 9)], "input", "General")
+    curve = Spilled(page, "F28", function, cells | {"review": "E29:E36"}, 8)
+    series = [
+        Series("Safest", "E29:E36", curve.range("worst-case S"), NAVY),
+        Series("Least regret", "E29:E36", curve.range("least-regret S"), ORANGE),
+    ]
+    title, axes = "Ordering less often needs more stock", ("Review period", "Order up to")
+    page.chart("I5", title, axes, series, size=(520, 360), numbers=("General", WHOLE))
+
+
+SHEETS = (
+    Sheet(
+        "Order quantity",
+        70,
+        "For one SKU: the order quantity and reorder point of least worst-case yearly cost.",
+        _order_quantity,
+    ),
+    Sheet("Newsvendor", 72, "How much to buy for one season, with no second order.", _newsvendor),
+    Sheet(
+        "Periodic review",
+        74,
+        "For a SKU that is ordered at fixed times: the level to order up to.",
+        _periodic_review,
+    ),
+)

@@ -1,0 +1,217 @@
+"""The two sheets for a product without a history. Their example is Wanke et al.'s pharmacy."""
+
+from stockbound.spreadsheet.functions.new_products import DISTRIBUTIONS
+from stockbound.spreadsheet.template.answers import FIGURE, Spilled, ask, compare, status
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import Input, Series, Sheet, one_of
+from stockbound.spreadsheet.template.style import (
+    GENERAL,
+    GREY,
+    NAVY,
+    ORANGE,
+    PALE,
+    PURPLE,
+    TEAL,
+    WHOLE,
+)
+
+_SOURCE = "The example is a medicine from Wanke, Ewbank, Leiva and Rojas (2016), in weeks."
+_LEAD_TIME = {"lt_min": 1, "lt_mode": 2, "lt_max": 4}
+_COSTS = {"holding": 0.22, "ordering": 138_603.84, "shortage": 9.44, "periods_per_year": 52}
+# Their Table 4: acetylsalicylic acid, in hundreds of tablets a week.
+_WEEKS = (
+    *(100, 450, 0, 0, 0, 0, 150, 0, 90, 200, 120, 140, 110),
+    *(140, 210, 100, 100, 110, 140, 140, 140, 110, 210, 140, 140, 100),
+    *(140, 70, 70, 12, 150, 140, 100, 140, 70, 240, 100, 60, 160),
+    *(100, 200, 0, 350, 0, 0, 200, 100, 100, 100, 100, 100, 190),
+)
+_MOST_PERIODS = 156
+_BINS = 40
+_FIGURES = {
+    "order quantity Q": "Q",
+    "reorder point r": "r",
+    "yearly cost": "yearly cost",
+    "safety stock": "safety stock",
+    "units short a cycle": "expected shortage",
+    "fill rate": "fill rate",
+    "turnover a year": "turnover",
+    "weeks on hand": "weeks on hand",
+    "lead-time demand: mean": "lead-time mean",
+    "lead-time demand: sd": "lead-time sd",
+    "units short, at worst": "worst shortage",
+    "fill rate, at worst": "worst fill rate",
+    "yearly cost, at worst": "worst cost",
+}
+_SAFEST = {"Q": "worst-case Q", "r": "worst-case r", "worst cost": "worst-case cost"}
+_RISK = (
+    "'At worst' is what the same Q and r give if only the range, mean and sd of lead-time demand "
+    "are right. 'Safest' is the pair to use in that case."
+)
+
+
+def _answers(page: Page, answer: Spilled, *others: tuple[str, Spilled]) -> None:
+    rows = {
+        label: [
+            answer.figure(column),
+            answer.figure(_SAFEST.get(column)),
+            *(other.figure(column) for _, other in others),
+        ]
+        for label, column in _FIGURES.items()
+    }
+    compare(page, "E6", ("Answer", "Safest", *(heading for heading, _ in others)), rows)
+
+
+def _out_of_order(cells: dict[str, str], prefix: str, what: str) -> tuple[str, str]:
+    least, likely, most = (cells[f"{prefix}_{point}"] for point in ("min", "mode", "max"))
+    return (
+        f"OR(COUNT({least},{likely},{most})<3,{least}>{likely},{likely}>{most})",
+        f'"Give three numbers for {what}, with the most likely between min and max."',
+    )
+
+
+def _last_cases(answer: Spilled) -> list[tuple[str, str]]:
+    note = answer.cell("note")
+    costs = '"Give all three costs and the periods per year. Only the shortage cost may be 0."'
+    return [(answer.refused, costs), (f'{note}<>""', f'{note}&" The cost shown is then too low."')]
+
+
+def _new_product(page: Page) -> None:
+    function = "NEWPRODUCT_QR_SIMULATED"
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 24, "F:Y": 11.5})
+    page.heading("B5:C5", "Estimates, by period")
+    cells = ask(page, "B6", function, d_min=0, d_mode=10_000, d_max=45_000, **_LEAD_TIME)
+    page.heading("B13:C13", "Costs")
+    cells |= ask(page, "B14", function, **_COSTS)
+    page.heading("B19:C19", "The paper's simulation")
+    cells |= ask(page, "B20", function, draws=10_000, seed=0)
+
+    page.heading("E30:Y30", "The numbers behind the answers and the chart")
+    answer = Spilled(page, "F31", "NEWPRODUCT_QR", cells)
+    paper = Spilled(page, "F34", function, cells)
+    formats = [FIGURE, *["0.00E+00"] * 5]
+    density = Spilled(page, "F37", "NEWPRODUCT_DENSITY", cells, _BINS, formats)
+    for row, name in ((32, "NEWPRODUCT_QR"), (35, function), (38, "NEWPRODUCT_DENSITY")):
+        page.put(f"E{row}", name, "note", font_size=9)
+
+    page.heading("E5:H5", "Answers")
+    _answers(page, answer, ("By the simulation", paper))
+    for row, column in enumerate(("degree", "polynomial KL", "MTE KL"), 20):
+        page.put(f"E{row}", "polynomial degree" if column == "degree" else column)
+        page.put(f"H{row}", paper.figure(column), "result", WHOLE if row == 20 else "0.0000")
+    status(
+        page,
+        "E24:H26",
+        _out_of_order(cells, "d", "demand"),
+        _out_of_order(cells, "lt", "the lead time"),
+        (f"{cells['d_max']}=0", '"The max demand is 0, so there is nothing to order."'),
+        *_last_cases(answer),
+        (paper.refused, '"The simulation needs a whole seed, and 100 or more whole draws."'),
+    )
+    page.put("J24:O28", f"{_RISK} {_SOURCE}", "note", valign="top")
+
+    levels = density.range("demand")
+    chart = page.workbook.add_chart({"type": "column"})
+    bars = page.series(Series("Histogram", levels, density.range("histogram"), PALE), bars=True)
+    chart.add_series(bars | {"gap": 5})
+    lines = page.workbook.add_chart({"type": "line"})
+    for name, column, colour, width in (
+        ("Convolution", "convolution", NAVY, 2.5),
+        ("Kernel", "kernel", ORANGE, 1.25),
+        ("Polynomial", "polynomial", TEAL, 1.25),
+        ("MTE", "mte", PURPLE, 1.25),
+    ):
+        lines.add_series(
+            page.series(Series(name, levels, density.range(column), colour, False, width))
+        )
+    chart.combine(lines)
+    page.place(
+        "I5",
+        chart,
+        "Demand during the lead time",
+        ("Units", "Density"),
+        size=(570, 375),
+        numbers=("[<10]0.0;#,##0", ";;;"),
+        x_axis={"interval_unit": 5, "interval_tick": 5},
+    )
+    page.worksheet.print_area("A1:P28")
+
+
+def _similar_product(page: Page) -> None:
+    function = "NEWPRODUCT_QR_FITTED"
+    page.widths({"B": 20, "C": 17, "D": 3, "E": 24, "F:V": 11.5})
+    page.heading("B5:C5", "Lead time and costs")
+    cells = ask(page, "B6", function, **_LEAD_TIME, **_COSTS)
+    help = "The fit to plan with. 'best' is the first in the ranking."
+    choice = Input("distribution", "best", help, one_of(*DISTRIBUTIONS))
+    (cells["distribution"],) = page.inputs("B13", [choice])
+
+    page.heading("B15:C15", "History")
+    page.header("B16", ("period", "demand"))
+    page.rows("B17", [[period + 1] for period in range(_MOST_PERIODS)], "label", GENERAL)
+    history = [100 * week for week in _WEEKS] + [None] * (_MOST_PERIODS - len(_WEEKS))
+    page.rows("C17", [[demand] for demand in history], "input", GENERAL)
+    cells["history"] = f"C17:C{16 + _MOST_PERIODS}"
+    page.validate(cells["history"], "demand", "Type 0 for no demand. A blank period is skipped.")
+
+    page.heading("E25:N25", "The history, described")
+    Spilled(page, "F26", "DEMAND_STATISTICS", cells, 2, [WHOLE, *[FIGURE] * 8])
+    page.rows("E27", [["all periods"], ["periods with demand"]], "label")
+    page.heading("E30:N30", "Fits to the periods with demand, best first")
+    fits = Spilled(page, "E31", "DEMAND_FITS", cells, len(DISTRIBUTIONS) - 1, "0.000")
+    page.heading("E42:V42", "The numbers behind the answers and the chart")
+    answer = Spilled(page, "F43", function, cells)
+    plot = Spilled(page, "F46", "DEMAND_PP_PLOT", cells, sum(map(bool, _WEEKS)), "0.000")
+    page.put("E44", function, "note", font_size=9)
+    page.put("E47", "DEMAND_PP_PLOT", "note", font_size=9)
+
+    page.heading("E5:G5", "Answers")
+    _answers(page, answer)
+    status(
+        page,
+        "E21:G23",
+        (
+            fits.refused,
+            '"The history needs 5 periods with demand, not all equal, and only numbers."',
+        ),
+        _out_of_order(cells, "lt", "the lead time"),
+        *_last_cases(answer),
+    )
+    note = f"A p-value below 0.05 rejects a fit. {_RISK} {_SOURCE}"
+    page.put("K32:N39", note, "note", valign="top")
+
+    observed, fitted, lower, upper = (
+        plot.range(column, _MOST_PERIODS) for column in ("observed", "fitted", "lower", "upper")
+    )
+    chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight"})
+    marker = {"type": "circle", "size": 5, "fill": {"color": NAVY}, "border": {"none": True}}
+    points = page.series(Series("Periods", observed, fitted))
+    chart.add_series(points | {"line": {"none": True}, "marker": marker})
+    for name, side in (("95% band, lower", lower), ("95% band, upper", upper)):
+        chart.add_series(page.series(Series(name, observed, side, GREY, True, 1.0)))
+    page.place(
+        "H5",
+        chart,
+        "PP plot: a good fit stays inside the band",
+        ("Observed probability", "Fitted probability"),
+        size=(570, 385),
+        numbers=("0%", "0%"),
+        x_axis={"min": 0, "max": 1},
+        y_axis={"min": 0, "max": 1},
+    )
+    page.worksheet.print_area("A1:O40")
+
+
+SHEETS = (
+    Sheet(
+        "New product",
+        80,
+        "Order quantity and reorder point from an expert's min, most likely and max.",
+        _new_product,
+    ),
+    Sheet(
+        "Similar product",
+        82,
+        "The same from a history: the new product's first periods, or those of a product like it.",
+        _similar_product,
+    ),
+)
