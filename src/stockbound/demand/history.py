@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,19 @@ from stockbound.errors import InputError
 RECIPES = ("calibrated", "paper-mode", "paper-sd")
 _LARGEST = 1e100  # beyond this, squares overflow
 _LONGEST = 100_000
+
+
+class Times(NamedTuple):
+    """Each SKU's lead time, its sd and the review period, in periods."""
+
+    lead: Floats
+    sd: Floats
+    review: Floats
+
+    @property
+    def cover(self) -> Floats:
+        """The periods whose demand a reorder point must cover."""
+        return self.lead + self.review
 
 
 @dataclass(frozen=True)
@@ -76,7 +90,7 @@ def estimate_demand(
 
     >>> estimate = estimate_demand([12, 7, 9, 14, 8, 10], lead_time=2, fill_rate=0.95)
     >>> estimate.demand.mean, estimate.order_qty, round(estimate.reorder_point, 1)
-    (20.0, 20.0, 33.3)
+    (20.0, 20.0, 34.2)
     """
     if recipe not in RECIPES:
         raise InputError(f"recipe must be one of {', '.join(RECIPES)}; it is {recipe!r}.")
@@ -85,7 +99,8 @@ def estimate_demand(
         raise InputError("refusals needs a history with one row a SKU.")
     count = len(values)
     values = usable_history(values, refusals)
-    length, length_sd, review = read_times(count, lead_time, lead_time_sd, review_period, refusals)
+    times = read_times(count, lead_time, lead_time_sd, review_period, refusals)
+    length = times.cover
     named = {"low": low, "high": high, "mean": mean, "sd": sd, "mode": mode}
     given = Facts(*(per_sku(name, value, count) for name, value in named.items()))
 
@@ -94,7 +109,7 @@ def estimate_demand(
     refuse(refusals, unknown, "The history has no observed period for this SKU.")
     expected = np.where(given.mean == given.mean, given.mean, length * seen.period_mean)
     fill, quantity = per_sku("fill_rate", fill_rate, count), per_sku("order_qty", order_qty, count)
-    usual = np.where(review > 0, review * seen.period_mean, expected)
+    usual = np.where(times.review > 0, times.review * seen.period_mean, expected)
     usual = np.where(usual == 0, 1.0, usual)  # with no demand expected, any quantity will do
     quantity = np.where((fill == fill) & (quantity != quantity), usual, quantity)
     z = per_sku("max_shortage", max_shortage, count)
@@ -106,15 +121,15 @@ def estimate_demand(
 
     if recipe == "calibrated":
         with np.errstate(all="ignore"):
-            share = targets.shortage / expected
+            share = np.where(expected > 0, targets.shortage / expected, np.nan)
         found = calibration.calibrate(values, seen, length, share, targets.stockout, progress)
-        widening = np.where(seen.periods > 0, found.widening, np.nan)
+        widening = np.where(seen.selling > 0, found.widening, np.nan)
         basis = _basis(found, (share == share) | (targets.stockout == targets.stockout))
         only_stockout = np.where(targets.shortage == targets.shortage, np.nan, targets.stockout)
-        estimated = widened_facts(seen, length, length_sd, widening, only_stockout)
+        estimated = widened_facts(seen, length, times.sd, found.widening, only_stockout)
     else:
         widening, basis = np.full(count, np.nan), _PAPERS
-        estimated = paper_facts(seen, length, length_sd, recipe)
+        estimated = paper_facts(seen, times, recipe)
     facts = reconcile(estimated, given)
 
     def shaped(numbers: Floats) -> Numbers:
@@ -131,10 +146,10 @@ def estimate_demand(
     )
 
 
-def paper_facts(seen: Summary, length: Floats, length_sd: Floats, recipe: str) -> Facts:
+def paper_facts(seen: Summary, times: Times, recipe: str) -> Facts:
     """The plain facts that one of the papers' two recipes uses."""
     unused = "sd" if recipe == "paper-mode" else "mode"
-    return plain_facts(seen, length, length_sd)._replace(**{unused: np.full(len(length), np.nan)})
+    return plain_facts(seen, times.cover, times.sd)._replace(**{unused: np.nan * times.sd})
 
 
 def read_history(history: ArrayLike) -> tuple[Floats, bool]:
@@ -167,8 +182,8 @@ def read_times(
     lead_time_sd: ArrayLike | None,
     review_period: ArrayLike | None,
     refusals: Refusals | None,
-) -> tuple[Floats, Floats, Floats]:
-    """The periods that stock must cover, their sd, and the review period. 0 in a refused row."""
+) -> Times:
+    """The times, checked. They are 0 in a refused row."""
     lead = per_sku("lead_time", lead_time, count)
     refuse(refusals, lead != lead, "There is no lead_time. Give one, in periods of the history.")
     times = []
@@ -186,7 +201,7 @@ def read_times(
     lead, lead_sd, review = times
     reason = "A lead_time of 0 cannot vary, so lead_time_sd must be 0; it is {}."
     refuse(refusals, (lead == 0) & (lead_sd > 0), reason, lead_sd)
-    return lead + review, lead_sd, review
+    return Times(lead, lead_sd, review)
 
 
 def usable_history(values: Floats, refusals: Refusals | None) -> Floats:

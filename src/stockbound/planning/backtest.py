@@ -1,6 +1,7 @@
 """Planning from the first part of a history, and scoring each rule on the rest."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from stockbound.bounds.demand import Demand
 from stockbound.bounds.rows import Refusals, refuse
 from stockbound.bounds.targets import read_targets
 from stockbound.demand.history import (
+    Times,
     estimate_demand,
     paper_facts,
     per_sku,
@@ -19,7 +21,7 @@ from stockbound.demand.history import (
 )
 from stockbound.demand.mode import Floats
 from stockbound.demand.named import Gamma, Normal
-from stockbound.demand.recipes import plain_facts, reconcile
+from stockbound.demand.recipes import Facts, plain_facts, reconcile
 from stockbound.demand.samples import Progress, summarise, window_totals
 from stockbound.errors import InputError
 
@@ -85,40 +87,40 @@ def backtest(
 
     >>> result = backtest([8, 12, 9, 11, 10, 10, 15, 9, 14], lead_time=1, fill_rate=0.95)
     >>> [round(result.scores[rule].delivered, 2) for rule in ("stockbound", "normal")]
-    [0.93, 0.77]
+    [1.0, 0.77]
     """
     if (fill_rate is None) == (max_stockout is None):
         raise InputError("A backtest takes one target: either fill_rate or max_stockout.")
     values, _ = read_history(history)
     count, cut = len(values), fitted_periods(values.shape[1], holdout)
-    fitted, held = (usable_history(part, refusals) for part in (values[:, :cut], values[:, cut:]))
-    length, length_sd, review = read_times(count, lead_time, lead_time_sd, review_period, refusals)
-    fill, risk = (
-        per_sku("fill_rate", fill_rate, count),
-        per_sku("max_stockout", max_stockout, count),
-    )
+    times = read_times(count, lead_time, lead_time_sd, review_period, refusals)
+    fill = per_sku("fill_rate", fill_rate, count)
+    risk = per_sku("max_stockout", max_stockout, count)
 
-    unfit = Refusals(count)  # a SKU that is new in the held-out periods is no fault of the input
-    given: dict[str, Any] = {"fill_rate": fill, "max_stockout": risk, "lost_sales": lost_sales}
-    given |= {"lead_time_sd": length_sd, "review_period": review}
+    # Fitting sees only these periods.
+    fitted = usable_history(values[:, :cut], refusals)
     estimate = estimate_demand(
         fitted,
-        length - review,
-        **given,
+        times.lead,
+        lead_time_sd=times.sd,
+        review_period=times.review,
+        fill_rate=fill,
+        max_stockout=risk,
         order_qty=order_qty,
-        refusals=unfit,
+        lost_sales=lost_sales,
+        refusals=Refusals(count),  # that a SKU is not launched yet is no fault of the input
         progress=progress,
     )
+    mean, ours = estimate.demand.mean, estimate.reorder_point
     quantity = np.where(estimate.periods > 0, estimate.order_qty, 1.0)
     z, p = read_targets(None, risk, fill, quantity, lost_sales, refusals)
     reason = "The Normal rule has no answer for a target of no shortage at all. Allow a small one."
     refuse(refusals, (z == 0) | (p == 0), reason)
+    targets = {"max_shortage": z, "max_stockout": p}
+    others, plain = _other_rules(fitted, times, targets)
 
-    followed = window_totals(
-        held, _lead_times(length - review, length_sd, held.shape[1]) + review[:, None]
-    )
-    mean = estimate.demand.mean
-    scored = (mean > 0) & (followed == followed).any(axis=1) & ~unfit.mask
+    followed = _trials(usable_history(values[:, cut:], refusals), times)
+    scored = (mean > 0) & (ours == ours) & (followed == followed).any(axis=1)
     if refusals is not None:
         scored &= ~refusals.mask
     if not scored.any():
@@ -126,27 +128,17 @@ def backtest(
             f"No SKU can be scored. That takes demand in the first {cut} periods, and a whole lead "
             f"time, above 0, in the last {values.shape[1] - cut}. Give a longer history."
         )
-
-    rows = np.flatnonzero(scored)
-    targets = {"max_shortage": z[rows], "max_stockout": p[rows]}
-    levels, normal = _other_rules(
-        fitted[rows], length[rows], length_sd[rows], review[rows], targets
+    with np.errstate(all="ignore"):
+        cycles = None if fill_rate is None else mean / quantity
+    judge = _Judge(followed, scored, cycles, np.asarray(lost_sales) == 1)
+    asked = judge.average(1 - risk if fill_rate is None else fill)
+    return Backtest(
+        {rule: judge.score(level) for rule, level in ({"stockbound": ours} | others).items()},
+        asked,
+        np.where(scored, mean, np.nan),
+        _in_hindsight(plain, targets, judge, asked),
+        estimate.basis,
     )
-    lost = np.broadcast_to(lost_sales, count)[rows] == 1
-    trials = _Trials(followed[rows], (mean / quantity)[rows], lost, fill_rate is None)
-    asked = trials.average((1 - risk if fill_rate is None else fill)[rows])
-
-    def by_sku(numbers: Floats) -> Floats:
-        spread = np.full(count, np.nan)
-        spread[rows] = numbers
-        return spread
-
-    scores = {}
-    for rule, level in ({"stockbound": estimate.reorder_point[rows]} | levels).items():
-        overall, each = trials.service(level)
-        scores[rule] = Score(overall, float(level.sum()), by_sku(level), by_sku(each))
-    hindsight = _in_hindsight(normal, targets, trials, asked)
-    return Backtest(scores, asked, by_sku(mean[rows]), hindsight, estimate.basis)
 
 
 def fitted_periods(periods: int, holdout: int | None) -> int:
@@ -162,68 +154,67 @@ def fitted_periods(periods: int, holdout: int | None) -> int:
     return periods - holdout
 
 
-class _Trials:
-    """The held-out lead times of each SKU."""
+@dataclass(frozen=True)
+class _Judge:
+    """Scores reorder points on the held-out lead times."""
 
-    def __init__(
-        self, totals: Floats, cycles: Floats, lost: NDArray[Any], by_stockout: bool
-    ) -> None:
-        self._totals, self._cycles, self._lost, self._by_stockout = (
-            totals,
-            cycles,
-            lost,
-            by_stockout,
-        )
-        self._weight = (totals == totals).sum(axis=1) if by_stockout else np.nansum(totals, axis=1)
+    followed: Floats
+    scored: NDArray[np.bool_]
+    cycles: Floats | None
+    """Orders per lead time, for a fill rate: each has one shortage. None for stock-outs."""
+    lost_sales: NDArray[np.bool_]
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Each SKU's demand or, for stock-outs, its number of trials."""
+        counted = self.followed == self.followed if self.cycles is None else self.followed
+        return np.nansum(counted, axis=1, dtype=float)
 
     def average(self, each: Floats) -> float:
-        """Over the SKUs, weighted by their trials or, for a fill rate, their demand."""
-        return float(np.average(each, weights=self._weight if self._weight.any() else None))
+        weight = self.weight[self.scored]
+        return float(np.average(each[self.scored], weights=weight if weight.any() else None))
 
-    def service(self, level: Floats) -> tuple[float, Floats]:
-        """The service with these reorder points: over all SKUs, and for each."""
-        excess = self._totals - level[:, None]
-        if self._by_stockout:
-            missed = (excess > 1e-9 * level[:, None]).sum(axis=1).astype(float)
+    def score(self, level: Floats) -> Score:
+        level = np.where(self.scored, level, np.nan)
+        excess, total = self.followed - level[:, None], self.weight
+        if self.cycles is None:
+            missed = (excess > 1e-9 * level[:, None]).sum(axis=1)
         else:
-            # A shortage comes once a cycle, and larger orders make for fewer cycles.
-            missed = np.fmax(excess, 0.0).sum(axis=1) * self._cycles
-        with np.errstate(invalid="ignore"):
-            each = np.maximum(
-                1 - missed / (self._weight + self._lost * missed * (not self._by_stockout)), 0.0
-            )
-        return self.average(np.nan_to_num(each, nan=1.0)), each
+            missed = np.fmax(excess, 0.0).sum(axis=1) * self.cycles
+            total = total + self.lost_sales * missed
+        with np.errstate(all="ignore"):
+            each = np.where(self.scored, np.maximum(1 - missed / total, 0.0), np.nan)
+        overall = self.average(np.nan_to_num(each, nan=1.0))
+        return Score(overall, float(np.nansum(level)), level, each)
 
 
-def _lead_times(mean: Floats, sd: Floats, periods: int) -> Floats:
-    """The lead time of an order in each period: fixed, or a seeded draw from a Gamma."""
-    if not sd.any():
-        return mean[:, None]
-    varies = (sd > 0) & (mean > 0)
-    drawn = np.repeat(mean[:, None], periods, axis=1)
-    shape = ((mean[varies] / sd[varies]) ** 2)[:, None]
-    drawn[varies] *= np.random.default_rng(0).gamma(shape, 1 / shape, (len(shape), periods))
-    return drawn
+def _trials(history: Floats, times: Times) -> Floats:
+    """The demand to be covered from each period on. A lead time that varies is a seeded Gamma."""
+    varies = (times.sd > 0) & (times.lead > 0)
+    if not varies.any():
+        return window_totals(history, times.cover)
+    lead = np.repeat(times.lead[:, None], history.shape[1], axis=1)
+    shape = ((times.lead[varies] / times.sd[varies]) ** 2)[:, None]
+    lead[varies] *= np.random.default_rng(0).gamma(shape, 1 / shape, lead[varies].shape)
+    return window_totals(history, lead + times.review[:, None])
 
 
 def _other_rules(
-    fitted: Floats, length: Floats, length_sd: Floats, review: Floats, targets: dict[str, Any]
-) -> tuple[dict[str, Floats], Normal]:
-    seen = summarise(fitted, length)
+    fitted: Floats, times: Times, targets: dict[str, Any]
+) -> tuple[dict[str, Floats], Facts]:
+    """The reorder points by rule, NaN where there is no demand to fit, and the plain facts."""
+    seen, unfit = summarise(fitted, times.cover), Refusals(len(fitted))
     levels = {}
     for recipe in ("paper-mode", "paper-sd"):
-        facts = reconcile(paper_facts(seen, length, length_sd, recipe))
-        levels[recipe] = Demand(**facts._asdict()).reorder_point(**targets).worst
-    plain = plain_facts(seen, length, length_sd)
-    normal = Normal(plain.mean, plain.sd)
-    levels["normal"] = normal.reorder_point(**targets)
-    levels["gamma"] = Gamma(plain.mean, plain.sd * (plain.mean > 0)).reorder_point(**targets)
-    times = _lead_times(length - review, length_sd, fitted.shape[1]) + review[:, None]
-    level = _empirical(
-        window_totals(fitted, times), targets["max_shortage"], targets["max_stockout"]
-    )
+        facts = reconcile(paper_facts(seen, times, recipe))
+        levels[recipe] = Demand(**facts._asdict(), refusals=unfit).reorder_point(**targets).worst
+    plain = plain_facts(seen, times.cover, times.sd)
+    for rule, kind in (("normal", Normal), ("gamma", Gamma)):
+        model = kind(plain.mean, plain.sd * (plain.mean > 0), refusals=unfit)
+        levels[rule] = model.reorder_point(**targets)
+    level = _empirical(_trials(fitted, times), targets["max_shortage"], targets["max_stockout"])
     levels["empirical"] = np.where(level == level, level, plain.mean)
-    return levels, normal
+    return levels, plain
 
 
 def _empirical(totals: Floats, shortage: Floats, stockout: Floats) -> Floats:
@@ -234,23 +225,22 @@ def _empirical(totals: Floats, shortage: Floats, stockout: Floats) -> Floats:
     tops = (falling.cumsum(axis=1) - (shortage * count)[:, None]) / np.arange(
         1, totals.shape[1] + 1
     )
-    allowed = (np.nan_to_num(stockout) * count + 1e-9).astype(int)
+    allowed = (np.nan_to_num(stockout).clip(0, 1) * count + 1e-9).astype(int)
     beyond = falling[np.arange(len(totals)), np.minimum(allowed, count - 1)] * (allowed < count)
     return np.maximum(np.where(shortage == shortage, np.fmax.reduce(tops, axis=1), beyond), 0.0)
 
 
-def _in_hindsight(normal: Normal, targets: dict[str, Any], trials: _Trials, asked: float) -> float:
-    """NaN if no scale would have delivered."""
+def _in_hindsight(plain: Facts, targets: dict[str, Any], judge: _Judge, asked: float) -> float:
+    """The Normal rule's stock at the least scale of its sd that delivers; NaN if none does."""
 
-    def level(scale: float) -> Floats:
-        return Normal(normal.mean, scale * normal.sd).reorder_point(**targets)
+    def score(scale: float) -> Score:
+        normal = Normal(plain.mean, scale * plain.sd, refusals=Refusals(len(plain.mean)))
+        return judge.score(normal.reorder_point(**targets))
 
     small, large = 0.0, _WIDEST_HINDSIGHT
-    if trials.service(level(large))[0] < asked:
+    if score(large).delivered < asked:
         return np.nan
     for _ in range(18):
         scale = (small + large) / 2
-        small, large = (
-            (small, scale) if trials.service(level(scale))[0] >= asked else (scale, large)
-        )
-    return float(level(large).sum())
+        small, large = (small, scale) if score(scale).delivered >= asked else (scale, large)
+    return score(large).stock

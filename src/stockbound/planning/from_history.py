@@ -221,7 +221,7 @@ def _assume_quantity(inputs: Inputs, quantity: Floats) -> None:
         if (assumed & rows).any():
             some = "" if (assumed & rows | table.refusals.mask).all() else " for some SKUs"
             table.notice(f"With no order_qty{some}, the order quantity is the mean {what}.")
-            table.note(assumed & rows, f"order_qty is taken as the mean {what}.")
+            table.note(assumed & rows, f"order_qty: mean {what}.")
 
 
 def _add_notes(inputs: Inputs, periods: Floats, period_mean: Floats, cover: Floats) -> None:

@@ -51,6 +51,11 @@ def find_axis(cells: list[Cell], table: Table, what: str) -> Axis | None:
     return max(filter(None, found), key=lambda axis: len(axis.at), default=None)
 
 
+def are_coarse(names: list[str]) -> bool:
+    """Whether the labels are quarters or years, which must not be split into months."""
+    return all(_QUARTER.search(name) or re.fullmatch(r"\d{4}", name) for name in names)
+
+
 def in_order(at: Any, period: str | None = None) -> Axis:
     """These labels as periods, oldest first."""
     return Axis(np.asarray(at), np.arange(len(at)), period)

@@ -154,6 +154,8 @@ def _arrange(
 ) -> History:
     """Put the periods in order, keep those wanted, and net the returns."""
     source, period = skus.source, axis.period or options.period
+    if axis.days is not None and period:
+        names = [date_label(day, period) for day in axis.days]
     order = np.argsort(axis.place, kind="stable")
     for first, second in pairwise(order):
         if axis.place[first] == axis.place[second]:

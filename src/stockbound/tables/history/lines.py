@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from stockbound.bounds.rows import refuse
 from stockbound.errors import InputError
-from stockbound.tables.column import Column
+from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import Field
-from stockbound.tables.history.axis import find_axis, period_labels
+from stockbound.tables.history.axis import are_coarse, find_axis, period_labels
 from stockbound.tables.history.fields import DESCRIPTION
 from stockbound.tables.history.model import History, HistoryOptions, check_size, counted, sku_table
 from stockbound.tables.history.periods import (
@@ -96,10 +96,12 @@ def _timing(table: Table, options: HistoryOptions) -> _Timing:
     refuse(table.refusals, column.blank, f"{header} is blank; it must be a date.")
     dates = table.parse_dates(column, header)
     known = ~np.isnat(dates.values)
-    if known.mean() < 0.5 and len(column.entries) <= _MOST_LABELS:
+    few = len(column.entries) <= _MOST_LABELS
+    coarse = few and are_coarse([trimmed(cell) for cell in column.entries.tolist() if cell])
+    if few and (coarse or known.mean() < 0.5):
         codes, names = column.labels()
         axis = find_axis(list(names), table, f"'{header}'")
-        if axis is not None and axis.days is None:
+        if axis is not None and (coarse or axis.days is None):
             if options.since or options.until:
                 raise InputError(f"'{header}' has no dates, so --since and --until cannot apply.")
             places = np.full(len(names) + 1, -1)
@@ -108,7 +110,7 @@ def _timing(table: Table, options: HistoryOptions) -> _Timing:
             refuse(table.refusals, ~known, dates.reason, rows)
             named = dict(zip(axis.place.tolist(), (names[at] for at in axis.at), strict=True))
             labels = [named.get(place, "") for place in range(axis.place.max() + 1)]
-            period = options.period or axis.period or unit_in(header)
+            period = axis.period or options.period or unit_in(header)
             return _Timing(np.maximum(places[codes], 0), known, labels, period)
     refuse(table.refusals, ~known, dates.reason, rows)
     return _Timing(np.where(known, dates.values.view(np.int64), 0), known)
@@ -282,12 +284,12 @@ def _add_up(
     demand = demand.reshape(count, width)
     demand[np.arange(width) < launch[:, None]] = np.nan
 
-    unseen = launch >= width
-    nothing = unseen & (np.bincount(sku, np.maximum(quantity, 0.0), count) == 0)
-    nothing &= np.bincount(sku, ~blank, count) > 0
-    demand[nothing, -1] = 0.0  # all that it sold was cancelled
-    skus.note(
-        unseen & ~nothing & ~skus.refusals.mask, f"No sale in a finished {period or 'period'}."
-    )
+    if not options.until:
+        # A product launched in the part-finished period has nothing else to go by.
+        new, late = (launch == width) & ~skus.refusals.mask, place == width
+        new &= np.bincount(sku, ~blank, count) > 0
+        demand[new, -1] = np.maximum(np.bincount(sku[late], quantity[late], count)[new], 0.0)
+        reason = f"First sold in the part-finished {period}, which is all there is to go by."
+        skus.note(new & (demand[:, -1] > 0), reason)
     demand[skus.refusals.mask] = np.nan
     return History(skus, demand, labels, period, credits)

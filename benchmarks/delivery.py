@@ -1,0 +1,93 @@
+"""The service that the default delivers on real history, and the stock that it takes.
+
+    python benchmarks/delivery.py [FOLDER]
+
+FOLDER holds carparts.csv, hospital.csv and online-retail.csv, which are not ours to ship; see
+docs/backtest.md. The targets are for a lead time of 2. The other cuts show how far they carry.
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from harness import check
+
+from stockbound.planning.backtest import backtest
+from stockbound.tables.history.reading import read_history
+
+NAMES = ("carparts", "hospital", "online-retail")
+FILL_RATES = (0.95, 0.98)
+
+
+def made_up() -> Iterator[tuple[str, np.ndarray]]:
+    """Demand whose faults are known."""
+    random, shape = np.random.default_rng(1), (2000, 84)
+    size = random.lognormal(2, 1.2, (shape[0], 1))
+    shifts = (random.random(shape) < 0.03) * random.normal(0, 0.5, shape)
+    for name, drift in (
+        ("steady", np.zeros(shape)),
+        ("level shifts", shifts),
+        ("growth of 1% a period", np.broadcast_to(random.normal(0.01, 0.01, size.shape), shape)),
+    ):
+        level = size * np.exp(drift.cumsum(axis=1))
+        yield name, random.poisson(level * random.gamma(8, 1 / 8, shape))
+    yield (
+        "demand in 1 period of 10",
+        (random.random(shape) < 0.1) * np.ceil(random.gamma(1, size, shape)),
+    )
+
+
+def cuts(real: dict[str, np.ndarray]) -> Iterator[tuple[str, np.ndarray, float]]:
+    """Each cut's name, history and lead time."""
+    for name, demand in real.items():
+        for lead_time in (1, 4):
+            yield f"{name}, lead time {lead_time}", demand, lead_time
+        yield f"{name}, first 24 periods", demand[:, :24], 2
+        yield f"{name}, last 24 periods", demand[:, -24:], 2
+        yield f"{name}, first three quarters", demand[:, : demand.shape[1] * 3 // 4], 2
+        yield f"{name}, 20 SKUs", demand[:: len(demand) // 20 + 1], 2
+    parts = real["carparts"]
+    yield "carparts, demand in under 15% of periods", parts[(parts > 0).mean(axis=1) < 0.15], 2
+    yield "online-retail, zeros before launch", np.nan_to_num(real["online-retail"]), 2
+    for name, demand in made_up():
+        yield f"made up: {name}", demand, 2
+
+
+def measure(demand: np.ndarray, lead_time: float, **target: float) -> tuple[float, float, dict]:
+    """Our service, our stock over the Normal rule's in hindsight, and every rule's score."""
+    result = backtest(demand, lead_time, **target)
+    ours = result.scores["stockbound"]
+    return ours.delivered, ours.stock / result.hindsight_stock, result.scores
+
+
+if __name__ == "__main__":
+    folder = Path(
+        sys.argv[1] if sys.argv[1:] else Path(__file__).resolve().parents[2] / "shared/data"
+    )
+    if not folder.is_dir():
+        print(f"Skipped: the real histories are not in {folder}.")
+        sys.exit(0)
+    real = {name: read_history(folder / f"{name}.csv").demand for name in NAMES}
+    held = []
+    for name, demand in real.items():
+        for fill_rate in FILL_RATES:
+            delivered, ratio, scores = measure(demand, 2, fill_rate=fill_rate)
+            what, least = f"{name} at {fill_rate:.0%}", round(100 * fill_rate - 1)
+            held.append(check(f"{what}, % delivered", 100 * delivered, at_least=least))
+            held.append(check(f"{what}, stock in times Normal in hindsight", ratio, at_most=1.25))
+            print("      ", ", ".join(f"{rule} {s.delivered:.1%}" for rule, s in scores.items()))
+
+    print("\nDelivered (stock) at fill rates of 95% and 98%; * is outside the targets above")
+    for name, demand, lead_time in cuts(real):
+        cells = []
+        for fill_rate in FILL_RATES:
+            delivered, ratio, _ = measure(demand, lead_time, fill_rate=fill_rate)
+            mark = "*" if delivered < fill_rate - 0.01 or ratio > 1.25 else " "
+            cells.append(f"{delivered:6.1%} ({ratio:.2f}){mark}")
+        print(f"{name:42}", *cells)
+    print("\nStock-outs (stock) at targets of 10%, 5% and 1%")
+    for name, demand in real.items():
+        found = (measure(demand, 2, max_stockout=risk) for risk in (0.1, 0.05, 0.01))
+        print(f"{name:42}", *(f"{1 - service:6.1%} ({ratio:.2f}) " for service, ratio, _ in found))
+    sys.exit(0 if all(held) else 1)

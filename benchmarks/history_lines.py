@@ -1,0 +1,57 @@
+"""``stockbound plan --history`` on 5,000,000 invoice lines, timed as a user runs it."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from harness import check, seconds
+from plan_scale import PLAN
+
+_BATCH = 50_000
+_SECONDS = 2 * 365 * 86_400
+
+
+def write_lines(path: Path, count: int) -> None:
+    """Made-up lines over two years, 100 a SKU, each with its own time. 2% are returns."""
+    random = np.random.default_rng(1)
+    with path.open("w") as stream:
+        stream.write("InvoiceNo,StockCode,Description,Quantity,InvoiceDate,UnitPrice\n")
+        for start in range(0, count, _BATCH):
+            number = np.arange(start, start + _BATCH)
+            time = np.datetime64("2023-01-02T00:00:00") + number * _SECONDS // count
+            sku = random.integers(count // 100, size=_BATCH)
+            quantity = random.geometric(0.2, _BATCH) * np.where(number % 50, 1, -1)
+            rows = zip(
+                number.tolist(), sku.tolist(), quantity.tolist(), time.astype(str), strict=True
+            )
+            stream.writelines(
+                f"{n // 4},{s:06},Product number {s},{q},{t[:10]} {t[11:]},{s % 900 / 10}\n"
+                for n, s, q, t in rows
+            )
+
+
+def plan(folder: Path, count: int) -> tuple[float, float]:
+    """The seconds and the peak bytes that the command takes."""
+    write_lines(folder / "lines.csv", count)
+    command = [sys.executable, "-c", PLAN, "plan", "--history", "lines.csv", "-o", "plan.csv"]
+    command += ["--lead-time", "2", "--fill-rate", "0.95"]
+    runs = []
+    taken = seconds(
+        lambda: runs.append(subprocess.run(command, capture_output=True, text=True, cwd=folder)), 2
+    )
+    if f"Planned {count // 100:,} rows" not in runs[0].stdout:
+        sys.exit(f"The plan failed:\n{runs[0].stdout}{runs[0].stderr}")
+    peak = float(runs[0].stdout.split()[-1])
+    print(f"       {count:,} lines: {taken:.1f} s, {peak / 1e6:,.0f} MB")
+    return taken, peak
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        (small, _), (large, peak) = (plan(Path(scratch), n) for n in (500_000, 5_000_000))
+    held = [check("5,000,000 lines, in times 500,000", large / small, at_most=12)]
+    if peak == peak:
+        held.append(check("5,000,000 lines, peak GB", peak / 1e9, at_most=1.5))
+    sys.exit(0 if all(held) else 1)

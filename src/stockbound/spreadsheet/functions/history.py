@@ -1,0 +1,146 @@
+"""From a range of demand per period to the facts, the mode and the reorder point."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from stockbound.bounds.rows import Numbers, Refusals
+from stockbound.spreadsheet.declaration import Argument, Function, Kind, Result
+from stockbound.spreadsheet.functions.bounds import LOST_SALES
+
+if TYPE_CHECKING:
+    from stockbound.demand.history import Estimate
+
+_FACTS = ("low", "high", "mean", "sd", "mode")
+
+
+def _each(name: str, help: str) -> Argument:
+    """One cell for all SKUs, or a column with one cell a SKU."""
+    return Argument(name, help, Kind.RANGE, optional=True)
+
+
+_HISTORY = Argument(
+    "history",
+    "Demand per period, oldest first: one row a SKU, or one SKU's column. A blank is not observed.",
+    Kind.RANGE,
+)
+_LEAD_TIME = Argument("lead_time", "In periods of the history; may be fractional.", Kind.RANGE)
+_ARGUMENTS = (
+    _HISTORY,
+    _LEAD_TIME,
+    _each("fill", "Target: share of demand met from stock, such as 95%."),
+    _each("p", "Target: largest chance of a stock-out per order cycle, such as 5%."),
+    _each("qty", "Units ordered at a time. If blank, the mean lead-time demand."),
+    _each("lead_time_sd", "The lead time's standard deviation, if it varies."),
+    _each("review", "Periods between looks at the stock. 0 if blank."),
+    _each("b", "The most that lead-time demand can be, if you know. It overrules the estimate."),
+    _each("mode", "The most likely lead-time demand, if you know. It overrules the estimate."),
+    LOST_SALES,
+    Argument(
+        "recipe",
+        '"calibrated" (if blank), or the papers\' "paper-mode" or "paper-sd".',
+        Kind.CHOICE,
+        optional=True,
+        choices=("calibrated", "paper-mode", "paper-sd"),
+    ),
+)
+_KEYWORDS = (
+    "lead_time",
+    "fill_rate",
+    "max_stockout",
+    "order_qty",
+    "lead_time_sd",
+    "review_period",
+    "high",
+    "mode",
+)
+
+
+def _rows(history: Numbers) -> Numbers:
+    """One row a SKU, with returns taken off earlier sales as in a file."""
+    from stockbound.tables.history.returns import net_periods
+
+    rows = np.array(history.T if history.shape[1] == 1 else history)
+    net_periods(rows)
+    return rows
+
+
+def _estimate(rows: Numbers, values: tuple[Any, ...], refusals: Refusals) -> "Estimate":
+    from stockbound.demand.history import estimate_demand
+
+    *ranges, lost_sales, recipe = values
+    given = {k: v.ravel() for k, v in zip(_KEYWORDS, ranges, strict=True) if not np.isnan(v).all()}
+    given.setdefault("lead_time", np.nan)
+    return estimate_demand(rows, **given, lost_sales=lost_sales, recipe=recipe, refusals=refusals)
+
+
+def _spill(rows: Numbers, columns: list[Numbers], refusals: Refusals) -> list[list[Any]]:
+    """A refused row is #NUM!. An unknown fact is blank, as is an empty row among others."""
+    unused = np.isnan(rows).all(axis=1) & ~np.isnan(rows).all()
+    return [
+        [None if empty else np.nan if refused else x if x == x else None for x in row]
+        for row, refused, empty in zip(
+            np.column_stack(columns).tolist(), refusals.mask, unused, strict=True
+        )
+    ]
+
+
+def _facts(history: Numbers, *values: Any, refusals: Refusals | None) -> list[list[Any]]:
+    rows = _rows(history)
+    refused = Refusals(len(rows))
+    demand = _estimate(rows, values, refused).demand
+    return _spill(rows, [getattr(demand, name) for name in _FACTS], refused)
+
+
+def _reorder(history: Numbers, *values: Any, refusals: Refusals | None) -> list[list[Any]]:
+    rows = _rows(history)
+    refused = Refusals(len(rows))
+    return _spill(rows, [_estimate(rows, values, refused).reorder_point], refused)
+
+
+def _mode(history: Numbers, lead_time: Numbers, refusals: Refusals | None) -> list[list[Any]]:
+    from stockbound.demand.history import read_times
+    from stockbound.demand.samples import summarise
+
+    rows = _rows(history)
+    refused = Refusals(len(rows))
+    times = read_times(len(rows), lead_time.ravel(), None, None, refused)
+    mode = summarise(rows, times.lead).mode
+    refused.add(mode != mode, "The history holds no whole lead time.")
+    return _spill(rows, [mode], refused)
+
+
+_EXAMPLE = "{12,7,9,14,8,10,11,6,13,9,10,12}"
+
+FUNCTIONS = (
+    Function(
+        "HISTORY_REORDER",
+        "The worst-case reorder point from sales history, one a SKU. Give all SKUs in one range: "
+        "30 or more calibrate each other.",
+        _ARGUMENTS,
+        _reorder,
+        f"{_EXAMPLE}, 2, 0.95",
+        Result.TABLE,
+        ("reorder_point",),
+    ),
+    Function(
+        "HISTORY_FACTS",
+        "The facts about lead-time demand behind HISTORY_REORDER, one row a SKU. The mode is blank "
+        "where the history does not support a single peak.",
+        _ARGUMENTS,
+        _facts,
+        f"{_EXAMPLE}, 2, 0.95",
+        Result.TABLE,
+        _FACTS,
+    ),
+    Function(
+        "HISTORY_MODE",
+        "The most likely demand by Dalenius' method, one a SKU, whether or not there is one peak.",
+        (_HISTORY, replace(_LEAD_TIME, help="In periods. 1 if blank.", optional=True, default=1.0)),
+        _mode,
+        _EXAMPLE,
+        Result.TABLE,
+        ("mode",),
+    ),
+)

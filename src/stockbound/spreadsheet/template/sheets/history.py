@@ -1,0 +1,85 @@
+"""History: sales by period, from which a button fills the SKUs table. Estimates: what it filled."""
+
+from stockbound.spreadsheet.buttons import history_sheets as sheets
+from stockbound.spreadsheet.template.page import Page
+from stockbound.spreadsheet.template.parts import ANYTHING, SHARE, Input, Sheet
+from stockbound.spreadsheet.template.style import GENERAL, NUMBER, PERCENT, TEXT
+
+_TIME = "In periods of the history, or with a unit as in 10d or 2w."
+_SETTINGS = (
+    (2, f"For SKUs with no lead_time of their own. {_TIME}", ANYTHING, GENERAL),
+    (None, f"Its standard deviation, if it varies. {_TIME}", ANYTHING, GENERAL),
+    (
+        None,
+        f"The time between looks at the stock; blank if always watched. {_TIME}",
+        ANYTHING,
+        GENERAL,
+    ),
+    (0.95, "For SKUs with no target: the share of demand met from stock.", SHARE, PERCENT),
+    (None, "For SKUs with no target: the largest chance of a stock-out per cycle.", SHARE, PERCENT),
+)
+_STEPS = (
+    "1. Clear the made-up history and paste yours: a row a SKU, a column a SKU, or dated lines.",
+    "2. Press Fill SKU facts, or run: stockbound recalc BOOK --button fill-facts",
+    "3. Read the reorder points on the SKUs sheet. What you type there overrules the estimates.",
+    "A blank means that the period was not observed; 0 means that nothing was sold.",
+    "With 30 SKUs or more, the facts are calibrated on your history. With fewer they are cautious.",
+)
+_MONTHS = [f"{2024 + month // 12}-{month % 12 + 1:02}" for month in range(2, 17)]
+_EXAMPLES = (
+    ("H-201", None, 112, 98, 121, 104, 95, 118, 109, 101, 126, 115, 99, 107, 122, 103, 111),
+    ("H-202", None, 14, 22, 9, 17, 31, 12, 19, 25, 8, 16, 21, 13, 28, 15, 18),
+    ("H-203", 3, 0, 2, 0, 0, 1, 0, 4, 0, 0, 1, 0, 0, 2, 0, 1),
+    ("H-204", "6w", 40, 44, 39, 52, 48, 57, 55, 63, 60, 71, 66, 74, 80, 77, 85),
+    ("H-205", None, *[None] * 9, 35, 52, 41, 60, 47, 55),
+)
+
+
+def draw_history(page: Page) -> None:
+    page.widths({"B": 16, "C": 10, "D:R": 8.3})
+    page.heading("B5:C5", "Settings")
+    settings = zip(sheets.SETTINGS, _SETTINGS, strict=True)
+    page.inputs("B6", [Input(label, *setting) for label, setting in settings])
+    page.heading("E5:R5", "How to use it")
+    for row, step in enumerate(_STEPS, 6):
+        page.put(f"E{row}", step)
+    page.heading("B12:R12", sheets.DATA_HEADING)
+    page.header("B13", ("sku", "lead_time", *_MONTHS))
+    page.rows("B14", _EXAMPLES, "input", (TEXT, *[GENERAL] * (1 + len(_MONTHS))))
+
+
+def draw_estimates(page: Page) -> None:
+    for columns, width, number in (
+        ("B:B", 16, TEXT),
+        ("C:G", 10, NUMBER),
+        ("H:H", 14, NUMBER),
+        ("I:J", 14, PERCENT),
+        ("K:K", 11, NUMBER),
+    ):
+        page.worksheet.set_column(columns, width, page.workbook.add_format({"num_format": number}))
+    page.widths({"L": 50})
+    page.put(
+        "B5",
+        "The button writes this sheet. Type nothing here: "
+        "it is how the button tells its own values on the SKUs sheet from yours.",
+    )
+    page.header("B7", sheets.RECORD)
+    page.worksheet.freeze_panes(7, 2)
+
+
+SHEETS = (
+    Sheet(
+        sheets.SHEET,
+        60,
+        "Sales by period, from which a button estimates each SKU's facts.",
+        draw_history,
+        buttons=("fill-facts",),
+    ),
+    Sheet(
+        sheets.RECORD_SHEET,
+        61,
+        "What Fill SKU facts last put in the SKUs table, with a note for each SKU.",
+        draw_estimates,
+        buttons=("fill-facts",),
+    ),
+)
