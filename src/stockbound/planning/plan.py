@@ -199,6 +199,11 @@ def _check_enough(table: Table, names: set[str]) -> None:
             f"{table.source} has no target. {has} Add a column max_shortage, max_stockout, or "
             "fill_rate with order_qty; or give one for all rows, as in --max-stockout 5%."
         )
+    if not names & {"max_shortage", "max_stockout", "order_qty"}:
+        raise InputError(
+            f"A fill rate needs the number of units ordered at a time. {has} Add a column "
+            "order_qty, or give one for all rows with --order-qty."
+        )
 
 
 def _orders(table: Table, inputs: Columns, reorder_units: NDArray[np.float64]) -> Columns:

@@ -152,7 +152,8 @@ def _as_floats(cells: NDArray[Any]) -> NDArray[Any]:
     """Floats, if the cells are numbers and blanks, as a workbook's are once their header is cut."""
     if type(next((cell for cell in cells if cell is not None and cell != ""), None)) is not float:
         return cells
-    filled = np.where(cells == "", None, cells)
+    filled = cells.copy()
+    filled[cells == ""] = None
     return filled.astype(float) if set(map(type, filled)) <= {float, type(None)} else cells
 
 

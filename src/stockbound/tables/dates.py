@@ -65,8 +65,9 @@ def parse_dates(
     reader = _Reader(order or "dmy", numbers)
     seconds = reader.read(column)
     settled = order or reader.settle_order(what)
-    if settled != reader.order or reader.saw_weeks:
-        seconds = _Reader(settled, numbers, weeks=reader.saw_weeks).read(column)
+    weeks = reader.shows_weeks()
+    if settled != reader.order or weeks:
+        seconds = _Reader(settled, numbers, weeks).read(column)
     seconds = seconds[column.codes]
     faulty = seconds == _FAULT
     seconds[faulty] = _BLANK
@@ -82,7 +83,7 @@ class _Reader:
 
     def __init__(self, order: str, numbers: bool, weeks: bool = False) -> None:
         self.order, self._numbers, self._weeks = order, numbers, weeks
-        self.saw_weeks = False  # 202413 shows that 202401 is a week and not a month
+        self._periods: set[tuple[int, int]] = set()
         self._unordered: dict[str, tuple[int, int, int]] = {}
         self._day = cache(self._read_day)
 
@@ -91,6 +92,12 @@ class _Reader:
         for batch in column.batches():
             parts.append(self._read_batch(batch, column.entries.dtype.kind == "T"))
         return np.concatenate(parts)
+
+    def shows_weeks(self) -> bool:
+        """202414 shows that 202401 is a week, unless it is one slip among years of months."""
+        late = {period for _, period in self._periods if period > 12}
+        first_quarter = late == {13} and len({year for year, _ in self._periods}) == 1
+        return len(late) > 1 or first_quarter or (bool(late) and len(self._periods) <= 5)
 
     def settle_order(self, what: str) -> str:
         dates = self._unordered
@@ -187,7 +194,8 @@ class _Reader:
         return dt.date(int(digits), 1, 1) if len(digits) == 4 else None
 
     def _month_or_week(self, year: int, period: int) -> dt.date:
-        self.saw_weeks |= 12 < period <= 53 and 1900 <= year <= 2200
+        if period <= 53 and 1900 <= year <= 2200:
+            self._periods.add((year, period))
         return dt.date.fromisocalendar(year, period, 1) if self._weeks else dt.date(year, period, 1)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from math import floor, log10
+from math import floor, isfinite, log10
 from typing import Any
 
 import numpy as np
@@ -37,14 +37,14 @@ def displayed(table: Table, index: int) -> Displayed:
     if not column.is_numbers and kind not in ("text", "date", "flag"):
         column, percent = _with_numbers(table, column, header, known=kind is not None)
     sample = column.cells(slice(None, None, 1 + len(column) // _SAMPLE))
-    numbers = np.array([cell for cell in sample if type(cell) is float])
+    numbers = np.array([cell for cell in sample if type(cell) is float and isfinite(cell)])
     numeric = kind != "text" and 2 * len(numbers) >= sum(cell is not None for cell in sample) > 0
     if header in table.formats:
         code = table.formats[header]
     elif percent or (kind == "share" and numeric and numbers.max() <= 1):
         code = "0.0%" if np.allclose(numbers, numbers.round(3), rtol=0) else "0.00#%"
     elif computed and kind != "text":
-        code = _number_format(numbers[np.isfinite(numbers)])
+        code = _number_format(numbers)
     elif numbers.size and not (numbers % 1).any() and len(sample) == len(column):
         code = "0"  # without grouping, as it may be a code or a year
     else:
@@ -112,7 +112,7 @@ def _as_typed(numbers: NDArray[np.float64]) -> str:
     for places in range(1, 5) if (numbers % 1).any() else ():
         if (numbers.round(places) == numbers).all():
             return f"0.{'0' * places}"
-    return _number_format(numbers[np.isfinite(numbers)]) if (numbers % 1).any() else GENERAL
+    return _number_format(numbers) if (numbers % 1).any() else GENERAL
 
 
 def _number_format(numbers: NDArray[np.float64]) -> str:

@@ -63,7 +63,8 @@ def _more_headers(table: Table, filled: NDArray[np.int32]) -> list[int]:
     rows = [int(row) for row in same if list(map(header_key, _texts(table, row))) == heads]
     texts = [text for text in _texts(table, 0) if text]
     wordy = _key(table).blank[0] and not any(text[0].isdigit() for text in texts)
-    if len(table) > 1 and ((wordy and len(texts) > 1) or all(map(_UNIT.fullmatch, texts))):
+    units = all(map(_UNIT.fullmatch, texts))
+    if len(table) > 1 and ((wordy or units) if len(texts) > 1 else (wordy and units)):
         rows.append(0)
     return rows
 
@@ -133,10 +134,10 @@ def _add_up(table: Table, kept: NDArray[np.intp], suspects: NDArray[np.intp]) ->
         values = np.nan_to_num(parse_numbers(column, mark).values[kept])
         values[suspects] = 0
         running = np.concatenate([[0], np.cumsum(values)])
-        # A row that equals the one row above it is a like product as often as it is a total.
-        group = np.where(suspects - starts > 1, running[suspects] - running[starts], np.nan)
-        everything = running[-1] if len(kept) - len(suspects) > 1 else np.nan
-        adds_up = np.isclose(claimed, group, 1e-4) | np.isclose(claimed, everything, 1e-4)
+        group = running[suspects] - running[starts]
+        adds_up = np.isclose(claimed, group, 1e-4) | np.isclose(claimed, running[-1], 1e-4)
         sums += adds_up & (claimed != 0)
         others += ~adds_up & (claimed != 0)
-    return (sums > 0) & (sums >= others)
+    found = (sums > 0) & (sums >= others)
+    # A row that equals the one row above it is a like product, unless other rows are totals.
+    return found & ((suspects - starts != 1) | (found.sum() > 1))

@@ -30,7 +30,8 @@ _FLAGS = (
 class Chart:
     """A chart of a table's columns, named by their headers. An xlsx shows it beside the table."""
 
-    kind: Literal["scatter", "line", "column", "bar"]
+    kind: Literal["scatter", "line", "column", "bar", "histogram"]
+    """A histogram draws the first of ``y`` as bars, and the others as lines over them."""
     title: str
     x: str
     y: tuple[str, ...]
@@ -86,6 +87,15 @@ class Table:
         cls, columns: Mapping[str, Any], *, formats: Mapping[str, str] | None = None, **more: Any
     ) -> "Table":
         """A table made in code, from lists or arrays by header."""
+        for header, values in columns.items():
+            if (
+                isinstance(values, str)
+                or not hasattr(values, "__len__")
+                or getattr(values, "ndim", 1) != 1
+            ):
+                raise InputError(
+                    f"The column {header} must be a list or an array of one dimension."
+                )
         made = [Column.of(values) for values in columns.values()]
         if len(set(map(len, made))) > 1:
             lengths = ", ".join(f"{h} has {len(c)}" for h, c in zip(columns, made, strict=True))

@@ -32,7 +32,7 @@ def render(table: Table, most_rows: int | None = None) -> str:
         columns.append([pad + text if column.numeric else text + pad for text, pad in padded])
     lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     if len(head) < len(table):
-        lines.append(f"... and {len(table) - len(head):,} more rows. Add -o FILE to save them all.")
+        lines.append(f"... and {len(table) - len(head):,} more. Add -o FILE to save all the rows.")
     return "\n".join(lines)
 
 

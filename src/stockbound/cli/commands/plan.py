@@ -35,6 +35,7 @@ _STOCK = {
     "pack_size": "orders are whole packs of this size",
     "min_order": "the smallest order that the supplier takes",
 }
+_KINDS = {"max_stockout": share, "fill_rate": share, "on_hand": number}
 
 
 def register(commands: Any) -> None:
@@ -53,7 +54,7 @@ def register(commands: Any) -> None:
     for title, flags in (("facts", _FACTS), ("targets", _TARGETS), ("stock", _STOCK)):
         group = parser.add_argument_group(title)
         for name, text in flags.items():
-            kind = share if name in ("max_stockout", "fill_rate") else number
+            kind = _KINDS.get(name, _amount)
             metavar = "P" if kind is share else "N"
             group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=text)
         if flags is _TARGETS:
@@ -106,6 +107,12 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Solving {len(table):,} rows one by one, which is slow...", file=sys.stderr)
     planned = plan_table(table, defaults, method=arguments.method, points=arguments.points)
     return deliver(arguments, planned, verb="Planned")
+
+
+def _amount(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise argparse.ArgumentTypeError(f"must be 0 or more; it is {text}")
+    return value
 
 
 def _refuse_history_flags(arguments: argparse.Namespace) -> None:

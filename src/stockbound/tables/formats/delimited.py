@@ -24,6 +24,7 @@ _SEPARATORS = "\t;,|"
 _SAMPLE = 1 << 20
 _BATCH_CELLS = 50_000
 _FORMULA_STARTS = frozenset("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")
+_FORMULA_START = re.compile(f"\0 *[{re.escape(''.join(_FORMULA_STARTS))}]")
 _SIGNED_NUMBER = re.compile(r"[-+](?:[0-9][0-9.,' \u00a0]*|[.,][0-9]+)?(?:[eE][-+]?[0-9]+)? ?%?")
 # ="0017" is how exports keep leading zeros, and '=x is how we keep text from becoming a formula.
 _WRAPPED = re.compile(r"=\"([^\"]*)\"|'( *[-=+@].*)", re.DOTALL)
@@ -155,40 +156,43 @@ def _unwrapped(column: Column) -> Column:
 
 
 def _write_rows(path: Path, table: Table, dialect: Dialect) -> None:
+    """Joined by hand, as the csv module takes three times as long and cannot defuse formulas."""
     with path.open("w", encoding=dialect.encoding, newline="") as stream:
         stream.write("\ufeff" * dialect.bom)
         stream.write(f"sep={dialect.separator}{dialect.newline}" * dialect.sep_line)
-        # The csv module quotes only the line-end characters that it writes itself.
-        writer = csv.writer(_Lines(stream, dialect.newline), delimiter=dialect.separator)
-        writer.writerow(map(_defused, table.headers))
-        step = max(64, 4 * _BATCH_CELLS // len(table.columns))
+        headers = _quoted(list(map(_defused, table.headers)), dialect.separator)
+        stream.write(dialect.separator.join(headers) + dialect.newline)
+        step = max(64, _BATCH_CELLS // len(table.columns))
         for start in range(0, len(table), step):
             rows = slice(start, start + step)
-            texts = [_texts(column, rows, dialect.decimal) for column in table.columns]
-            writer.writerows(zip(*texts, strict=True))
-
-
-class _Lines:
-    """Passes whole rows on to a stream, with another line end."""
-
-    def __init__(self, stream: TextIO, newline: str) -> None:
-        self._write, self._newline = stream.write, newline
-
-    def write(self, row: str) -> None:
-        self._write(row[:-2] + self._newline)
+            texts = [
+                _quoted(_texts(column, rows, dialect.decimal), dialect.separator)
+                for column in table.columns
+            ]
+            lines = map(dialect.separator.join, zip(*texts, strict=True))
+            stream.write(dialect.newline.join(lines) + dialect.newline)
 
 
 def _texts(column: Column, rows: slice, decimal: str) -> list[str]:
-    cells = column.entries[column.codes[rows]].tolist()
+    entries = column.entries[column.codes[rows]]
     if column.is_numbers:
-        texts = [f"{value + 0:.15g}" if value == value else "" for value in cells]
-        return texts if decimal == "." else [text.replace(".", ",") for text in texts]
-    if column.entries.dtype.kind == "O":
+        joined = ("%.15g\n" * len(entries)) % tuple((entries + 0.0).tolist())
+        return joined.replace("nan", "").replace(".", decimal).splitlines()
+    cells = entries.tolist()
+    if entries.dtype.kind == "O":
         cells = [
             cell_text(cell).replace(".", decimal) if type(cell) is float else cell_text(cell)
             for cell in cells
         ]
-    return [text if text[:1].isalnum() or not text else _defused(text) for text in cells]
+    return list(map(_defused, cells)) if _FORMULA_START.search("\0".join(["", *cells])) else cells
+
+
+def _quoted(texts: list[str], separator: str) -> list[str]:
+    special, joined = (separator, '"', "\r", "\n"), "".join(texts)
+    if not any(character in joined for character in special):
+        return texts
+    needs_quotes = re.compile("|".join(map(re.escape, special))).search
+    return ['"{}"'.format(t.replace('"', '""')) if needs_quotes(t) else t for t in texts]
 
 
 def _defused(text: str) -> str:

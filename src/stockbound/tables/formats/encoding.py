@@ -40,7 +40,7 @@ def find_encoding(path: Path, given: str | None) -> tuple[str, bool, str | None]
         head = stream.read(4096)
     marked = next((name for bom, name in _BOMS if head.startswith(bom)), None)
     encoding = marked or _named(given) or _wide(head) or "utf-8"
-    if len(_CONTROL.findall(head.decode(encoding, "ignore").rstrip("\0"))) > len(head) // 200:
+    if len(_CONTROL.findall(head.decode(encoding, "ignore"))) > max(4, len(head) // 25):
         raise FileError(
             f"Cannot read {path}: it is not a CSV file or a workbook, or it is damaged. "
             "Save it as .csv or .xlsx."

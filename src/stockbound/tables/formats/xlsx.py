@@ -67,10 +67,8 @@ class XlsxWorkbook:
 
     @cached_property
     def _recalculated(self) -> Any:
-        try:
-            from stockbound.spreadsheet.headless import recalc
-        except ImportError:
-            return None
+        from stockbound.spreadsheet.headless import recalc  # few files need the formula engine
+
         try:
             return recalc(self._path, save=False)
         except StockboundError:

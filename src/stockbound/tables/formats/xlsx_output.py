@@ -18,9 +18,10 @@ import xlsxwriter
 
 from stockbound.errors import InputError
 from stockbound.spreadsheet.cells import CellError
-from stockbound.tables.column import Cell, Column, cell_text, column_letter
+from stockbound.tables.column import Cell, cell_text, column_letter
 from stockbound.tables.display import Displayed, displayed
-from stockbound.tables.table import Chart, Table
+from stockbound.tables.formats.xlsx_charts import make_chart
+from stockbound.tables.table import Table
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 _BATCH_CELLS = 200_000
@@ -36,7 +37,6 @@ _RESULT_HEADER = {"bg_color": "#1E6B52"}
 _NUMERIC: dict[str, Any] = {"align": "right", "indent": 2}
 _TEXT: dict[str, Any] = {"align": "left"}
 _REFUSED = {"bg_color": "#FDE3E1", "font_color": "#9C0006"}
-_SERIES = ("#1F3864", "#E08E0B", "#1E8B6B", "#B23A48", "#7A6BB0", "#7F7F7F")
 _DATE, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 _DAY_ZERO = dt.datetime(1899, 12, 30)
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -103,8 +103,10 @@ class _Sheet:
         for index, each in enumerate(self._looks):
             sheet.write_number(1, index, 0, book.add_format(each.properties()))
         self._lay_out()
-        for position, chart in enumerate(table.charts):
-            sheet.insert_chart(1 + 20 * position, len(table.columns) + 1, self._chart(book, chart))
+        by_header = dict(zip(table.headers, enumerate(self._columns), strict=True))
+        for position, spec in enumerate(table.charts):
+            chart = make_chart(book, sheet.name, by_header, spec)
+            sheet.insert_chart(1 + 20 * position, len(table.columns) + 1, chart)
 
     def xml(self, frame: str) -> Iterator[str]:
         """The sheet's XML, from the one that XlsxWriter made."""
@@ -158,45 +160,6 @@ class _Sheet:
             for number, n in zip(numbers, lines.tolist(), strict=True)
         ]
         return "</row>".join(map("".join, zip(starts, *pieces, strict=True))) + "</row>"
-
-    def _chart(self, book: xlsxwriter.Workbook, spec: Chart) -> Any:
-        subtype = {"subtype": "straight_with_markers"} if spec.kind == "scatter" else {}
-        chart = book.add_chart({"type": spec.kind, **subtype})
-        for position, header in enumerate(spec.y):
-            colour = _SERIES[position % len(_SERIES)]
-            series: dict[str, Any] = {"name": header}
-            for role, name in (("categories", spec.x), ("values", header)):
-                index = self._table.headers.index(name)
-                series[role] = [self._sheet.name, 1, index, len(self._table), index]
-                series[f"{role}_data"] = _chart_data(self._columns[index].cells)
-            if spec.kind in ("column", "bar"):
-                series |= {"fill": {"color": colour}, "gap": 60}
-            else:
-                marker = {"type": "circle", "size": 5, "fill": {"color": colour}}
-                series["line"] = {"color": colour, "width": 2}
-                if len(self._table) <= 40:
-                    series["marker"] = marker | {"border": {"color": colour}}
-                else:
-                    series["marker"] = {"type": "none"}
-            chart.add_series(series)
-        grid = {"major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}}}
-        across = self._axis(spec.x, spec.x_title) | {"reverse": spec.kind == "bar"}
-        up = self._axis(spec.y[0], spec.y_title) | grid
-        chart.set_x_axis(up if spec.kind == "bar" else across)
-        chart.set_y_axis(across if spec.kind == "bar" else up)
-        chart.set_title({"name": spec.title, "name_font": {"size": 12}})
-        chart.set_legend({"position": "bottom"} if len(spec.y) > 1 else {"none": True})
-        chart.set_size({"width": 680, "height": 380})
-        return chart
-
-    def _axis(self, header: str, title: str) -> dict[str, Any]:
-        code = self._columns[self._table.headers.index(header)].number_format
-        return {"name": title, "name_font": {"bold": False}, "num_format": code}
-
-
-def _chart_data(column: Column) -> list[Any]:
-    """The values that a chart stores, so that a preview can draw it."""
-    return [c if type(c) is float else cell_text(c) for c in column.cells(slice(2_000))]
 
 
 def _look(column: Displayed) -> _Look:
