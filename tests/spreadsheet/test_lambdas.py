@@ -1,0 +1,193 @@
+"""ironcalc evaluates the saved portable workbook's LAMBDAs, and must agree with the library."""
+
+import re
+
+import ironcalc
+import numpy as np
+import pytest
+
+from stockbound.spreadsheet.calling import call
+from stockbound.spreadsheet.catalogue import CATALOGUE
+from stockbound.spreadsheet.cells import CellError
+from stockbound.spreadsheet.lambdas import defined_names
+from tests.bounds.samples import FACT_SETS, random_facts, row
+
+PUBLIC = [name for name in defined_names() if not name.startswith("SB_")]
+CASES_EACH = 400
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    path = tmp_path_factory.mktemp("portable") / "plan.xlsx"
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet()
+        for name, formula in defined_names().items():
+            book.define_name(name, formula)
+    return path
+
+
+class Sheet:
+    """An empty sheet in the saved workbook, whose own sheets are dropped to save time."""
+
+    def __init__(self, path):
+        self.model = ironcalc.load_from_xlsx(str(path), "en", "UTC")
+        count = len(self.model.get_worksheets_properties())
+        self.model.add_sheet("Cases")
+        for _ in range(count):
+            self.model.delete_sheet(0)
+
+    def put(self, row, column, value):
+        if isinstance(value, bool):
+            self.model.update_cell_with_bool(0, row, column, value)
+        elif isinstance(value, str):
+            self.model.set_user_input(0, row, column, value)
+        elif value is not None:
+            self.model.update_cell_with_number(0, row, column, value)
+
+    def block(self, row, column, rows, columns):
+        return [
+            [self.model.get_cell_value(0, row + i, column + j) for j in range(columns)]
+            for i in range(rows)
+        ]
+
+
+def cases(seed, used):
+    """Every set of facts, with edges, scales, contradictions, text and error cells."""
+    rng = np.random.default_rng(seed)
+    samples = [random_facts(known, CASES_EACH, seed, edges=True) for known in FACT_SETS]
+    for i in range(CASES_EACH):
+        facts = row(samples[rng.choice(6, p=[0.06, 0.12, 0.35, 0.1, 0.32, 0.05])], i)
+        scale = float(rng.choice([1, 1, 1e-3, 1e7]))
+        facts = {name: x * scale for name, x in facts.items()}
+        low, high = facts["low"], facts["high"]
+        if rng.random() < 0.03:
+            high = low
+            facts = dict.fromkeys(facts, low) | ({"sd": 0.0} if "sd" in facts else {})
+        span = (high - low) or scale
+
+        def share():
+            return float(
+                rng.choice([0, 1, rng.random(), rng.random() ** 3], p=[0.1, 0.05, 0.4, 0.45])
+            )
+
+        case = {
+            "mean": facts.get("mean"),
+            "mode": facts.get("mode"),
+            "sd": facts.get("sd"),
+            "a": low or None,
+            "b": None if "sd" in facts and rng.random() < 0.25 else high,
+            "t": low + span * rng.uniform(-0.1, 1.1),
+            "z3": share() * float(rng.choice([span, high], p=[0.9, 0.1])),
+            "p": share(),
+            "fill": 1 - share(),
+            "qty": span * rng.uniform(0.1, 2),
+            "lost_sales": [None, True, False, 1.0][rng.integers(4)],
+            "measure": [None, "shortage", "Stockout", "stockout"][rng.integers(4)],
+        }
+        if rng.random() < 0.2:
+            case["t"] = float(rng.choice([low, high, facts.get("mode", low)]))
+        if rng.random() < 0.3:
+            name = rng.choice(used)
+            bad = [None, "soon", "#N/A", "#DIV/0!", -span, 3 * (high + span), span / 1000]
+            case[name] = bad[rng.integers(len(bad))]
+        yield case, span
+
+
+def expected(name, cells):
+    """The library's answer, or #N/A where only Python has one."""
+    result = call(CATALOGUE[name], *cells.values())
+    all_four = all(isinstance(cells.get(fact), float) for fact in ("mean", "sd", "mode"))
+    if all_four and name != "EXPLAIN_FACTS" and not isinstance(result, CellError):
+        return "#N/A"
+    return result
+
+
+def without_numbers(text):
+    return re.sub(r"-?[\d.]+(e[+-]?\d+)?", "0", text, flags=re.I)
+
+
+def numbers_in(text):
+    return [
+        float(x) for x in re.findall(r"-?\d[\d.]*?(?:e[+-]?\d+)?(?=[ ;,%]|\.$|\. )", text, re.I)
+    ]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_lambdas_agree_with_the_library(saved, name):
+    arguments, sheet = CATALOGUE[name].arguments, Sheet(saved)
+    rng = np.random.default_rng(0)
+    trials = []
+    for i, (case, span) in enumerate(cases(PUBLIC.index(name), [a.name for a in arguments])):
+        if name.endswith("TARGETS") or name == "EXPLAIN_FACTS":
+            case |= {target: None for target in ("z3", "p", "fill") if rng.random() < 0.5}
+        if not name.startswith(("WORST", "BEST", "EXPLAIN")) and case["sd"] is None and i % 8:
+            case["sd"] = span / 7
+        cells = {argument.name: case[argument.name] for argument in arguments}
+        at = 1 + 3 * i
+        for column, value in enumerate(cells.values(), start=1):
+            sheet.put(at, column, value)
+        # A fact that is not known is a blank cell or, in every other case, an omitted argument.
+        given = [
+            "" if value is None and i % 2 and j else f"{chr(65 + j)}{at}"
+            for j, value in enumerate(cells.values())
+        ]
+        while not given[-1] and arguments[len(given) - 1].optional:
+            given.pop()
+        sheet.put(at, 12, f"={name}({','.join(given)})")
+        trials.append((at, cells, span))
+    sheet.model.evaluate()
+
+    outcomes = set()
+    for at, cells, span in trials:
+        want, block = expected(name, cells), sheet.block(at, 12, 3, 3)
+        found = block[0][0]
+        outcomes.add(want if isinstance(want, CellError) else "answer")
+        if isinstance(want, list):
+            kept = [[p for p in rows if p[2] and p[2] > 1e-12] for rows in (block, want)]
+            got, wanted = (np.array(pieces) / [span, span, 1] for pieces in kept)
+            assert got == pytest.approx(wanted, rel=1e-9, abs=1e-7), cells
+        elif isinstance(want, str):
+            assert without_numbers(found) == without_numbers(want), cells
+            assert numbers_in(found) == pytest.approx(numbers_in(want), abs=1e-6 * span), cells
+        else:
+            unit = 1 if name.endswith("STOCKOUT") and "REORDER" not in name else span
+            assert found == pytest.approx(want, rel=0, abs=1e-9 * unit), cells
+    assert name == "EXPLAIN_FACTS" or outcomes >= {"answer", "#NUM!", "#VALUE!", "#DIV/0!"}
+
+
+def test_ranges_spill_and_a_bad_row_spoils_only_itself(saved):
+    sheet, means = Sheet(saved), [25.0, None, "x", 60.0, "#REF!"]
+    for i, mean in enumerate(means, start=1):
+        sheet.put(i, 1, mean)
+    sheet.put(1, 3, "=WORSTCASE_REORDER(A1:A5, 32, 50, {2.25, 1})")
+    sheet.put(1, 6, "=EXPLAIN_FACTS(A1:A5, 32, 50)")
+    sheet.put(1, 8, "=WORSTCASE_REORDER(A1:A5, 32, A1:A2, 1)")
+    sheet.model.evaluate()
+    assert sheet.block(1, 3, 5, 2) == call(
+        CATALOGUE["WORSTCASE_REORDER"], means, 32, 50, [[2.25, 1]]
+    )
+    assert sheet.block(1, 6, 5, 1) == call(CATALOGUE["EXPLAIN_FACTS"], means, 32, 50)
+    assert sheet.block(1, 8, 1, 1) == [["#VALUE!"]]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_arguments_are_the_catalogues(name):
+    declared = re.match(r"=_xlfn.LAMBDA\(((?:_xl\w+\.\w+,)+)", defined_names()[name])[1]
+    assert declared.replace("z_3", "z3") == "".join(
+        f"_xl{'op' if a.optional else 'pm'}.{a.name}," for a in CATALOGUE[name].arguments
+    )
+
+
+def test_formulas_keep_within_excels_rules():
+    from openpyxl.utils import FORMULAE as excel_2007
+
+    for name, formula in defined_names().items():
+        assert len(formula) <= 8192, name
+        assert all(len(text) <= 255 for text in formula.split('"')[1::2]), name
+        code = "".join(formula.split('"')[::2])
+        assert code.count("(") == code.count(")"), name
+        assert not re.search(r"_xlpm\.([a-z]{1,3}\d+|r|c|rc)\b", code), name
+        unprefixed = set(re.findall(r"(?<![\w.])([A-Z][\w.]*)\(", code))
+        assert unprefixed <= excel_2007 | set(defined_names()), name
