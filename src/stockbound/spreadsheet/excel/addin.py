@@ -1,6 +1,5 @@
 """Building the add-in that gives every workbook the functions, and putting it in place."""
 
-import zipfile
 from io import BytesIO
 from pathlib import Path
 
@@ -13,24 +12,23 @@ from stockbound.spreadsheet.excel.machine import Machine
 from stockbound.spreadsheet.excel.settings import add_settings
 from stockbound.spreadsheet.excel.vba import add_project, xlwings_folder
 from stockbound.spreadsheet.template.identity import stamp
+from stockbound.spreadsheet.template.packages import edited
 
 FILE_NAME = "Stockbound.xlam"
 
 
 def build_addin() -> bytes:
     """A macro workbook without buttons. Only its content type makes it an add-in."""
-    workbook_file, addin_file = BytesIO(), BytesIO()
-    with Workbook(workbook_file, {"in_memory": True}) as workbook:
+    stream = BytesIO()
+    with Workbook(stream, {"in_memory": True}) as workbook:
         stamp(workbook, "Stockbound")
         add_settings(workbook)
         add_project(workbook, buttons=False)
-    with zipfile.ZipFile(workbook_file) as source, zipfile.ZipFile(addin_file, "w") as target:
-        for part in source.infolist():
-            content = source.read(part)
-            if part.filename == "[Content_Types].xml":
-                content = content.replace(b"ms-excel.sheet.macro", b"ms-excel.addin.macro")
-            target.writestr(part, content)
-    return addin_file.getvalue()
+    return edited(
+        stream.getvalue(),
+        "[Content_Types].xml",
+        lambda types: types.replace(b"ms-excel.sheet.macro", b"ms-excel.addin.macro"),
+    )
 
 
 def install(machine: Machine, folder: Path | None = None, overwrite: bool = False) -> str:

@@ -1,12 +1,13 @@
 """Reading from a macro workbook or add-in what decides whether it can reach Python."""
 
 import re
-import warnings
+import zipfile
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
-import openpyxl
 from pyopenvba import ExcelFile
+from python_calamine import CalamineWorkbook
 
 from stockbound.errors import FileError
 from stockbound.spreadsheet.excel import settings
@@ -29,9 +30,9 @@ def inspect_book(path: Path) -> Inspection:
     if not path.is_file():
         raise FileError(f"Cannot read {path}: there is no such file.")
     try:
-        version, found = _workbook(path)
+        version, found = _format(path), _settings(path)
         code = "" if path.suffix.lower() == ".xlsx" else _code(path)
-    except Exception as error:  # the two readers have many ways to refuse a damaged file
+    except Exception as error:  # the readers have many ways to refuse a damaged file
         raise FileError(
             f"Cannot read {path}: it is not an .xlsx, .xlsm or .xlam file, or it is damaged or "
             "protected by a password."
@@ -41,19 +42,24 @@ def inspect_book(path: Path) -> Inspection:
     return Inspection(version, found, xlwings[1] if xlwings else None, functions)
 
 
-def _workbook(path: Path) -> tuple[int | None, dict[str, str] | None]:
-    with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        properties = {item.name: item.value for item in book.custom_doc_props}
-        version = int(properties[FORMAT_PROPERTY]) if FORMAT_PROPERTY in properties else None
-        if settings.SHEET not in book.sheetnames:
-            return version, None
-        found = {}
-        for name, value in book[settings.SHEET].iter_rows(max_col=2, values_only=True):
-            if name is None:
-                break
-            found[str(name).upper()] = "" if value is None else str(value)
-        return version, found
+def _format(path: Path) -> int | None:
+    with zipfile.ZipFile(path) as package:
+        if "docProps/custom.xml" not in package.namelist():
+            return None
+        with package.open("docProps/custom.xml") as part:
+            properties = part.read(1_000_000).decode(errors="replace")
+    found = re.search(rf'name="{FORMAT_PROPERTY}"[^>]*>\s*<[^>]*>(\d+)', properties)
+    return int(found[1]) if found else None
+
+
+def _settings(path: Path) -> dict[str, str] | None:
+    """As xlwings reads them: down from A1 to the first gap."""
+    with CalamineWorkbook.from_path(path) as book:
+        if settings.SHEET not in book.sheet_names:
+            return None
+        rows = book.get_sheet_by_name(settings.SHEET).to_python(skip_empty_area=False, nrows=100)
+    named = takewhile(lambda row: row[0] != "", rows)
+    return {str(name).upper(): str(rest[0]) if rest else "" for name, *rest in named}
 
 
 def _code(path: Path) -> str:

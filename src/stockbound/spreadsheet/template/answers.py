@@ -9,7 +9,7 @@ from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import POSITIVE, Input, Rule
 
-FIGURE = "[>=10000]#,##0;#,##0.00"
+FIGURE = "[>=10000]#,##0;[<0]-#,##0.00;#,##0.00"
 RATE = "0.00%"
 _LABELS = {
     "a": "low",
@@ -63,7 +63,7 @@ class Spilled:
     ) -> None:
         self._columns = CATALOGUE[function].columns
         self._top, self._left = xl_cell_to_rowcol(at)
-        page.header(at, self._columns, lines=3 if max(map(len, self._columns)) > 15 else 2)
+        page.header(at, self._columns, lines=1 + (max(map(len, self._columns)) > 12))
         last = xl_rowcol_to_cell(self._top + rows, self._left + len(self._columns) - 1)
         formats = [RATE if "rate" in name else FIGURE for name in self._columns]
         first = xl_rowcol_to_cell(self._top + 1, self._left)
@@ -73,8 +73,8 @@ class Spilled:
     def cell(self, column: str, row: int = 1) -> str:
         return xl_rowcol_to_cell(self._top + row, self._left + self._columns.index(column))
 
-    def range(self, column: str, rows: int = 0) -> str:
-        return f"{self.cell(column)}:{self.cell(column, rows or self._rows)}"
+    def range(self, column: str) -> str:
+        return f"{self.cell(column)}:{self.cell(column, self._rows)}"
 
     def figure(self, column: str | None) -> str | None:
         """A formula for one figure. A refusal spills nothing, and must not read as zeros."""
@@ -86,7 +86,7 @@ def compare(
 ) -> None:
     """Answers side by side, with labels down from under ``at``. The first answer stands out."""
     top, left = xl_cell_to_rowcol(at)
-    page.header(xl_rowcol_to_cell(top, left + 1), headings, lines=2)
+    page.header(xl_rowcol_to_cell(top, left + 1), headings)
     for row, (label, cells) in enumerate(rows.items(), top + 1):
         page.put(xl_rowcol_to_cell(row, left), label)
         number = RATE if "rate" in label else "0.0000" if "KL" in label else FIGURE

@@ -1,6 +1,7 @@
 """Building the template, with macros (.xlsm) or with LAMBDAs (.xlsx)."""
 
 import os
+import re
 from collections.abc import Collection, Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
@@ -17,8 +18,10 @@ from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.settings import add_settings
 from stockbound.spreadsheet.excel.vba import add_project
 from stockbound.spreadsheet.headless import recalc
+from stockbound.spreadsheet.lambdas import defined_names
 from stockbound.spreadsheet.template.discovery import all_sheets
 from stockbound.spreadsheet.template.identity import stamp
+from stockbound.spreadsheet.template.packages import edited
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import Sheet
 
@@ -74,14 +77,12 @@ def build(sheets: Sequence[Sheet], macros: bool) -> bytes:
             workbook.add_worksheet(exchange.SHEET).very_hidden()
             add_project(workbook)
         else:
-            from stockbound.spreadsheet.lambdas import defined_names
-
             lambdas = defined_names()
             for name, formula in lambdas.items():
                 workbook.define_name(name, formula)
             for page in pages.values():
                 _add_notice(page, lambdas)
-    return stream.getvalue()
+    return edited(stream.getvalue(), "xl/worksheets/sheet", _type_empty_text)
 
 
 def draw(sheets: Sequence[Sheet], stored: Stored) -> bytes:
@@ -90,6 +91,11 @@ def draw(sheets: Sequence[Sheet], stored: Stored) -> bytes:
     with _workbook(stream) as workbook:
         _draw(workbook, sheets, False, stored)
     return stream.getvalue()
+
+
+def _type_empty_text(sheet: bytes) -> bytes:
+    """XlsxWriter stores a result of "" as no value at all, which Excel would show as 0."""
+    return re.sub(rb"(<c [^>]*)(><f[^<]*</f><v></v>)", rb'\1 t="str"\2', sheet)
 
 
 def _workbook(stream: BytesIO) -> Workbook:
@@ -137,7 +143,7 @@ def _add_notice(page: Page, lambdas: Collection[str]) -> None:
         part = "This sheet needs Python" if needing == ours else "Part of this sheet needs Python"
         page.put(
             "B4",
-            f"{part}. After a change, save and close the file, and run 'stockbound recalc' on it; "
-            "or work in the .xlsm that 'stockbound new' makes.",
+            f"{part}: after a change it shows #NAME?. Save, close, and run 'stockbound recalc' on "
+            "this file; or work in the .xlsm that 'stockbound new' makes.",
             "notice",
         )

@@ -7,7 +7,7 @@ starts at B5. A string that starts with "=" is a formula, written as a user woul
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
-from itertools import cycle
+from itertools import cycle, product
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -35,6 +35,8 @@ from stockbound.spreadsheet.template.style import (
 
 _CALL = re.compile(r"([A-Z][A-Z0-9_]*)\(")
 _LAST_ROW = 1_048_575
+_SMALL_BLOCK = 16
+_ASIDE = 52  # how many columns to the right of its copy a spill is
 
 
 class Page:
@@ -120,18 +122,30 @@ class Page:
     def spill(
         self, at: str, formula: str, number: str | Sequence[str] = NUMBER, style: str = "result"
     ) -> None:
-        """A dynamic-array formula. ``at`` is the range that it fills with the example's inputs."""
+        """A formula with many results. ``at`` is the largest range that they can fill.
+
+        LibreOffice drops the stored values of an array formula, so no cell on show holds one. In a
+        small block each cell picks its own result. A large one copies a single spill, which is in
+        hidden columns to the right.
+        """
         top, left, bottom, right = _corners(at)
-        first = self._format(style, next(_each(number)))
-        self.worksheet.write_dynamic_array_formula(
-            top, left, bottom, right, self._noted(formula), first, self._value(top, left)
-        )
+        small = (bottom - top + 1) * (right - left + 1) <= _SMALL_BLOCK
+        if not small:
+            hidden = (top, left + _ASIDE, bottom, right + _ASIDE)
+            self.worksheet.write_dynamic_array_formula(
+                *hidden, self._noted(formula), None, self._value(*hidden[:2])
+            )
+            self.worksheet.set_column(hidden[1], hidden[3], None, None, {"hidden": True})
         for row in range(top, bottom + 1):
             for column, shown in zip(range(left, right + 1), _each(number), strict=False):
-                self.formula_cells.append((row, column))
-                if (row, column) != (top, left):
-                    value = self._stored.get((row, column))
-                    self._write(row, column, value, self._format(style, shown))
+                if small:
+                    text = f"=INDEX({formula[1:]},{row - top + 1},{column - left + 1})"
+                else:
+                    self.formula_cells.append(source := (row, column + _ASIDE))
+                    if (row, column) != (top, left):
+                        self._write(*source, self._stored.get(source), self._format("label"))
+                    text = '=IF({0}="","",{0})'.format(xl_rowcol_to_cell(*source))
+                self._write(row, column, text, self._format(style, shown))
 
     def table(
         self, at: str, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Cell]]
@@ -207,7 +221,14 @@ class Page:
         colour = series.colour or colour
         dash = "dash" if series.dashed else "solid"
         line = {"line": {"color": colour, "width": series.width, "dash_type": dash}}
+        top, left, bottom, right = _corners(series.y)
+        points = [
+            self._stored.get(at) for at in product(range(top, bottom + 1), range(left, right + 1))
+        ]
+        # XlsxWriter would take a series with one #N/A for text, which Excel does not expect there.
+        gaps = any(isinstance(point, str) for point in points)
         return {
+            "values_data": [None if isinstance(p, str) else p for p in points] if gaps else None,
             "name": series.name,
             "categories": self.reference(series.x),
             "values": self.reference(series.y),
@@ -232,7 +253,7 @@ class Page:
             {
                 "name": name,
                 "name_font": font,
-                "num_font": font,
+                "num_font": {**font, "rotation": 0},
                 "num_format": number,
                 "line": {"color": LINE},
                 "label_position": "low",

@@ -2,7 +2,7 @@
 
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import Input
-from stockbound.spreadsheet.template.style import GENERAL, NUMBER, PERCENT
+from stockbound.spreadsheet.template.style import FLAG, GENERAL, NUMBER, PERCENT
 
 _COLUMNS = {
     "low": GENERAL,
@@ -14,7 +14,7 @@ _COLUMNS = {
     "max_stockout": PERCENT,
     "fill_rate": PERCENT,
     "order_qty": GENERAL,
-    "lost_sales": GENERAL,
+    "lost_sales": FLAG,
     "reorder_point": NUMBER,
 }
 
@@ -39,6 +39,6 @@ def pick_sku(page: Page, example: str) -> dict[str, str]:
         value = f'=IF({look_up(column)}="","",{look_up(column)})'
         page.put(f"C{row}", value, style, number, align="right")
     status = f'=IFERROR({look_up("status")},"The SKUs sheet has no row of this name.")'
-    page.put("B18:C21", status, "note", valign="top")
-    page.warn("B18:C21", '=LEFT($B$18,2)<>"OK"')
+    page.put("B19:C22", status, "note", valign="top")
+    page.warn("B19:C22", '=LEFT($B$19,2)<>"OK"')
     return cells

@@ -9,6 +9,7 @@ SERIES_COLOURS = (NAVY, ORANGE, TEAL, PURPLE, GREEN, RED, GREY)
 
 GENERAL, NUMBER, PRECISE, WHOLE = "General", "#,##0.00", "#,##0.0000", "#,##0"
 PERCENT, TEXT = "0.0%", "@"
+FLAG = '"TRUE";"TRUE";"FALSE"'  # for LibreOffice, which shows a formatted TRUE as 1
 
 _BOX = {"border": 1, "border_color": LINE}
 STYLES: dict[str, dict[str, Any]] = {
@@ -33,6 +34,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "notice": {"font_color": "#9C5700", "italic": True},
     "input": {**_BOX, "font_color": "#0000FF", "bg_color": "#FFF9E0"},
     "result": {**_BOX, "bg_color": "#F3F5F8"},
-    "status": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "indent": 1},
+    "status": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "align": "left", "indent": 1},
     "key": {**_BOX, "bold": True, "font_color": NAVY, "bg_color": PALE},
 }

@@ -8,7 +8,7 @@ from stockbound.spreadsheet.template import closed_forms
 from stockbound.spreadsheet.template.closed_forms import OTHERWISE, Bound
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import SHARE, Input, Sheet
-from stockbound.spreadsheet.template.style import GENERAL, PERCENT, PRECISE
+from stockbound.spreadsheet.template.style import GENERAL, PALE, PERCENT, PRECISE
 
 _INPUTS = {
     "a": Input("low (a)", 0, "The least that demand during the lead time can be."),
@@ -76,6 +76,7 @@ def draw(page: Page) -> None:
     )
     for side in _SIDES:
         _draw_side(page, side, dict(inputs))
+    page.worksheet.ignore_errors({"number_stored_as_text": "B1:J200"})
     page.worksheet.set_portrait()
 
 
@@ -110,7 +111,7 @@ def _draw_side(page: Page, side: _Side, cells: dict[str, str]) -> None:
         cells[symbol] = f"${last}${row}"
 
     page.header(f"{first}{_SUMMARY + 2}", ("Bound", "Native formula", "Stockbound", "Agree?"))
-    top = _TABLES
+    top, marked = _TABLES, page.workbook.add_format({"bg_color": PALE, "bold": True})
     for place, bound in enumerate(side.bounds):
         case, _, ending = bound.function.partition("CASE_")
         gives, symbol = _QUESTIONS[ending]
@@ -125,6 +126,11 @@ def _draw_side(page: Page, side: _Side, cells: dict[str, str]) -> None:
                 text,
                 f'IF({open_still},{value},"")',
             )
+
+        applies = {"type": "formula", "criteria": f"=ISNUMBER(${last}{top + 1})", "format": marked}
+        page.worksheet.conditional_format(
+            f"{first}{top + 1}:{last}{top + len(bound.cases)}", applies
+        )
 
         row = _SUMMARY + 3 + place
         native, ours = f"{second}{row}", f"{third}{row}"

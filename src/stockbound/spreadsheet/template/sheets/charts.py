@@ -7,6 +7,7 @@ from stockbound.spreadsheet.template.parts import Series, Sheet
 from stockbound.spreadsheet.template.picker import pick_sku
 from stockbound.spreadsheet.template.style import (
     BLUE,
+    GENERAL,
     GREEN,
     GREY,
     LINE,
@@ -27,8 +28,7 @@ _LEVELS = f"B{_FIRST}:B{_LAST}"
 _PIECES = range(25, 28)  # the rows of the worst-case demand, which has at most three pieces
 _SHAPES = {"Normal": ORANGE, "Gamma": GREEN, "Uniform": PURPLE, "Triangular": TEAL}
 _AXIS = {"interval_unit": 5, "interval_tick": 5}
-_LEVEL_FORMAT = "[<10]0.0;#,##0"
-_SIZE = (520, 345)
+_SIZE = (556, 350)
 
 
 def draw(page: Page) -> None:
@@ -37,12 +37,14 @@ def draw(page: Page) -> None:
     mean, sd, high = sku["mean"], sku["sd"], sku["high"]
 
     page.heading("B42:T42", "The numbers behind the charts")
-    top = f'=IF({high}="",MAX({mean}+4*{sd},2*{sku["reorder_point"]}-{mean}+{sd}),{high})'
-    # #N/A keeps a line off a chart, where "" would be drawn as 0.
-    page.results("B43", [("highest level", top, NUMBER), ("sd", f'=IF({sd}="",NA(),{sd})', NUMBER)])
-    page.header(f"B{_FIRST - 1}", ["level"])
     low = f"N({sku['low']})"
-    page.rows(f"B{_FIRST}", [[f"={low}+($C$43-{low})*{i}/{_STEPS}"] for i in range(_STEPS + 1)])
+    far = f"MAX({mean}+4*{sd},2*N({sku['reorder_point']})-{mean}+{sd})"
+    exact = f'MAX(1E-9,IF({high}="",{far},{high})-{low})/{_STEPS}'
+    step = f"=ROUNDUP({exact},1-INT(LOG10({exact})))"  # two digits, for round labels
+    # #N/A keeps a line off a chart, where "" would be drawn as 0.
+    page.results("B43", [("step", step, GENERAL), ("sd", f'=IF({sd}="",NA(),{sd})', GENERAL)])
+    page.header(f"B{_FIRST - 1}", ["level"])
+    page.rows(f"B{_FIRST}", [[f"={low}+$C$43*{i}"] for i in range(_STEPS + 1)], number=GENERAL)
     page.warn(f"C{_FIRST}:T{_LAST}", f"=ISNA(C{_FIRST})", LINE)
 
     _band(page, sku, "SHORTAGE", 2, "E5", "Expected units short per cycle", NUMBER)
@@ -72,8 +74,8 @@ def _band(
 
     # The band is an area stacked on an unseen one.
     chart = page.workbook.add_chart({"type": "area", "subtype": "stacked"})
-    for name, column, fill in (("", best, {"none": True}), ("Possible", gap, {"color": PALE})):
-        series = page.series(Series(name or "Below", _LEVELS, _column(column)), bars=True)
+    for name, column, fill in (("Below", best, {"none": True}), ("Band", gap, {"color": PALE})):
+        series = page.series(Series(name, _LEVELS, _column(column)), bars=True)
         chart.add_series({**series, "fill": fill, "border": {"none": True}})
     lines = page.workbook.add_chart({"type": "line"})
     lines.add_series(page.series(Series("Worst case", _LEVELS, _column(worst), NAVY, width=2.5)))
@@ -88,7 +90,7 @@ def _band(
         title,
         ("Reorder point", "Chance" if percent else "Units short"),
         size=_SIZE,
-        numbers=(_LEVEL_FORMAT, "0%" if percent else "General"),
+        numbers=(GENERAL, "0%" if percent else GENERAL),
         x_axis={**_AXIS, "position_axis": "on_tick"},
         y_axis={"min": 0, "max": 1 if percent else None},
     )
@@ -112,12 +114,14 @@ def _worst_demand(page: Page, sku: dict[str, str]) -> None:
         valign="top",
     )
     page.put(
-        "M25:R33",
+        "L24:Q33",
         "Every demand that fits the facts lies in the shaded band, and the reorder point is where "
         "the band's upper edge meets the target.\n\nThe four thin lines are textbook distributions "
         "with the same mean and sd, so they are drawn only if the sd is known. They ignore the "
         "range and the mode, and can leave the band where they break those.",
         "note",
+        align="left",
+        indent=2,
         valign="top",
     )
 
@@ -146,7 +150,7 @@ def _worst_demand(page: Page, sku: dict[str, str]) -> None:
         "The demand that makes the worst case",
         ("Demand during the lead time", "Probability"),
         size=_SIZE,
-        numbers=(_LEVEL_FORMAT, "0%"),
+        numbers=(GENERAL, "0%"),
         x_axis=_AXIS,
     )
 

@@ -17,7 +17,7 @@ from stockbound.spreadsheet.template.style import (
 _STEPS = 40
 _FIRST = 42
 _LAST = _FIRST + _STEPS
-_SIZE = (520, 345)
+_SIZE = (556, 335)
 _CHANGE = "+0.0%;-0.0%;0.0%"
 # Factors for the mean and the sd: Ramaekers and Janssens (2012), section 6.
 _VARIANTS = {
@@ -34,7 +34,7 @@ _ARGUMENTS = "{mean},{mode},{high},{sd},{low}," + _TARGETS
 
 
 def draw(page: Page) -> None:
-    page.widths({"B": 15, "C:Q": 11})
+    page.widths({"B": 15, "C:J": 11, "K:Q": 12})
     sku = pick_sku(page, "A-103" if page.macros else "A-108")
     page.heading(f"B{_FIRST - 4}:Q{_FIRST - 4}", "The numbers behind the charts")
     page.put(f"B{_FIRST - 3}", "#N/A marks a value that the other facts rule out.", "note")
@@ -85,7 +85,7 @@ def _by_mode(page: Page, sku: dict[str, str]) -> None:
         Series(name, _column("B"), _column(column), colour, dashed=colour != NAVY)
         for column, (name, colour) in zip("CDE", lines.items(), strict=True)
     ]
-    _chart(page, "E5", "If the mode is different", "Mode", series)
+    _chart(page, "D5", "If the mode is different", "Mode", series)
 
 
 def _by_high(page: Page, sku: dict[str, str]) -> None:
@@ -104,7 +104,7 @@ def _by_high(page: Page, sku: dict[str, str]) -> None:
 
 
 def _chart(page: Page, at: str, title: str, fact: str, series: list[Series]) -> None:
-    page.chart(at, title, (fact, "Worst-case reorder point"), series, size=(480, _SIZE[1]))
+    page.chart(at, title, (fact, "Worst-case reorder point"), series, size=_SIZE)
 
 
 def _variants(page: Page, sku: dict[str, str]) -> None:
@@ -126,13 +126,19 @@ def _variants(page: Page, sku: dict[str, str]) -> None:
 def _value_of_facts(page: Page, sku: dict[str, str]) -> None:
     page.heading("I23:P23", "What knowing the sd or the mode saves")
     page.header("I24", ["fact", "known?", "reorder point without", "least saving", "most saving"])
-    page.spill("I25:M26", f"=VALUE_OF_FACTS({_ARGUMENTS.format_map(sku)})")
+    known = [[fact, f'=IF({sku[fact]}="","no","yes")'] for fact in ("sd", "mode")]
+    page.rows("I25", known)
+    table = f"VALUE_OF_FACTS({_ARGUMENTS.format_map(sku)})"
+    page.rows(
+        "K25", [[f"=INDEX({table},{row},{column})" for column in (3, 4, 5)] for row in (1, 2)]
+    )
     page.put(
         "N24:P27",
         "In units of stock. For a fact that is blank: the least and the most that learning it "
         "would save.",
         "note",
         valign="top",
+        align="left",
         indent=1,
     )
 
@@ -153,9 +159,10 @@ def _mode_range(page: Page, sku: dict[str, str]) -> None:
     page.put(
         "K30:P32",
         "This reorder point meets the targets wherever in that range the peak is. #NUM! means "
-        "that the SKU's other facts allow no mode there: see the chart on the left.",
+        "that the SKU's other facts allow no mode there: see the first chart.",
         "note",
         valign="top",
+        align="left",
         indent=1,
     )
 

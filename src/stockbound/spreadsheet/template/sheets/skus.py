@@ -9,7 +9,7 @@ from stockbound.spreadsheet.template.parts import (
     Sheet,
     one_of,
 )
-from stockbound.spreadsheet.template.style import NUMBER, PERCENT, TEXT, WHOLE
+from stockbound.spreadsheet.template.style import FLAG, NUMBER, PERCENT, TEXT, WHOLE
 
 _INPUTS = (
     Column("sku", "The product's name or code.", rule=ANYTHING, number=TEXT, width=13),
@@ -38,6 +38,7 @@ _INPUTS = (
         "lost_sales",
         "TRUE if unmet demand is lost. Blank or FALSE if it waits. Used with fill_rate.",
         rule=one_of("TRUE", "FALSE"),
+        number=FLAG,
         width=12,
     ),
 )
@@ -67,9 +68,9 @@ def _results(macros: bool) -> tuple[Column, ...]:
     explain = f"EXPLAIN_FACTS({_ROW})"
     fine = (
         'IF(N([@safety_stock])<0,"OK. The target is loose enough to order below the mean.",'
-        '"OK for every demand with this "&IF(ISNUMBER([@high]),"range","low")'
+        '"OK. Facts used: "&MID(IF(ISNUMBER([@high]),", range","")'
         '&IF(ISNUMBER([@mean]),", mean","")&IF(ISNUMBER([@sd]),", sd","")'
-        '&IF(ISNUMBER([@mode]),", mode","")&".")'
+        '&IF(ISNUMBER([@mode]),", mode",""),3,40)&".")'
     )
     refused = (
         f'IF(IFERROR({explain},"OK")<>"OK",{explain},'
@@ -118,7 +119,7 @@ def _results(macros: bool) -> tuple[Column, ...]:
             "status",
             "The facts used, or why the row has no answer and what would work.",
             f'=IF({_EMPTY},"",IF({_ANSWERED},{fine},{refused}))',
-            width=52,
+            width=44,
             style="status",
         ),
     )
@@ -130,7 +131,7 @@ def draw(page: Page) -> None:
     page.heading("M5:R5", "Results")
     examples = [row for row in _EXAMPLES if page.macros or row[0] != _NEEDS_ALL_FOUR]
     page.table("B6", "SKUs", (*_INPUTS, *_results(page.macros)), examples)
-    page.warn("M7:R1048576", '=LEFT($R7,2)<>"OK"')
+    page.warn("M7:R1000", '=LEFT($R7,2)<>"OK"')  # Excel extends it with the table
     page.worksheet.set_row(5, 21)
     page.worksheet.freeze_panes(6, 2)
     page.worksheet.repeat_rows(5)

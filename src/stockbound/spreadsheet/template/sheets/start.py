@@ -9,7 +9,7 @@ from stockbound.spreadsheet.template.parts import Sheet
 from stockbound.spreadsheet.template.style import BLUE
 
 _STEPS = (
-    "Type only in the yellow cells. The grey and blue cells are results. All examples are made up.",
+    "Type only in the yellow cells; the others are results. The example SKUs are made up.",
     "On the SKUs sheet, give each product a row. Type just under the table and it grows.",
     "Every fact is about demand during one lead time, in units. Leave blank what you do not know.",
     "Give high, the most that this demand can be, or else a mean and an sd. A blank low is 0.",
@@ -27,14 +27,15 @@ _LAST_STEP = {
 
 def draw(page: Page) -> None:
     page.widths({"B": 4, "C": 16, "D": 92})
+    page.worksheet.set_default_row(19)
+    page.worksheet.fit_to_pages(1, 1)
     page.heading("B5:D5", "What to type where")
     for row, step in enumerate((*_STEPS, _LAST_STEP[page.macros]), 6):
-        page.worksheet.set_row(row - 1, 19)
         page.put(f"B{row}", row - 5, bold=True, font_color=BLUE, align="center")
         page.put(f"C{row}", step)
 
     page.heading("B17:D17", "Sheets")
-    link = page.workbook.add_format({"font_color": BLUE, "underline": 1})
+    link = page.workbook.add_format({"font_color": BLUE, "underline": 1, "valign": "vcenter"})
     others = all_sheets(page.macros)[1:]
     for row, sheet in enumerate(others, 18):
         target = f"internal:{quote_sheetname(sheet.name)}!A1"

@@ -1,0 +1,118 @@
+"""Our VBA, run by pyOpenVBA's interpreter against xlwings' real server class."""
+
+import pytest
+
+from stockbound.errors import InputError
+from stockbound.spreadsheet.catalogue import CATALOGUE
+from stockbound.spreadsheet.excel import exchange
+from stockbound.spreadsheet.excel.live import LiveBook
+from stockbound.spreadsheet.excel.values import ERROR_CODES
+from stockbound.spreadsheet.excel.vba import _literal
+from tests.spreadsheet.excel.windows import COM_ERROR, Com, Server, excel_with_our_vba, xlwings_book
+
+NUM, VALUE, NA = (COM_ERROR + code for code in (2036, 2015, 2042))
+FORMULAS = """
+With Worksheets(1)
+    .Range("D1").Value = WORSTCASE_REORDER(25, , 50, 2.25)
+    .Range("E1:E4").Value = WORSTCASE_REORDER(.Range("A1:A4"), .Range("B1:B4"), 50, 2.25)
+    .Range("F1:G1").Value = WORSTCASE_REORDER(25, "", 50, Array(2, 4), 10)
+    .Range("H1").Value = WORSTCASE_SHORTAGE(25, 32, 50, .Range("E1"))
+    .Range("I1").Value = EXPLAIN_FACTS(.Range("A3"), , 50)
+    .Range("J1").Value = WORSTCASE_REORDER_FILLRATE(25, 32, 50, 0.5, 2.25, , , True)
+    .Range("K1").Value = WORSTCASE_SHORTAGE(0.000025, 0.000032, 0.00005, 0.000035)
+End With
+"""
+AWKWARD = 'a/b|c;d,e="é€\N{FULLWIDTH DIGIT ONE}'
+
+
+def workbook(**options):
+    excel = excel_with_our_vba(FORMULAS, **options)
+    sheet = Com(excel.workbook).Worksheets(1)
+    sheet.Range("A1:B4").Value = [[25, 32], [60, 32], [AWKWARD, None], [25, "#N/A"]]
+    return excel, sheet
+
+
+def assert_computed(sheet):
+    assert sheet.Range("E1:E4").Value == ((35,), (NUM,), (VALUE,), (NA,))
+    assert sheet.Range("D1").Value == 45.5
+    assert sheet.Range("F1:G1").Value == ((35.5, 27.25),)
+    assert sheet.Range("H1").Value == pytest.approx(2.25)
+    assert AWKWARD in sheet.Range("I1").Value
+    assert sheet.Range("J1").Value == pytest.approx(35)
+    assert sheet.Range("K1").Value == pytest.approx(2.25e-6)
+
+
+def test_each_formula_is_one_call_to_a_server_that_starts_once(xlwings):
+    (excel, sheet), server = workbook(), Server(xlwings)
+    excel.run("UseServer", server)
+    excel.run("CalculateFormulas")
+    assert_computed(sheet)
+    assert (server.calls, excel.evaluate("Starts")) == (7, 1)
+
+
+@pytest.mark.parametrize("code", ERROR_CODES)
+def test_every_error_comes_back_as_a_real_error(xlwings, code):
+    excel = excel_with_our_vba()
+    excel.run("UseServer", Server(xlwings))
+    result = f"WORSTCASE_REORDER(25, CVErr({code}), 50, 2.25)"
+    assert excel.evaluate(f"IsError({result})") is True
+    assert excel.evaluate(f"CLng({result})") == code
+
+
+def test_a_server_that_has_died_is_replaced(xlwings):
+    excel, first = excel_with_our_vba(), Server(xlwings)
+    excel.run("UseServer", first)
+    assert excel.evaluate("WORSTCASE_REORDER(25, 32, 50, 2.25)") == 35
+    first.alive = False
+    excel.run("UseServer", Server(xlwings))
+    assert excel.evaluate("WORSTCASE_REORDER(25, , 50, 2.25)") == 45.5
+
+
+@pytest.mark.parametrize("mac", [True, False], ids=["on a Mac", "without a server"])
+def test_the_button_answers_what_a_cell_cannot_ask(xlwings, mac):
+    excel, sheet = workbook(mac=mac)
+    excel.run("CalculateFormulas")
+    assert sheet.Range("D1:E1").Value == ((NA, NA),)
+    assert excel.evaluate("Starts") == (0 if mac else 1)
+
+    book = LiveBook(xlwings_book(xlwings, excel))
+    book.recalculate()
+    assert_computed(sheet)
+    assert not any(map(any, book.values(book.used_area(exchange.SHEET))))
+
+    sheet.Range("A1").Value = 24
+    excel.run("CalculateFormulas")
+    assert sheet.Range("D1:E1").Value == ((45.5, NA),), "an old answer must not outlive its input"
+    book.recalculate(sheet.Name)
+    assert sheet.Range("E1").Value == pytest.approx(50 - (2.25 * 18 * 50 / 8) ** 0.5)
+
+
+def test_inputs_that_never_settle_are_reported(xlwings):
+    formulas = (
+        'Range("A1").Value = Range("A1").Value + 1\nx = WORSTCASE_REORDER(25, , 50, Range("A1"))'
+    )
+    book = LiveBook(
+        xlwings_book(
+            xlwings,
+            excel_with_our_vba(formulas.replace("Range(", "Worksheets(1).Range("), mac=True),
+        )
+    )
+    with pytest.raises(InputError, match="change at every calculation"):
+        book.recalculate()
+
+
+def test_a_function_that_this_version_lacks_is_a_name_error():
+    assert exchange.answer([["xLATER_ON|n1"]]) == [["xLATER_ON|n1=e2029"]]
+
+
+def test_help_reaches_vba_whole():
+    text = 'The "mean" \N{PLUS-MINUS SIGN}10%'
+    assert _literal(text).isascii()
+    assert excel_with_our_vba().evaluate(_literal(text)) == text
+
+
+@pytest.mark.parametrize("function", CATALOGUE.values(), ids=CATALOGUE)
+def test_help_fits_excels_dialog(function):
+    assert 0 < len(function.help) <= 255
+    assert all(0 < len(argument.help) <= 255 for argument in function.arguments)
+    assert len(function.arguments) < 24, "VBA allows 24 continuation lines"

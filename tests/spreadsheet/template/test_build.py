@@ -1,0 +1,156 @@
+"""The two flavours of the template, as files."""
+
+import re
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
+
+from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.catalogue import CATALOGUE
+from stockbound.spreadsheet.cells import ERRORS
+from stockbound.spreadsheet.excel.inspection import inspect_book
+from stockbound.spreadsheet.excel.settings import interpreter_key
+from stockbound.spreadsheet.headless import recalc
+from stockbound.spreadsheet.lambdas import defined_names
+from stockbound.spreadsheet.template.identity import FORMAT_VERSION
+from tests.spreadsheet.template.books import template
+
+KEPT = Path(__file__).resolve().parents[3] / "workbook" / "Stockbound.xlsx"
+both_flavours = pytest.mark.parametrize("suffix", [".xlsm", ".xlsx"])
+
+
+def parts(path, prefix=""):
+    with zipfile.ZipFile(path) as package:
+        names = (name for name in package.namelist() if name.startswith(prefix))
+        return {name: package.read(name).decode("latin-1") for name in names}
+
+
+def formulas(sheet):
+    texts = (getattr(cell.value, "text", cell.value) for row in sheet.rows for cell in row)
+    return [text for text in texts if isinstance(text, str) and text.startswith("=")]
+
+
+def test_the_kept_copy_is_a_fresh_build():
+    rebuild = "run: stockbound new workbook/Stockbound.xlsx --force"
+    kept, fresh = parts(KEPT), parts(template(".xlsx"))
+    assert kept.keys() == fresh.keys(), rebuild
+    for name in fresh:
+        # The last digits of a computed value differ from one computer to the next.
+        old, new = (
+            re.split(r"(?<=v>)(-?\d[\d.eE+-]*)(?=</)", text[name]) for text in (kept, fresh)
+        )
+        same_text = old[::2] == new[::2]
+        assert same_text, f"{name}: {rebuild}"
+        numbers = pytest.approx([float(x) for x in new[1::2]], rel=1e-6, abs=1e-9)
+        assert [float(x) for x in old[1::2]] == numbers, f"{name}: {rebuild}"
+
+
+@both_flavours
+def test_stored_values_are_those_of_a_recalculation(suffix, tmp_path):
+    result = recalc(template(suffix), tmp_path / f"again{suffix}", everything=True)
+    assert (result.problems, result.refusals, result.revised) == ({}, {}, [])
+    before = openpyxl.load_workbook(template(suffix), data_only=True)
+    assert before["SKUs"]["M8"].value == 35
+    for sheet in before:
+        for row in sheet.rows:
+            for cell in row:
+                now = result.value(sheet.title, cell.row, cell.column)
+                assert cell.value == (pytest.approx(now) if now != "" else None), cell
+                gap_in_a_chart = cell.value == "#N/A"
+                assert gap_in_a_chart or cell.value not in ERRORS, cell
+
+
+@both_flavours
+def test_it_records_its_format(suffix):
+    assert inspect_book(template(suffix)).format == FORMAT_VERSION
+
+
+@both_flavours
+def test_what_would_make_excel_repair_or_blank_the_file(suffix):
+    files = parts(template(suffix))
+    assert "fullCalcOnLoad" not in files["xl/workbook.xml"]
+    for name, text in files.items():
+        if name.startswith("xl/charts/chart"):
+            assert not re.search(r"<c:numRef><c:f>[^<]*</c:f><c:strCache>", text), name
+        for formula in re.findall(
+            r"<(?:f|calculatedColumnFormula|definedName)\b[^>]*>([^<]*)", text
+        ):
+            assert len(formula) <= 8192, name
+            assert all(len(literal) <= 257 for literal in re.findall(r'"[^"]*"', formula)), formula
+            code = re.sub(r'"[^"]*"', "", formula)
+            assert "@" not in code, formula
+            assert not re.search(r"(?<![\w.])(?!ERROR)[A-Z]+\.[A-Z.]+\(", code), "lacks _xlfn."
+        assert all('t="str"' in c for c in re.findall(r"<c ([^>]*)><f[^<]*</f><v></v>", text))
+
+
+@both_flavours
+def test_every_input_is_validated_and_no_result_looks_like_one(suffix):
+    book = openpyxl.load_workbook(template(suffix))
+    for sheet in book.worksheets[1:]:
+        ruled = [rule.sqref for rule in sheet.data_validations.dataValidation]
+        for cell in (cell for row in sheet.rows for cell in row):
+            if cell.fill.fgColor.rgb == "FFFFF9E0":
+                assert cell.data_type != "f", cell
+                assert any(cell.coordinate in cells for cells in ruled), cell
+
+
+def test_start_has_ten_lines_and_links_to_every_sheet():
+    book = openpyxl.load_workbook(template(".xlsx"))
+    assert [c.value for c in book["Start"]["B"] if isinstance(c.value, int)] == list(range(1, 11))
+    assert [c.value for c in book["Start"]["C"] if c.hyperlink] == book.sheetnames[1:]
+
+
+def test_the_xlsx_has_lambdas_and_neither_macros_nor_a_path():
+    files = parts(template(".xlsx"))
+    assert not [name for name in files if name.endswith((".bin", ".vml"))]
+    assert not [name for name, text in files.items() if sys.prefix in text]
+    names = openpyxl.load_workbook(template(".xlsx")).defined_names
+    assert {n: "=" + names[n].attr_text for n in defined_names()} == defined_names()
+
+
+def test_exactly_the_sheets_that_need_python_say_so():
+    needing = CATALOGUE.keys() - defined_names().keys()
+    says = {}
+    for sheet in openpyxl.load_workbook(template(".xlsx")):
+        called = set(re.findall(r"(\w+)\(", " ".join(formulas(sheet))))
+        says[sheet.title] = "needs Python" in (sheet["B4"].value or "")
+        assert says[sheet.title] == bool(called & needing), sheet.title
+    assert (says["SKUs"], says["Sensitivity"]) == (False, True)
+
+
+def test_the_xlsm_names_this_python_and_no_lambda():
+    found = inspect_book(template(".xlsm"))
+    assert found.settings[interpreter_key(sys.platform)] == sys.executable
+    assert found.functions == CATALOGUE.keys()
+    assert "LAMBDA" not in parts(template(".xlsm"))["xl/workbook.xml"]
+
+
+def test_the_vba_passes_a_static_check():
+    for module, findings in analyze_workbook(template(".xlsm")).items():
+        if module in ("xlwings", "Dictionary"):
+            findings = [f for f in findings if f.severity is DiagnosticSeverity.ERROR]
+        assert [finding.message for finding in findings] == [], module
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_another_reader_finds_every_macro_and_a_module_for_every_sheet(tmp_path):
+    from oletools.olevba import VBA_Parser
+
+    parser = VBA_Parser(str(shutil.copy(template(".xlsm"), tmp_path)))
+    modules = {Path(name).stem: code for _, _, name, code in parser.extract_macros()}
+    parser.close()
+    code_names = re.findall(
+        r'codeName="(\w+)"', "".join(parts(template(".xlsm"), "xl/work").values())
+    )
+    assert len(set(code_names)) == len(openpyxl.load_workbook(template(".xlsm")).sheetnames) + 1
+    assert set(code_names) <= modules.keys()
+    for button in all_buttons().values():
+        assert f"Public Sub {button.macro}()" in modules["StockboundButtons"]
+    assert "DescribeFunctions" in modules["ThisWorkbook"]
+    assert modules["StockboundHelp"].count('DescribeFunction "') == len(CATALOGUE)
+    assert max(len(line) for code in modules.values() for line in code.splitlines()) <= 1023

@@ -1,0 +1,75 @@
+"""Charts and Sensitivity follow the SKU that is picked."""
+
+import numpy as np
+import pytest
+
+import stockbound as sb
+from stockbound.planning import sensitivity
+from stockbound.spreadsheet.headless import recalc
+from tests.spreadsheet.template.books import template
+
+SKUS = {
+    "A-104": (sb.Demand(low=40, high=400, mean=150, sd=45), {"max_stockout": 0.05}),
+    "A-105": (sb.Demand(mean=820, sd=190), {"fill_rate": 0.98, "order_qty": 2000}),
+    "A-108": (sb.Demand(high=50, mean=20, mode=15), {"max_shortage": 2.25, "max_stockout": 0.25}),
+}
+
+
+@pytest.fixture(
+    scope="module",
+    params=[(".xlsm", "A-104"), (".xlsm", "A-105"), (".xlsm", "A-108"), (".xlsx", "A-108")],
+    ids=" ".join,
+)
+def picked(request):
+    suffix, sku = request.param
+    inputs = {"Charts!C6": sku, "Sensitivity!C6": sku}
+    result = recalc(template(suffix), inputs=inputs, save=False)
+    assert result.problems == {}
+
+    def columns(cells):
+        return np.array([[v if type(v) is float else np.nan for v in r] for r in result[cells]]).T
+
+    return *SKUS[sku], columns
+
+
+def close(expected):
+    return pytest.approx(expected, abs=1e-7, nan_ok=True)
+
+
+def test_the_band_and_the_distributions(picked):
+    demand, _, columns = picked
+    levels, best, worst, _, normal = columns("Charts!B47:F97")
+    assert (best, worst) == tuple(map(close, demand.shortage(levels)))
+    assert columns("Charts!K47:K97")[0] == close(demand.stockout_probability(levels).worst)
+    if np.isnan(demand.sd):
+        assert np.isnan(normal).all()
+    else:
+        assert normal == close(sb.Normal(demand.mean, demand.sd).shortage(levels))
+
+
+def test_the_worst_case_demand_has_the_skus_mean(picked):
+    demand, _, columns = picked
+    start, end, weight = np.nan_to_num(columns("Charts!B25:D27"))
+    assert weight @ (start + end) / 2 == pytest.approx(demand.mean)
+    levels, bars = columns("Charts!B47:B97")[0], columns("Charts!S47:T97").sum(axis=0)
+    assert bars.sum() == pytest.approx(1)
+    assert bars @ levels == pytest.approx(demand.mean, abs=levels[1] - levels[0])
+
+
+def test_sensitivity_agrees_with_the_python_functions(picked):
+    demand, targets, columns = picked
+    modes, by_mode = columns("Sensitivity!B42:C82")
+    assert by_mode == close(sensitivity.reorder_by_mode(demand, modes, **targets).worst)
+    highs, by_high = columns("Sensitivity!H42:I82")
+    assert by_high == close(sensitivity.reorder_by_high(demand, highs, **targets).worst)
+    assert min(np.isfinite(by_mode).sum(), np.isfinite(by_high).sum()) > 5
+    variants = [row[1:5] for row in sensitivity.ten_percent_variants(demand, **targets)]
+    assert close(np.array(variants)) == columns("Sensitivity!C25:F31").T
+    savings = [row[2:] for row in sensitivity.value_of_facts(demand, **targets)]
+    assert close(np.array(savings)) == columns("Sensitivity!K25:M26").T
+
+
+def test_a_sku_that_is_gone_gives_no_numbers():
+    result = recalc(template(".xlsm"), inputs={"Charts!C6": "gone"}, save=False)
+    assert result["Charts!B19"] == "The SKUs sheet has no row of this name."
+    assert {cell for row in result["Charts!C47:D97"] for cell in row} == {"#N/A"}

@@ -1,0 +1,72 @@
+"""The SKUs sheet: with Python, and with nothing but its LAMBDAs."""
+
+import ironcalc
+import pytest
+
+from stockbound.spreadsheet.headless import recalc
+from stockbound.spreadsheet.template.build import build
+from stockbound.spreadsheet.template.sheets import skus
+
+COLUMNS = "sku low high mean sd mode max_shortage max_stockout fill_rate order_qty lost_sales"
+FACTS = {"sku": "X", "high": 50, "mean": 25}
+# A row's inputs; its reorder_point, reorder_units, safety_stock, best_case, normal; its status.
+CASES = [
+    ({**FACTS, "mode": 32, "max_shortage": 2.25}, [35, 35, 10, 24.0628, ""], "range, mean, mode"),
+    ({**FACTS, "sd": 10, "max_shortage": 4}, [27.25, 28, 2.25, 21, 24.9789], "range, mean, sd."),
+    ({**FACTS, "sd": 10, "max_stockout": 0.1}, [50, 50, 25, 23.75, 37.8155], "OK"),
+    ({**FACTS, "fill_rate": 0.955, "order_qty": 50}, [45.5, 46, 20.5, 22.75, ""], "OK"),
+    ({**FACTS, "sd": 10, "max_shortage": 6}, [23.1667, 24, -1.8333, 19, 21.4707], "below the mean"),
+    ({"high": 50, "mode": 22, "max_shortage": 2.25}, [38.775, 39, "", 12.0501, ""], "range, mode"),
+    ({**FACTS, "mean": 30, "mode": 5, "max_shortage": 2}, ["#NUM!", *[""] * 4], "2.5 and 27.5"),
+    ({**FACTS, "mode": "ten", "max_shortage": 2}, ["#VALUE!", *[""] * 4], "must be a number"),
+    (FACTS, ["#NUM!", *[""] * 4], "Give a target"),
+    ({"sku": "X"}, ["#NUM!", *[""] * 4], "Give high"),
+    ({}, [""] * 5, ""),
+]
+ALL_FOUR = {**FACTS, "sd": 10, "mode": 22, "max_shortage": 2.25}
+
+
+@pytest.fixture(scope="module")
+def books(tmp_path_factory):
+    """This sheet alone, since ironcalc takes seconds over the charts."""
+    folder = tmp_path_factory.mktemp("skus")
+    for name in ("plan.xlsm", "plan.xlsx"):
+        (folder / name).write_bytes(build(skus.SHEETS, macros=name.endswith("m")))
+    return folder
+
+
+def with_python(path, inputs):
+    row = [inputs.get(name) for name in COLUMNS.split()]
+    return recalc(path, inputs={"SKUs!B7:L7": [row]}, save=False)["SKUs!M7:R7"][0]
+
+
+@pytest.fixture(scope="module")
+def without_python(books):
+    model = ironcalc.load_from_xlsx(str(books / "plan.xlsx"), "en", "UTC")
+
+    def compute(inputs):
+        for column, name in enumerate(COLUMNS.split(), 2):
+            if name in inputs:
+                model.set_user_input(0, 7, column, str(inputs[name]))
+            else:
+                model.clear_cell_contents(0, 7, column)
+        model.evaluate()
+        return [model.get_cell_value(0, 7, column) for column in range(13, 19)]
+
+    return compute
+
+
+@pytest.mark.parametrize(("inputs", "numbers", "words"), CASES)
+def test_a_row(inputs, numbers, words, books, without_python):
+    for *results, status in (with_python(books / "plan.xlsm", inputs), without_python(inputs)):
+        assert results == pytest.approx(numbers, abs=1e-3)
+        assert words in status
+        assert status.startswith("OK") == (numbers[1] != "")
+
+
+def test_all_four_facts_say_that_they_need_python(books, without_python):
+    *results, status = without_python(ALL_FOUR)
+    assert results == ["#N/A", *[""] * 4]
+    assert "need Python" in status
+    for path in books.iterdir():
+        assert with_python(path, ALL_FOUR)[0] == pytest.approx(31.6815, abs=1e-4)
