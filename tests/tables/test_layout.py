@@ -77,6 +77,11 @@ def test_a_sku_called_a_is_not_the_header(tmp_path):
     assert table.headers == ["Column A", "2024-01", "2024-02"]
 
 
+def test_a_header_cell_merged_over_two_rows(tmp_path):
+    table = read_text(tmp_path, "SKU,Demand,,Fill rate\n,Mean,Max,\nA,25,50,95%")
+    assert table.headers == ["SKU", "Mean", "Max", "Fill rate"]
+
+
 def test_a_given_header_row(tmp_path):
     text = "sku,high,mean\nx,y,z\n1,2,3"
     assert read_text(tmp_path, text, header_row=2).headers == ["x", "y", "z"]

@@ -63,6 +63,7 @@ def test_separators_and_decimal_marks(tmp_path, text):
 
 def test_the_separator_settles_what_it_can(tmp_path):
     assert values(read_text(tmp_path, "sku,high\nA,1.250"), "high") == [1.25]
+    assert values(read_text(tmp_path, 'sku,high,bins\nA,1.250,"1,5"'), "high") == [1.25]
     assert values(read_text(tmp_path, "sku;high\nA;1,250"), "high") == [1.25]
     table = read_text(tmp_path, 'sku,high\nA,"1,250"')
     assert values(table, "high") == [1250]

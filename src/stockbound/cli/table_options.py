@@ -1,11 +1,15 @@
 """What every command over a table shares: the reading flags, ``-o``, and the summary."""
 
 import argparse
+import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from stockbound.tables.options import ReadOptions
     from stockbound.tables.table import Table
+
+# From here on a run takes long enough to say what it is doing.
+MANY_ROWS = 200_000
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
 _DECIMALS = {"point": ".", "dot": ".", "comma": ","}
@@ -125,6 +129,8 @@ def deliver(
     if arguments.output is None:
         print(render(table, _PRINTED_ROWS), end="\n\n")
     else:
+        if len(table) > MANY_ROWS:
+            print(f"Saving {arguments.output}...", file=sys.stderr)
         write_tables(arguments.output, [table, *extras])
     for notice in table.notices:
         print(one_line(notice))

@@ -55,6 +55,12 @@ def extract_table(
         # The sheet gives up each column in turn, so that a large file is never held twice.
         whole, sheet.columns[index] = sheet.columns[index], Column.of([])
         head, blank = whole[header], whole.blank[rows]
+        if (
+            header
+            and not trimmed(head)
+            and count_matches([trimmed(whole[header - 1])], fields, options)
+        ):
+            head = whole[header - 1]  # merged over both rows of a two-row header
         if sheet.lengths is not None and index >= sheet.lengths[header]:
             overlong |= ~blank
         if trimmed(head) or not blank.all():

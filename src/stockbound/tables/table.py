@@ -245,6 +245,8 @@ class Table:
             return self.options.decimal
         known = [i for name, i in self.found.items() if self.kind(name) in ("number", "share")]
         others = sorted(set(range(len(self.columns))) - set(self.found.values()))
+        if known and self.dialect and self.dialect.separator == ",":
+            others = []  # there, a quoted "1,5" is likelier to be a list than a number
         for group in (known, others):
             if marks := decimal_marks(self.columns[i] for i in group):
                 return marks.pop() if len(marks) == 1 else None

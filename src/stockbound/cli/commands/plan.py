@@ -6,6 +6,7 @@ from typing import Any
 
 from stockbound.cli.history import add_history_options, history_fields, table_from_history
 from stockbound.cli.table_options import (
+    MANY_ROWS,
     add_table_options,
     check_columns,
     check_output,
@@ -105,6 +106,8 @@ def run(arguments: argparse.Namespace) -> int:
     defaults = {name: getattr(arguments, name) for name in names}
     if arguments.method in ("lp", "dual_lp", "milp") and len(table) > 50:
         print(f"Solving {len(table):,} rows one by one, which is slow...", file=sys.stderr)
+    elif len(table) > MANY_ROWS:
+        print(f"Planning {len(table):,} rows...", file=sys.stderr)
     planned = plan_table(table, defaults, method=arguments.method, points=arguments.points)
     return deliver(arguments, planned, verb="Planned")
 

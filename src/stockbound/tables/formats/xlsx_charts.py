@@ -39,9 +39,8 @@ def make_chart(book: xlsxwriter.Workbook, sheet: str, columns: Columns, spec: Ch
     if overlay:
         chart.combine(overlay)
     across = _axis(spec.x_title, [columns[spec.x][1]], capped=kind == "scatter")
-    across |= {"reverse": kind == "bar"} | (
-        {"interval_unit": 5} if spec.kind == "histogram" else {}
-    )
+    across |= {"reverse": True, "crossing": "max"} if kind == "bar" else {}
+    across |= {"interval_unit": 5} if spec.kind == "histogram" else {}
     up = _axis(spec.y_title, [columns[header][1] for header in spec.y], capped=True)
     up["major_gridlines"] = {"visible": True, "line": {"color": "#E3E3E3"}}
     chart.set_x_axis(up if kind == "bar" else across)

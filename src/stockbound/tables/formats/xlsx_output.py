@@ -30,12 +30,11 @@ _HEADER: dict[str, Any] = {
     "bold": True,
     "font_color": "#FFFFFF",
     "bg_color": "#1F3864",
-    "valign": "vcenter",
+    "valign": "top",
 }
 _RESULT_HEADER = {"bg_color": "#1E6B52"}
-# The indent leaves room for the filter's button.
-_NUMERIC: dict[str, Any] = {"align": "right", "indent": 2}
-_TEXT: dict[str, Any] = {"align": "left"}
+_NUMERIC: dict[str, Any] = {"align": "right"}
+_TEXT: dict[str, Any] = {"align": "left", "indent": 1}
 _REFUSED = {"bg_color": "#FDE3E1", "font_color": "#9C0006"}
 _DATE, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 _DAY_ZERO = dt.datetime(1899, 12, 30)
@@ -97,7 +96,7 @@ class _Sheet:
             look = _HEADER | (_RESULT_HEADER if header in table.results else {})
             look |= _NUMERIC if column.numeric else _TEXT
             sheet.write_string(0, index, header, book.add_format(look))
-            sheet.set_column(index, index, min(max(len(header) + 5, column.width + 4), _WIDEST))
+            sheet.set_column(index, index, min(max(len(header) + 3, column.width + 4), _WIDEST))
         looks = {_Look(_DATE), _Look(_MOMENT), *map(_look, self._columns)}
         self._looks = [look._replace(refused=r) for look in sorted(looks) for r in (False, True)]
         for index, each in enumerate(self._looks):
@@ -122,7 +121,7 @@ class _Sheet:
 
     def _lay_out(self) -> None:
         sheet, table = self._sheet, self._table
-        sheet.set_row(0, 21)
+        sheet.set_row(0, 32)  # tall enough for the filter's buttons to sit under the headers
         sheet.freeze_panes(1, int(table.found.get("sku") == 0))
         sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
         sheet.ignore_errors({"number_stored_as_text": f"A1:XFD{len(table) + 1}"})
