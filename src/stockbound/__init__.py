@@ -6,6 +6,7 @@
 """
 
 from importlib import import_module
+from typing import Any
 
 from stockbound.errors import FileError, InputError, StockboundError
 
@@ -19,7 +20,15 @@ _EXPORTS = {
     "bounds.milp": ("newsvendor_milp", "reorder_milp"),
     "bounds.mixture": ("Mixture",),
     "bounds.rows": ("Refusals",),
+    "demand.convolution": ("lead_time_demand",),
+    "demand.fitting": ("describe_demand", "fit_demand"),
+    "demand.history": ("Estimate", "estimate_demand"),
+    "demand.mode": ("dalenius_mode",),
     "demand.named": ("Gamma", "Normal", "Triangular", "Uniform"),
+    "demand.simulation": ("simulate_lead_time_demand",),
+    "planning.backtest": ("Backtest", "backtest"),
+    "planning.ordering": ("order_now",),
+    "planning.plan": ("Plan", "plan"),
     "planning.sensitivity": (
         "reorder_by_high",
         "reorder_by_mode",
@@ -27,13 +36,23 @@ _EXPORTS = {
         "ten_percent_variants",
         "value_of_facts",
     ),
+    "policies.budget": ("stock_budget",),
+    "policies.new_product": ("new_product", "new_product_from_fit"),
+    "policies.newsvendor": ("newsvendor", "periodic_review"),
+    "policies.qr": ("worst_case_qr",),
+    "spreadsheet.headless": ("Recalculation", "recalc"),
+    "tables.options": ("ReadOptions",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = ["FileError", "InputError", "StockboundError", *_HOMES]
 
 
-def __getattr__(name: str) -> object:
+def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'stockbound' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(f"stockbound.{_HOMES[name]}"), name)
     return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})
