@@ -38,6 +38,16 @@ def test_every_fit_gives_a_lead_time_demand_with_its_own_mean_and_zeros():
         assert 1 - total.stockout_probability(0.03) == approx(none**2, abs=0.003), fit.name
 
 
+def test_a_long_tail_is_computed_accurately_or_refused():
+    long = sb.fit_demand([1, 1, 2, 3, 5, 10, 0, 30, 60])["lognormal"]
+    shares = np.array([0.8, 0.99, 0.9999])
+    expected = long.model.ppf((9 * shares - 1) / 8)
+    assert long.lead_time_demand(1).quantile(shares) == approx(expected, rel=0.005)
+    endless = sb.fit_demand([1, 1, 2, 3, 5, 10, 400, 3000, 20_000])["lognormal"]
+    with pytest.raises(sb.InputError, match="too long a tail"):
+        endless.lead_time_demand(1)
+
+
 def test_blanks_are_skipped_and_zeros_are_not():
     assert sb.describe_demand([150, np.nan, 0, None, 0])[:4] == (3, 0, 0, 50)
 

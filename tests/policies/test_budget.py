@@ -31,7 +31,7 @@ def milp(demand, costs, weights, floors, budget):
     return pulp.value(problem.objective)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_small_cases_match_a_milp(seed):
     random = np.random.default_rng(seed)
     demand = mixed_demand(1, 10 * seed)
@@ -46,6 +46,27 @@ def test_small_cases_match_a_milp(seed):
     assert not (demand.stockout_probability(plan.reorder_units).worst > floor).any()
     assert plan.total_shortage == approx(weights @ demand.shortage(plan.reorder_units).worst)
     assert plan.total_shortage == approx(milp(demand, costs, weights, plan.floor_units, budget))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_three_skus_match_trying_every_plan(seed):
+    random = np.random.default_rng(seed)
+    demand = mixed_demand(1, seed)[random.choice(8, 3)]
+    costs, budget = random.lognormal(1, 1.2, 3), random.uniform(20, 400)
+    weights = costs if seed % 2 else np.ones(3)  # weights equal to costs make many near-ties
+    units = np.ix_(*[np.arange(150)] * 3)
+    spent = sum(cost * x for cost, x in zip(costs, units, strict=True))
+    short = sum(weights[i] * demand[i].shortage(x).worst for i, x in enumerate(units))
+    plan = sb.stock_budget(demand, unit_cost=costs, weight=weights, budget=budget)
+    assert plan.gap == 0 and plan.spent <= budget
+    assert plan.total_shortage <= short[spent <= budget].min() + 1e-9
+
+
+def test_where_proof_is_out_of_reach_the_gap_is_small_and_stated():
+    # With weights equal to costs every unit saves the same, which makes it a subset-sum problem.
+    high, costs = np.random.default_rng(0).uniform([[2000], [1]], [[5000], [30]], (2, 12))
+    plan = sb.stock_budget(sb.Demand(high=high), unit_cost=costs, weight=costs, budget=300_000)
+    assert plan.gap == approx(300_000 - plan.spent, abs=1e-6) and plan.gap < 0.01
 
 
 def test_it_is_not_greedy():

@@ -147,6 +147,10 @@ def test_without_a_mean_the_guaranteed_profit_is_that_of_the_lowest_demand():
     assert worst == approx((50, 60, 10 * 20 + 2 * 30 - 4 * 50))
 
 
+def test_no_demand_has_exactly_no_regret():
+    assert sb.newsvendor(sb.Demand(mean=0, sd=0), overage=1, underage=3).regret[:3] == (0, 0, 0)
+
+
 def test_a_cost_of_zero_sends_the_quantity_to_an_end():
     demand = sb.Demand(low=5, high=50, mean=25, sd=10)
     answer = sb.newsvendor(demand, overage=[0, 1], underage=[1, 0])

@@ -10,7 +10,7 @@ is laid on a lattice and Fourier-transformed, where adding demands is multiplyin
 
 from collections.abc import Callable
 from functools import cache
-from math import ceil, floor, sqrt
+from math import ceil, floor, inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +59,9 @@ def convolve(
     resolution = resolution or (SHORT if lead_time.low < 1 else USUAL)
     shares, weights, spread = _quadrature(resolution)
     demands = quantile(shares)
+    if period.high == inf:  # the last millionth would take most of the lattice; its mean stands in
+        far = shares > 1 - 1e-6
+        demands[far] = np.average(demands[far], weights=weights[far])
 
     # Only the stretch that holds all but a trace of the probability needs cells.
     reach = 8 * period.sd * sqrt(lead_time.high)

@@ -78,7 +78,15 @@ class Fit:
     def lead_time_demand(self, lead_time: Any) -> LeadTimeDemand:
         """Demand during a lead time of (min, most likely, max) periods, or of a fixed number."""
         periods = one_triangle("lead_time", lead_time)
-        return convolve(self.period, self._quantile, periods, LONG_TAILED)
+        total = convolve(self.period, self._quantile, periods, LONG_TAILED)
+        cell = np.diff(total.levels).max()
+        coarse = cell > 0.1 * total.mean / (1 - self.zero_share)
+        if coarse or abs(total.shortage(0) - total.mean) > 0.005 * total.mean:
+            raise InputError(
+                f"The {self.name} fit ({self.in_words}) has too long a tail to compute with. "
+                "Choose another distribution, such as gamma."
+            )
+        return total
 
     def pp_plot(self) -> PPPlot:
         count = len(self.sample)

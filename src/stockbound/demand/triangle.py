@@ -12,7 +12,7 @@ from stockbound.errors import InputError
 Array = NDArray[np.float64]
 
 LONGEST_LEAD_TIME = 10_000
-LARGEST_DEMAND = 1e30
+LARGEST_DEMAND = 1e15
 
 
 class Triangle(NamedTuple):

@@ -16,7 +16,7 @@ from stockbound.policies.costs import require
 from stockbound.policies.knapsack import Knapsack
 
 MOST_UNITS = 1e12  # beyond this, what one more unit saves is lost in rounding
-_EFFORT, _CURVE_EFFORT = 10_000_000, 100_000
+_EFFORT, _CURVE_EFFORT = 12_000_000, 150_000
 _ROUNDING = 1 + 1e-12  # three units at 0.1 fit a budget of 0.3
 
 

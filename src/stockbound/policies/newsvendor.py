@@ -74,11 +74,12 @@ class Newsvendor:
 
     @cached_property
     def regret(self) -> RegretOrder:
-        """The quantity of least maximum regret: less timid than ``worst``, and still bounded."""
+        """The quantity that loses least, at most, against knowing the distribution."""
         total = self._overage + self._underage
         level, regret = self._safest.copy(), np.zeros_like(total)
         tail = self._overage / total
-        rows = np.flatnonzero((tail > 0) & (tail < 1))  # otherwise an end of the range is ideal
+        # Where one cost is nothing, or demand is certain, the safest quantity is ideal.
+        rows = np.flatnonzero((tail > 0) & (tail < 1) & (self._worst_cost(level, ALL) > 0))
         level[rows], regret[rows] = least_regret(
             self._extremes.demand[rows], tail[rows], level[rows]
         )

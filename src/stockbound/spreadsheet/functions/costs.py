@@ -47,8 +47,8 @@ def blank_unknown(values: Numbers) -> Any:
 
 
 def boundary_note(boundary: Any) -> Any:
-    """The words for a policy whose reorder point is at its lower limit."""
-    return np.where(boundary, "Shortage is so cheap that no reorder point above 0 pays.", "")
+    """The words for a policy whose reorder point is at its lower limit, and otherwise "OK"."""
+    return np.where(boundary, "Shortage is so cheap that no reorder point above 0 pays.", "OK")
 
 
 def single(name: str, values: Numbers, refusals: Refusals | None) -> float:

@@ -106,9 +106,10 @@ def draw(page: Page) -> None:
     )
     series = [Series("Service", curve.range("budget"), curve.range("service"))]
     axes = "Budget", "Lead-time demand met, at worst"
-    page.chart(
+    chart = page.chart(
         "G5", "What each budget guarantees", axes, series, size=(720, 320), numbers=(WHOLE, "0%")
     )
+    chart.y_axis["max"] = 1
     page.worksheet.print_area(f"A1:S{_FIRST + _CURVE_ROWS}")
 
 

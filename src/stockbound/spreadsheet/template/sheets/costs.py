@@ -18,13 +18,14 @@ _FILL_RATES = (0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99, 0.995)
 _STEPS = 30
 _ANSWERS = ("Safest", "Least regret", "Best case")
 _MEANING = (
-    "Safest has the best guarantee. Least regret stays closest to what you would have chosen had "
-    "you known the distribution. Best case holds only for the kindest demand, so do not plan on it."
+    "Safest has the least worst-case cost of left-overs and shortages. Least regret loses least "
+    "against knowing the distribution. Best case holds only for the kindest demand, so do not plan "
+    "on it."
 )
 
 
 def _order_quantity(page: Page) -> None:
-    page.widths({"B": 20, "C": 12, "D": 3, "E": 23, "F:R": 11.5})
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 23, "F:R": 13})
     page.heading("B5:C5", "Lead-time demand")
     cells = ask(page, "B6", "WORSTCASE_QR", a=0, b=None, mean=108.33, sd=43.3, mode=None)
     page.heading("B12:C12", "Costs")
@@ -39,7 +40,8 @@ def _order_quantity(page: Page) -> None:
     page.rows("E31", [["fill rate asked"]], "header")
     page.rows("E32", [[rate] for rate in _FILL_RATES], "input", PERCENT)
     rates = f"E32:E{31 + len(_FILL_RATES)}"
-    curve = Spilled(page, "F31", "WORSTCASE_QR_FILLRATE", cells | {"fill": rates}, len(_FILL_RATES))
+    asked = cells | {"fill": rates, "shortage": "0"}
+    curve = Spilled(page, "F31", "WORSTCASE_QR_FILLRATE", asked, len(_FILL_RATES))
     page.put("E26", "WORSTCASE_QR", "note")
     page.put("E29", "WORSTCASE_QR_FILLRATE", "note")
 
@@ -57,7 +59,7 @@ def _order_quantity(page: Page) -> None:
         label: (cheapest.figure(own), cheapest.figure(normal), served.figure(own))
         for label, (own, normal) in figures.items()
     }
-    compare(page, "E6", ("Least worst cost", "Normal rule", "Meets the fill rate"), rows)
+    compare(page, "E6", ("Safest", "Normal rule", "For fill rate"), rows)
     note = cheapest.cell("note")
     status(
         page,
@@ -67,20 +69,27 @@ def _order_quantity(page: Page) -> None:
             cheapest.refused,
             '"Give yearly demand, holding and ordering cost above 0, and a shortage cost."',
         ),
-        (f'{note}<>""', f'{note}&" The cost shown is then too low; rely on the fill-rate answer."'),
+        (
+            f'{note}<>"OK"',
+            f'{note}&" The cost shown is then too low; rely on the fill-rate answer."',
+        ),
         (served.refused, '"For the last answer, give a fill rate below 100%."'),
     )
     page.put(
         "B19:H22",
-        "Order Q units whenever stock on hand plus on order is at or below r. The first answer has "
+        "Order Q units whenever stock on hand plus on order is at or below r. Safest has "
         "the lowest yearly cost that can be guaranteed for every demand with these facts. The "
         "Normal rule is cheaper if demand is Normal, and can be dearer if it is not.",
         "note",
         valign="top",
     )
     series = [Series("Worst case", rates, curve.range("yearly cost"))]
-    title, axes = "What a guaranteed fill rate costs", ("Fill rate asked", "Yearly cost, at worst")
-    page.chart("I5", title, axes, series, size=(520, 360), numbers=(PERCENT, WHOLE))
+    title, axes = (
+        "What a guaranteed fill rate costs",
+        ("Fill rate asked", "Holding and ordering cost a year"),
+    )
+    chart = page.chart("I5", title, axes, series, size=(520, 360), numbers=("0%", WHOLE))
+    chart.x_axis["max"] = 1
 
 
 def _three_answers(page: Page, answer: Spilled, function: str, level: str, outcome: str) -> None:
@@ -99,7 +108,7 @@ def _three_answers(page: Page, answer: Spilled, function: str, level: str, outco
 
 def _newsvendor(page: Page) -> None:
     function = "NEWSVENDOR_PROFITS"
-    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 12})
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 13})
     page.heading("B5:C5", "Demand in the season")
     cells = ask(page, "B6", function, a=0, b=1500, mean=600, sd=250, mode=500)
     page.heading("B12:C12", "Per unit")
@@ -146,7 +155,7 @@ def _newsvendor(page: Page) -> None:
 
 def _periodic_review(page: Page) -> None:
     function = "PERIODIC_REVIEW"
-    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 12})
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 13})
     page.heading("B5:C5", "Demand in one period")
     cells = ask(page, "B6", function, a=0, b=200, mean=100, sd=30, mode=None)
     page.heading("B12:C12", "Costs and times")

@@ -7,6 +7,7 @@ from stockbound.spreadsheet.template.parts import Input, Series, Sheet, one_of
 from stockbound.spreadsheet.template.style import (
     GENERAL,
     GREY,
+    LINE,
     NAVY,
     ORANGE,
     PALE,
@@ -72,12 +73,15 @@ def _out_of_order(cells: dict[str, str], prefix: str, what: str) -> tuple[str, s
 def _last_cases(answer: Spilled) -> list[tuple[str, str]]:
     note = answer.cell("note")
     costs = '"Give all three costs and the periods per year. Only the shortage cost may be 0."'
-    return [(answer.refused, costs), (f'{note}<>""', f'{note}&" The cost shown is then too low."')]
+    return [
+        (answer.refused, costs),
+        (f'{note}<>"OK"', f'{note}&" The cost shown is then too low."'),
+    ]
 
 
 def _new_product(page: Page) -> None:
     function = "NEWPRODUCT_QR_SIMULATED"
-    page.widths({"B": 20, "C": 12, "D": 3, "E": 24, "F:Y": 11.5})
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 24, "F:Y": 12})
     page.heading("B5:C5", "Estimates, by period")
     cells = ask(page, "B6", function, d_min=0, d_mode=10_000, d_max=45_000, **_LEAD_TIME)
     page.heading("B13:C13", "Costs")
@@ -94,7 +98,7 @@ def _new_product(page: Page) -> None:
         page.put(f"E{row}", name, "note", font_size=9)
 
     page.heading("E5:H5", "Answers")
-    _answers(page, answer, ("By the simulation", paper))
+    _answers(page, answer, ("Simulated", paper))
     for row, column in enumerate(("degree", "polynomial KL", "MTE KL"), 20):
         page.put(f"E{row}", "polynomial degree" if column == "degree" else column)
         page.put(f"H{row}", paper.figure(column), "result", WHOLE if row == 20 else "0.0000")
@@ -107,7 +111,7 @@ def _new_product(page: Page) -> None:
         *_last_cases(answer),
         (paper.refused, '"The simulation needs a whole seed, and 100 or more whole draws."'),
     )
-    page.put("J24:O28", f"{_RISK} {_SOURCE}", "note", valign="top")
+    page.put("J24:O27", f"{_RISK} {_SOURCE}", "note", valign="top")
 
     levels = density.range("demand")
     chart = page.workbook.add_chart({"type": "column"})
@@ -131,14 +135,14 @@ def _new_product(page: Page) -> None:
         ("Units", "Density"),
         size=(570, 375),
         numbers=("[<10]0.0;#,##0", ";;;"),
-        x_axis={"interval_unit": 5, "interval_tick": 5},
+        x_axis={"interval_unit": 4, "num_font": {"size": 9, "color": GREY, "rotation": -45}},
     )
     page.worksheet.print_area("A1:P28")
 
 
 def _similar_product(page: Page) -> None:
     function = "NEWPRODUCT_QR_FITTED"
-    page.widths({"B": 20, "C": 17, "D": 3, "E": 24, "F:V": 11.5})
+    page.widths({"B": 20, "C": 17, "D": 3, "E": 24, "F:V": 12})
     page.heading("B5:C5", "Lead time and costs")
     cells = ask(page, "B6", function, **_LEAD_TIME, **_COSTS)
     help = "The fit to plan with. 'best' is the first in the ranking."
@@ -157,10 +161,11 @@ def _similar_product(page: Page) -> None:
     Spilled(page, "F26", "DEMAND_STATISTICS", cells, 2, [WHOLE, *[FIGURE] * 8])
     page.rows("E27", [["all periods"], ["periods with demand"]], "label")
     page.heading("E30:N30", "Fits to the periods with demand, best first")
-    fits = Spilled(page, "E31", "DEMAND_FITS", cells, len(DISTRIBUTIONS) - 1, "0.000")
+    formats = (GENERAL, "0.000", "0.000", '"  "@')
+    fits = Spilled(page, "E31", "DEMAND_FITS", cells, len(DISTRIBUTIONS) - 1, formats)
     page.heading("E42:V42", "The numbers behind the answers and the chart")
     answer = Spilled(page, "F43", function, cells)
-    plot = Spilled(page, "F46", "DEMAND_PP_PLOT", cells, sum(map(bool, _WEEKS)), "0.000")
+    plot = Spilled(page, "F46", "DEMAND_PP_PLOT", cells, _MOST_PERIODS, "0.000")
     page.put("E44", function, "note", font_size=9)
     page.put("E47", "DEMAND_PP_PLOT", "note", font_size=9)
 
@@ -179,9 +184,13 @@ def _similar_product(page: Page) -> None:
     note = f"A p-value below 0.05 rejects a fit. {_RISK} {_SOURCE}"
     page.put("K32:N39", note, "note", valign="top")
 
-    observed, fitted, lower, upper = (
-        plot.range(column, _MOST_PERIODS) for column in ("observed", "fitted", "lower", "upper")
-    )
+    # #N/A keeps an unused row off the chart, where "" would spoil its whole x axis.
+    firsts = (plot.cell("observed", row + 1) for row in range(_MOST_PERIODS))
+    page.header("J46", ["on the chart"])
+    page.rows("J47", [[f'=IF({cell}="",NA(),{cell})'] for cell in firsts], number="0.000")
+    observed = f"J47:J{46 + _MOST_PERIODS}"
+    page.warn(observed, "=ISNA(J47)", LINE)
+    fitted, lower, upper = map(plot.range, ("fitted", "lower", "upper"))
     chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight"})
     marker = {"type": "circle", "size": 5, "fill": {"color": NAVY}, "border": {"none": True}}
     points = page.series(Series("Periods", observed, fitted))

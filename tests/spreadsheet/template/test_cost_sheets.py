@@ -1,0 +1,74 @@
+"""The cost sheets, recalculated after a planner's edits."""
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from stockbound.spreadsheet.headless import recalc
+from stockbound.spreadsheet.template.build import draw
+from stockbound.spreadsheet.template.discovery import all_sheets
+
+
+@pytest.fixture
+def after(tmp_path):
+    """Gives a sheet's values by address, once these cells have been typed in."""
+
+    def after(name, **typed):
+        book = tmp_path / "book.xlsx"
+        book.write_bytes(draw([sheet for sheet in all_sheets(False) if sheet.name == name], {}))
+        inputs = {f"'{name}'!{cell}": value for cell, value in typed.items()}
+        assert not recalc(book, inputs=inputs, everything=True).problems
+        sheet = openpyxl.load_workbook(book, data_only=True)[name]
+        return lambda cell: sheet[cell].value
+
+    return after
+
+
+@pytest.mark.parametrize(
+    "name, status, figures",
+    [
+        ("Order quantity", "E15", {"F7": 552.97, "F8": 296.3, "G13": 95.45, "H10": 0.998}),
+        ("Newsvendor", "E12", {"F7": 621.24, "F8": 7526.4, "G44": 7526.4}),
+        ("Periodic review", "E12", {"F7": 480, "F8": 180, "F34": 1020}),
+        ("Budget", "B11", {"E7": 9999.8, "E8": 3570, "L26": 17}),
+        ("New product", "E24", {"F7": 1_104_860, "F8": 82_150, "F9": 251_730}),
+        ("Similar product", "E21", {"F9": 201_337, "I27": 11_792.31, "G32": 0.1131}),
+    ],
+)
+def test_the_worked_examples(after, name, status, figures):
+    value = after(name)
+    assert value(status) == "OK"
+    assert {cell: value(cell) for cell in figures} == approx(figures, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "name, typed, status, words",
+    [
+        ("Order quantity", {"C7": 50}, "E15", "the mean must be between 0 and 50"),
+        ("Order quantity", {"C14": None}, "E15", "holding and ordering cost above 0"),
+        ("Newsvendor", {"C15": 30}, "E12", "salvage value can be the cost at most"),
+        ("Periodic review", {"C15": 0.5, "C16": 0}, "E12", "one period or more"),
+        ("New product", {"C6": 50_000}, "E24", "three numbers for demand"),
+        ("Similar product", {"C18": "many"}, "E21", "only numbers"),
+    ],
+)
+def test_bad_input_gives_words_and_no_figures(after, name, typed, status, words):
+    value = after(name, **typed)
+    assert words in value(status)
+    assert not value("F7") and value("F8") in (None, "")
+
+
+def test_cheap_shortage_is_named(after):
+    value = after("Order quantity", C16=0.01)
+    assert value("F8") == 0 and "so cheap" in value("E15")
+
+
+def test_the_budget_takes_more_rows_and_names_the_least_that_would_do(after):
+    value = after("Budget", B30="new", D30=10, H30=1, B31="bad", D31=10, H31=-1)
+    assert (value("L30"), value("L31")) == (10, "#NUM!") and "got nothing" in value("B11")
+    assert after("Budget", E6=100)("B11") == "The floors need a budget of at least 3570."
+
+
+def test_a_longer_history_reaches_the_pp_plot(after):
+    value = after("Similar product", C69=5000, C70=9000)
+    assert (value("F27"), value("J92")) == (54, approx(45.5 / 46))
