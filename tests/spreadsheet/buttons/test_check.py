@@ -68,6 +68,11 @@ def test_an_empty_table_is_in_order():
 
 def test_without_excel_a_name_stays_text(tmp_path):
     inputs = {"SKUs!B9": "=1+1", "SKUs!E9": 60}
-    recalc(template(".xlsm"), tmp_path / "out.xlsm", inputs=inputs, button="check-inputs")
+    recalc(
+        template(".xlsm", "SKUs", "Checks"),
+        tmp_path / "out.xlsm",
+        inputs=inputs,
+        button="check-inputs",
+    )
     where, name, _ = openpyxl.load_workbook(tmp_path / "out.xlsm")["Checks"]["B6:D6"][0]
     assert (where.value, name.value, name.data_type) == ("Row 9", "=1+1", "s")

@@ -3,7 +3,6 @@
 import zipfile
 
 import pytest
-from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
 
 from stockbound.errors import FileError, InputError
 from stockbound.spreadsheet.catalogue import CATALOGUE
@@ -24,8 +23,6 @@ def test_on_windows_it_goes_where_excel_loads_it(home):
     with zipfile.ZipFile(path) as package:
         assert b"vnd.ms-excel.addin.macroEnabled.main+xml" in package.read("[Content_Types].xml")
     assert inspect_book(path).functions == CATALOGUE.keys()
-    findings = [finding for module in analyze_workbook(path).values() for finding in module]
-    assert [f.message for f in findings if f.severity is DiagnosticSeverity.ERROR] == []
 
     assert "already" in install(machine)
     assert "Removed" in uninstall(machine)

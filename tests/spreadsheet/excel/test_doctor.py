@@ -89,7 +89,7 @@ def test_a_mac(home, monkeypatch):
 
 
 def test_a_new_workbook_is_sound():
-    findings = list(doctor.diagnose_book(Machine(), template(".xlsm")))
+    findings = list(doctor.diagnose_book(Machine(), template(".xlsm", "SKUs")))
     assert [finding.ok for finding in findings] == [True, True]
 
 
@@ -103,7 +103,7 @@ def test_a_new_workbook_is_sound():
     ],
 )
 def test_a_workbook_that_was_changed(tmp_path, part, old, new, words):
-    content = template(".xlsm").read_bytes()
+    content = template(".xlsm", "SKUs").read_bytes()
     path = tmp_path / "plan.xlsm"
     path.write_bytes(edited(content, part, lambda xml: xml.replace(old.encode(), new.encode())))
     (finding,) = (f for f in doctor.diagnose_book(Machine(), path) if not f.ok)
@@ -112,12 +112,12 @@ def test_a_workbook_that_was_changed(tmp_path, part, old, new, words):
 
 def test_xlwings_was_upgraded(monkeypatch):
     monkeypatch.setattr(doctor, "installed_version", lambda package: "9.9")
-    (fault,) = faults(doctor.diagnose_book(Machine(), template(".xlsm")))
+    (fault,) = faults(doctor.diagnose_book(Machine(), template(".xlsm", "SKUs")))
     assert f"xlwings=={XLWINGS}" in fault
 
 
 def test_a_downloaded_workbook(tmp_path):
-    path = Path(shutil.copy(template(".xlsm"), tmp_path))
+    path = Path(shutil.copy(template(".xlsm", "SKUs"), tmp_path))
     Path(f"{path}:Zone.Identifier").write_text("[ZoneTransfer]\nZoneId=3\n")
     (fault,) = faults(doctor.diagnose_book(Machine(), path))
     assert "Unblock" in fault

@@ -25,11 +25,13 @@ def press(xlwings, excel, macro):
     excel.run(macro)
     command = excel.evaluate("LastCommand")
     assert not set(command) & set('"|&%$`'), "xlwings passes it through a shell"
-    app = MagicMock()
     book = xlwings_book(xlwings, excel)
-    with patch.object(xlwings.Book, "caller", lambda: book), patch.object(xlwings.Book, "app", app):
+    with (
+        patch.object(xlwings.Book, "caller", lambda: book),
+        patch.object(xlwings.App, "alert") as alert,
+    ):
         exec(command, {})
-    return app.alert.call_args.args[0]
+    return alert.call_args.args[0]
 
 
 def test_every_button_on_a_sheet_reaches_its_python(xlwings):
@@ -48,7 +50,7 @@ def test_every_button_on_a_sheet_reaches_its_python(xlwings):
 
 
 def test_check_inputs_in_the_template(xlwings):
-    excel = excel_with_our_vba(path=template(".xlsm"))
+    excel = excel_with_our_vba(path=template(".xlsm", "SKUs", "Checks"))
     assert press(xlwings, excel, "StockboundCheckInputs") == "Checked 8 SKUs: all is in order."
     sheets = Com(excel.workbook).Worksheets
     sheets("SKUs").Range("B7:E7").Value = [["'=1+1", None, 50, 60]]
@@ -62,7 +64,9 @@ def test_a_refusal_is_a_dialog(xlwings):
 
 
 def test_a_table_is_found_and_grows(xlwings):
-    book = LiveBook(xlwings_book(xlwings, excel_with_our_vba(path=template(".xlsm"))))
+    book = LiveBook(
+        xlwings_book(xlwings, excel_with_our_vba(path=template(".xlsm", "SKUs", "Checks")))
+    )
     assert book.table("skus") == Area("SKUs", 6, 2, 14, 18)
     book.grow_table("SKUs", 17)
     assert book.table("SKUs") == Area("SKUs", 6, 2, 17, 18)

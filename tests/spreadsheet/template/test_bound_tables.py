@@ -37,7 +37,7 @@ def library(function, low, high, mean, t, z, p, **fact):
 
 def test_libreoffice_recalculates_them_to_the_librarys_values(tmp_path):
     with running_calc(tmp_path) as calc:
-        calc.open(template(".xlsx"))
+        calc.open(template(".xlsx", "Bound tables"))
         for typed in TYPED:
             for row, value in enumerate(typed, 6):
                 calc.set(f"Bound tables!C{row}", value)

@@ -94,7 +94,7 @@ def test_every_input_is_validated_and_no_result_looks_like_one(suffix):
     for sheet in book.worksheets[1:]:
         ruled = [rule.sqref for rule in sheet.data_validations.dataValidation]
         for cell in (cell for row in sheet.rows for cell in row):
-            if cell.fill.fgColor.rgb == "FFFFF9E0":
+            if cell.fill.fgColor.rgb == "FFFFF9E0" and cell.number_format != "@":
                 assert cell.data_type != "f", cell
                 assert any(cell.coordinate in cells for cells in ruled), cell
 

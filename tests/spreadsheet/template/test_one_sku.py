@@ -8,10 +8,11 @@ from stockbound.planning import sensitivity
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.template.books import template
 
+SHEETS = ("SKUs", "Charts", "Sensitivity")
 SKUS = {
     "A-104": (sb.Demand(low=40, high=400, mean=150, sd=45), {"max_stockout": 0.05}),
     "A-105": (sb.Demand(mean=820, sd=190), {"fill_rate": 0.98, "order_qty": 2000}),
-    "A-108": (sb.Demand(high=50, mean=20, mode=15), {"max_shortage": 2.25, "max_stockout": 0.25}),
+    "A-108": (sb.Demand(high=50, mean=20, mode=15), {"max_shortage": 2.25}),
 }
 
 
@@ -23,7 +24,7 @@ SKUS = {
 def picked(request):
     suffix, sku = request.param
     inputs = {"Charts!C6": sku, "Sensitivity!C6": sku}
-    result = recalc(template(suffix), inputs=inputs, save=False)
+    result = recalc(template(suffix, *SHEETS), inputs=inputs, save=False)
     assert result.problems == {}
 
     def columns(cells):
@@ -70,6 +71,6 @@ def test_sensitivity_agrees_with_the_python_functions(picked):
 
 
 def test_a_sku_that_is_gone_gives_no_numbers():
-    result = recalc(template(".xlsm"), inputs={"Charts!C6": "gone"}, save=False)
+    result = recalc(template(".xlsm", *SHEETS), inputs={"Charts!C6": "gone"}, save=False)
     assert result["Charts!B19"] == "The SKUs sheet has no row of this name."
     assert {cell for row in result["Charts!C47:D97"] for cell in row} == {"#N/A"}

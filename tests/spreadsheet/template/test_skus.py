@@ -4,8 +4,7 @@ import ironcalc
 import pytest
 
 from stockbound.spreadsheet.headless import recalc
-from stockbound.spreadsheet.template.build import build
-from stockbound.spreadsheet.template.sheets import skus
+from tests.spreadsheet.template.books import template
 
 COLUMNS = "sku low high mean sd mode max_shortage max_stockout fill_rate order_qty lost_sales"
 FACTS = {"sku": "X", "high": 50, "mean": 25}
@@ -26,23 +25,16 @@ CASES = [
 ALL_FOUR = {**FACTS, "sd": 10, "mode": 22, "max_shortage": 2.25}
 
 
-@pytest.fixture(scope="module")
-def books(tmp_path_factory):
-    """This sheet alone, since ironcalc takes seconds over the charts."""
-    folder = tmp_path_factory.mktemp("skus")
-    for name in ("plan.xlsm", "plan.xlsx"):
-        (folder / name).write_bytes(build(skus.SHEETS, macros=name.endswith("m")))
-    return folder
-
-
-def with_python(path, inputs):
+def with_python(suffix, inputs):
     row = [inputs.get(name) for name in COLUMNS.split()]
-    return recalc(path, inputs={"SKUs!B7:L7": [row]}, save=False)["SKUs!M7:R7"][0]
+    return recalc(template(suffix, "SKUs"), inputs={"SKUs!B7:L7": [row]}, save=False)["SKUs!M7:R7"][
+        0
+    ]
 
 
 @pytest.fixture(scope="module")
-def without_python(books):
-    model = ironcalc.load_from_xlsx(str(books / "plan.xlsx"), "en", "UTC")
+def without_python():
+    model = ironcalc.load_from_xlsx(str(template(".xlsx", "SKUs")), "en", "UTC")
 
     def compute(inputs):
         for column, name in enumerate(COLUMNS.split(), 2):
@@ -57,16 +49,16 @@ def without_python(books):
 
 
 @pytest.mark.parametrize(("inputs", "numbers", "words"), CASES)
-def test_a_row(inputs, numbers, words, books, without_python):
-    for *results, status in (with_python(books / "plan.xlsm", inputs), without_python(inputs)):
+def test_a_row(inputs, numbers, words, without_python):
+    for *results, status in (with_python(".xlsm", inputs), without_python(inputs)):
         assert results == pytest.approx(numbers, abs=1e-3)
         assert words in status
         assert status.startswith("OK") == (numbers[1] != "")
 
 
-def test_all_four_facts_say_that_they_need_python(books, without_python):
+def test_all_four_facts_say_that_they_need_python(without_python):
     *results, status = without_python(ALL_FOUR)
     assert results == ["#N/A", *[""] * 4]
     assert "need Python" in status
-    for path in books.iterdir():
-        assert with_python(path, ALL_FOUR)[0] == pytest.approx(31.6815, abs=1e-4)
+    for suffix in (".xlsx", ".xlsm"):
+        assert with_python(suffix, ALL_FOUR)[0] == pytest.approx(31.6815, abs=1e-4)

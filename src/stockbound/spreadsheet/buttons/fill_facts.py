@@ -107,7 +107,7 @@ def _read_history(book: Book) -> tuple[History, dict[str, Any]]:
     table = extract_table(sheet, find_header(sheet, KEYS, options)[0], KEYS, options)
     if not len(table):
         raise InputError(f"The sheet {sheets.SHEET} has headers but no demand below them.")
-    history = history_of(table, PER_SKU, HistoryOptions())
+    history = history_of(table, PER_SKU, HistoryOptions(period=settings.get("period")))
     if "lead_time" not in settings and not history.table.has("lead_time"):
         raise InputError(f"Type a lead time on the sheet {sheets.SHEET}.")
     return history, settings

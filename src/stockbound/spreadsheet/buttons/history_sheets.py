@@ -7,6 +7,7 @@ SETTINGS = {
     "Review period": "review_period",
     "Fill rate": "fill_rate",
     "Max stock-out": "max_stockout",
+    "Add up lines by": "period",
 }
 """The labels in column B, and what the cells beside them set."""
 DATA_HEADING = "Demand per period"

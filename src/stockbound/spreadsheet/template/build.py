@@ -146,4 +146,6 @@ def _add_notice(page: Page, lambdas: Collection[str]) -> None:
             f"{part}: after a change it shows #NAME?. Save, close, and run 'stockbound recalc' on "
             "this file; or work in the .xlsm that 'stockbound new' makes.",
             "notice",
+            valign="top",
         )
+        page.worksheet.set_row(3, 24)

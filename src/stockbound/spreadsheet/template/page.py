@@ -253,7 +253,7 @@ class Page:
             {
                 "name": name,
                 "name_font": font,
-                "num_font": {**font, "rotation": 0},
+                "num_font": font,
                 "num_format": number,
                 "line": {"color": LINE},
                 "label_position": "low",

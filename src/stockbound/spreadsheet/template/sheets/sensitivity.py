@@ -37,7 +37,9 @@ def draw(page: Page) -> None:
     page.widths({"B": 15, "C:J": 11, "K:Q": 12})
     sku = pick_sku(page, "A-103" if page.macros else "A-108")
     page.heading(f"B{_FIRST - 4}:Q{_FIRST - 4}", "The numbers behind the charts")
-    page.put(f"B{_FIRST - 3}", "#N/A marks a value that the other facts rule out.", "note")
+    gaps = "#N/A marks a value that the other facts rule out"
+    gaps += "." if page.macros else ", or mean, sd and mode together, which need Python."
+    page.put(f"B{_FIRST - 3}", gaps, "note")
     page.warn(f"B{_FIRST}:K{_LAST}", f"=ISNA(B{_FIRST})", LINE)
     _by_mode(page, sku)
     _by_high(page, sku)

@@ -49,8 +49,8 @@ _EXAMPLES = (
     ("A-104", 40, 400, 150, 45, None, None, 0.05, None, None, None),
     ("A-105", None, None, 820, 190, None, None, None, 0.98, 2000, None),
     ("A-106", None, 120, 45, 18, None, None, None, 0.95, 60, True),
-    ("A-107", 5, 60, None, None, 20, None, 0.1, None, None, None),
-    ("A-108", None, 50, 20, None, 15, 2.25, 0.25, None, None, None),
+    ("A-107", 5, 60, None, None, 20, 1.5, 0.1, None, None, None),
+    ("A-108", None, 50, 20, None, 15, 2.25, None, None, None, None),
 )
 _NEEDS_ALL_FOUR = "A-103"  # facts that only Python can answer
 

@@ -21,12 +21,13 @@ _STEPS = (
 )
 _LAST_STEP = {
     True: "Enable macros when Excel asks. On a Mac, press Recompute all after each change.",
-    False: "In Excel 365 or 2024 this needs no Python, except for mean, sd and mode together.",
+    False: "Excel 365 or 2024 needs no Python unless a row or sheet says so. LibreOffice needs "
+    "'stockbound install --libreoffice'.",
 }
 
 
 def draw(page: Page) -> None:
-    page.widths({"B": 4, "C": 16, "D": 92})
+    page.widths({"B": 4, "C": 16, "D": 100})
     page.worksheet.set_default_row(19)
     page.worksheet.fit_to_pages(1, 1)
     page.heading("B5:D5", "What to type where")
