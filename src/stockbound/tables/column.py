@@ -174,22 +174,32 @@ class TextColumnBuilder:
         self._codes: list[NDArray[np.int32]] = []
         self._entries: list[NDArray[Any]] = []
         self._index: dict[str, int] = defaultdict(count().__next__)
+        self._rows = self._packed = 0
+        self._repeats = True
         if leading_blanks:
             self._codes.append(np.full(leading_blanks, self._index[""], dtype=np.int32))
 
     def extend(self, texts: Sequence[str], remember: int) -> None:
         """Add rows. Past ``remember`` distinct texts the dictionary of them is packed away."""
+        self._rows += len(texts)
+        if not self._repeats:
+            self._codes.append(np.arange(self._packed, self._packed + len(texts), dtype=np.int32))
+            self._pack(texts)
+            return
         self._codes.append(np.fromiter(map(self._index.__getitem__, texts), np.int32, len(texts)))
         if len(self._index) > remember:
-            self._pack()
+            self._pack(list(self._index))
+            # Where few values come again, looking each one up costs more than it saves.
+            self._repeats = self._rows < _BATCH // 4 or self._packed < 0.8 * self._rows
 
     def finish(self) -> Column:
         """The column. The builder is left empty."""
-        self._pack()
+        self._pack(list(self._index))
         column = Column(np.concatenate(self._codes), np.concatenate(self._entries))
         self._codes, self._entries = [], []
         return column
 
-    def _pack(self) -> None:
-        self._entries.append(np.array(list(self._index), dtype=StringDType()))
+    def _pack(self, texts: Sequence[str]) -> None:
+        self._entries.append(np.array(texts, dtype=StringDType()))
+        self._packed += len(texts)
         self._index.clear()

@@ -37,7 +37,10 @@ def find_header(sheet: Sheet, fields: Sequence[Field], options: ReadOptions) -> 
     named = [i for i, n in enumerate(matches) if n > 1 or (n and widths[i] > max(widths) / 2)]
     if named:
         best = max(named, key=lambda i: (matches[i], widths[i]))
-        return int(rows[best]), matches[best]
+        below = min(best + 1, len(rows) - 1)
+        wordy = not any(text[:1].isdigit() for text in lines[below])
+        second_line = rows[below] == rows[best] + 1 and matches[below] > 1 and wordy
+        return int(rows[below if second_line else best]), matches[best]
     enough = max(0.6 * max(widths), min(2, max(widths)))
     return next(int(row) for row, width in zip(rows, widths, strict=True) if width >= enough), 0
 
@@ -55,12 +58,9 @@ def extract_table(
         # The sheet gives up each column in turn, so that a large file is never held twice.
         whole, sheet.columns[index] = sheet.columns[index], Column.of([])
         head, blank = whole[header], whole.blank[rows]
-        if (
-            header
-            and not trimmed(head)
-            and count_matches([trimmed(whole[header - 1])], fields, options)
-        ):
-            head = whole[header - 1]  # merged over both rows of a two-row header
+        if header and not trimmed(head):
+            above = trimmed(whole[header - 1])  # it may be merged over a header of two rows
+            head = above if count_matches([above], fields, options) else None
         if sheet.lengths is not None and index >= sheet.lengths[header]:
             overlong |= ~blank
         if trimmed(head) or not blank.all():

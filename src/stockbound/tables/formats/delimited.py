@@ -22,7 +22,7 @@ from stockbound.tables.table import Table
 
 _SEPARATORS = "\t;,|"
 _SAMPLE = 1 << 20
-_BATCH_CELLS = 50_000
+_BATCH_CELLS = 20_000
 _FORMULA_STARTS = frozenset("=+-@\t\r\n\uff1d\uff0b\uff0d\uff20")
 _FORMULA_START = re.compile(f"\0 *[{re.escape(''.join(_FORMULA_STARTS))}]")
 _SIGNED_NUMBER = re.compile(r"[-+](?:[0-9][0-9.,' \u00a0]*|[.,][0-9]+)?(?:[eE][-+]?[0-9]+)? ?%?")
