@@ -5,6 +5,9 @@ Option Private Module
 ' Kept between calls, because xlwings reads all its settings again whenever it is asked for it.
 Private mServer As Object
 Private mUnreachable As Boolean
+' Cells side by side often pick their figures from one and the same call.
+Private mLastQuestion As String
+Private mLastResult As Variant
 
 ' A range's values in one read. An omitted argument becomes a blank.
 Public Function CellValues(Optional given As Variant) As Variant
@@ -18,17 +21,23 @@ Public Function CellValues(Optional given As Variant) As Variant
 End Function
 
 Public Function StockboundResult(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    Dim reply As Variant
-    If AskServer(functionName, arguments, reply) Then
-        StockboundResult = WithErrors(reply)
+    Dim question As String, reply As Variant
+    question = SpellCall(functionName, arguments)
+    If question = mLastQuestion Then
+        StockboundResult = mLastResult
+    ElseIf AskServer(functionName, arguments, reply) Then
+        mLastResult = WithErrors(reply)
+        mLastQuestion = question
+        StockboundResult = mLastResult
     Else
-        StockboundResult = FiledAnswer(functionName, arguments)
+        StockboundResult = FiledAnswer(question)
     End If
 End Function
 
 ' Lets the next formula try the server again, after its settings may have been mended.
 Public Sub RetryServer()
     mUnreachable = False
+    mLastQuestion = ""
 End Sub
 
 Public Sub DescribeFunction(ByVal functionName As String, ByVal summary As String, ByVal argumentHelp As Variant)

@@ -18,12 +18,17 @@ Private Const PIECE_LENGTH As Long = 250
 Private mAnswers As Collection
 Private mQuestions As Collection
 
-Public Function FiledAnswer(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    Dim question As String, answer As String, position As Long
+Public Function SpellCall(ByVal functionName As String, ByRef arguments As Variant) As String
+    Dim question As String, position As Long
     question = functionName
     For position = LBound(arguments) To UBound(arguments)
         question = question & "|" & SpellGrid(AsGrid(arguments(position)))
     Next position
+    SpellCall = question
+End Function
+
+Public Function FiledAnswer(ByVal question As String) As Variant
+    Dim answer As String
     If mQuestions Is Nothing Then Set mQuestions = New Collection
     On Error Resume Next ' a Collection has no other way to say that it lacks, or has, a key
     answer = mAnswers.Item(question)

@@ -50,13 +50,20 @@ def test_each_formula_is_one_call_to_a_server_that_starts_once(xlwings):
     assert (server.calls, excel.evaluate("Starts")) == (7, 1)
 
 
-@pytest.mark.parametrize("code", ERROR_CODES)
-def test_every_error_comes_back_as_a_real_error(xlwings, code):
+def test_cells_that_repeat_a_call_share_it(xlwings):
+    excel, server = excel_with_our_vba(), Server(xlwings)
+    excel.run("UseServer", server)
+    results = [excel.evaluate(f"WORSTCASE_REORDER(25, {m}, 50, 2.25)") for m in (32, 32, "Empty")]
+    assert (results, server.calls) == ([35, 35, 45.5], 2)
+
+
+def test_every_error_comes_back_as_a_real_error(xlwings):
     excel = excel_with_our_vba()
     excel.run("UseServer", Server(xlwings))
-    result = f"WORSTCASE_REORDER(25, CVErr({code}), 50, 2.25)"
-    assert excel.evaluate(f"IsError({result})") is True
-    assert excel.evaluate(f"CLng({result})") == code
+    for code in ERROR_CODES:
+        result = f"WORSTCASE_REORDER(25, CVErr({code}), 50, 2.25)"
+        assert excel.evaluate(f"IsError({result})") is True
+        assert excel.evaluate(f"CLng({result})") == code
 
 
 def test_a_server_that_has_died_is_replaced(xlwings):

@@ -97,10 +97,10 @@ class Com:
             raise AttributeError(name)
         if name == "Hwnd":
             return 1
-        if name == "Formula" and self.Count > 1:  # pyOpenVBA gives only one cell's
+        if name in ("Formula", "Value") and self.Count > 1:  # pyOpenVBA cuts off unused rows
             across = range(1, self.Columns.Count + 1)
             down = range(1, self.Rows.Count + 1)
-            return tuple(tuple(self.Cells(r, c).Formula for c in across) for r in down)
+            return tuple(tuple(getattr(self.Cells(r, c), name) for c in across) for r in down)
         takes_arguments = name in ("Cells", "Resize", "Item") or (
             name == "Range" and self.target.vba_type_name != "ListObject"
         )

@@ -1,6 +1,8 @@
 """Charts and Sensitivity follow the SKU that is picked."""
 
+import ironcalc
 import numpy as np
+import openpyxl
 import pytest
 
 import stockbound as sb
@@ -74,3 +76,21 @@ def test_a_sku_that_is_gone_gives_no_numbers():
     result = recalc(template(".xlsm", *SHEETS), inputs={"Charts!C6": "gone"}, save=False)
     assert result["Charts!B19"] == "The SKUs sheet has no row of this name."
     assert {cell for row in result["Charts!C47:D97"] for cell in row} == {"#N/A"}
+
+
+@pytest.mark.parametrize(("name", "typed"), [("A-10?", "A-10?"), (17, "17"), ("0017", "0017")])
+def test_the_pick_is_that_very_sku(name, typed):
+    inputs = {"SKUs!B10": name, "Charts!C6": typed}
+    assert recalc(template(".xlsm", *SHEETS), inputs=inputs, save=False)["Charts!C9"] == 150
+
+
+def test_the_lambdas_draw_the_same_charts_without_python():
+    path = template(".xlsx", *SHEETS)
+    stored = openpyxl.load_workbook(path, data_only=True)
+    model = ironcalc.load_from_xlsx(str(path), "en", "UTC")
+    model.evaluate()
+    for sheet, block in ((1, "B25:D27"), (1, "B47:T97"), (2, "B25:G31"), (2, "B42:K82")):
+        for cell in (cell for row in stored.worksheets[sheet][block] for cell in row):
+            if cell.value is not None:
+                value = model.get_cell_value(sheet, cell.row, cell.column)
+                assert value == pytest.approx(cell.value, abs=1e-7), cell

@@ -1,6 +1,7 @@
 """The SKUs sheet: with Python, and with nothing but its LAMBDAs."""
 
 import ironcalc
+import openpyxl
 import pytest
 
 from stockbound.spreadsheet.headless import recalc
@@ -62,3 +63,11 @@ def test_all_four_facts_say_that_they_need_python(without_python):
     assert "need Python" in status
     for suffix in (".xlsx", ".xlsm"):
         assert with_python(suffix, ALL_FOUR)[0] == pytest.approx(31.6815, abs=1e-4)
+
+
+def test_a_new_row_gets_every_formula():
+    sheet = openpyxl.load_workbook(template(".xlsm", "SKUs"))["SKUs"]
+    columns = sheet.tables["SKUs"].tableColumns
+    assert [column.name for column in columns[:11]] == COLUMNS.split()
+    for column, cell in zip(columns[11:], sheet["M7:R7"][0], strict=True):
+        assert f"={column.calculatedColumnFormula.attr_text}" == cell.value

@@ -11,6 +11,7 @@ from stockbound.spreadsheet.template.parts import POSITIVE, Input, Rule
 
 FIGURE = "[>=10000]#,##0;[<0]-#,##0.00;#,##0.00"
 RATE = "0.00%"
+_NAME_ERROR = 5  # what ERROR.TYPE gives for #NAME?
 _LABELS = {
     "a": "low",
     "b": "high",
@@ -69,6 +70,7 @@ class Spilled:
         first = xl_rowcol_to_cell(self._top + 1, self._left)
         page.spill(f"{first}:{last}", f"={call(function, cells)}", number or formats)
         self._rows, self.refused = rows, f"ISERROR({first})"
+        self.without_python = f"IFERROR(ERROR.TYPE({first}),0)={_NAME_ERROR}"
 
     def cell(self, column: str, row: int = 1) -> str:
         return xl_rowcol_to_cell(self._top + row, self._left + self._columns.index(column))
@@ -95,10 +97,11 @@ def compare(
             page.put(xl_rowcol_to_cell(row, column), cell, style, number)
 
 
-def status(page: Page, at: str, *cases: tuple[str, str], otherwise: str = '"OK"') -> None:
+def status(page: Page, at: str, answer: Spilled, *cases: tuple[str, str]) -> None:
     """The words of the first case whose condition holds. Both are parts of a formula."""
-    formula = otherwise
-    for condition, words in reversed(cases):
+    formula = '"OK"'
+    unavailable = answer.without_python, '"The answers need Python, which is not running here."'
+    for condition, words in reversed([unavailable, *cases]):
         formula = f"IF({condition},{words},{formula})"
     page.put(at, f"={formula}", "status")
     first = at.partition(":")[0]

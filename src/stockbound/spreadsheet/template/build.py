@@ -104,7 +104,7 @@ def _workbook(stream: BytesIO) -> Workbook:
     # The stored values must survive opening where Python is not there, or macros are still off.
     workbook.set_calc_mode("auto", _CURRENT_ENGINE)
     workbook.calc_on_load = False
-    workbook.set_size(2400, 1400)
+    workbook.set_size(1600, 900)
     workbook.set_tab_ratio(85)
     return workbook
 

@@ -20,7 +20,7 @@ _COLUMNS = {
 
 
 def pick_sku(page: Page, example: str) -> dict[str, str]:
-    """Fill B5:C17 and the line below, and give the address of each of the SKU's columns.
+    """Fill B5:C22, and give the address of each of the SKU's columns.
 
     A blank in the table arrives as "", which every function reads as not known.
     """
@@ -28,8 +28,13 @@ def pick_sku(page: Page, example: str) -> dict[str, str]:
     rule = {"validate": "list", "source": "=sku_names", "error_message": "Pick one from the list."}
     (sku,) = page.inputs("B6", [Input("sku", example, "Pick a row of the SKUs sheet.", rule, "@")])
 
+    # MATCH takes * and ? for wildcards, and tells the text 17 from a pasted number 17.
+    literal = f'SUBSTITUTE(SUBSTITUTE(SUBSTITUTE({sku},"~","~~"),"*","~*"),"?","~?")'
+    place = f"=IFERROR(MATCH({literal},SKUs[sku],0),IFERROR(MATCH(1*{sku},SKUs[sku],0),NA()))"
+    page.results("B18", [("row of the table", place, GENERAL)])
+
     def look_up(column: str) -> str:
-        return f"INDEX(SKUs[{column}],MATCH({sku},SKUs[sku],0))"
+        return f"INDEX(SKUs[{column}],$C$18)"
 
     cells = {}
     for row, (column, number) in enumerate(_COLUMNS.items(), 7):

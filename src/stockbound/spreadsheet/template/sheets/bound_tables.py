@@ -34,7 +34,7 @@ class _Side(NamedTuple):
     """Half of the sheet: one set of facts."""
 
     fact: str
-    columns: str
+    columns: tuple[str, str, str, str]
     symbols: Sequence[tuple[str, str, str]]
     bounds: Sequence[Bound]
     fits: str
@@ -44,7 +44,7 @@ class _Side(NamedTuple):
 _SIDES = (
     _Side(
         "sd",
-        "BCDE",
+        ("B", "C", "D", "E"),
         closed_forms.SD_SYMBOLS,
         closed_forms.WITH_SD,
         "AND(mean>=a,mean<=high,sd>=0,sd^2<=(mean-a)*(high-mean)*(1+1E-11))",
@@ -52,7 +52,7 @@ _SIDES = (
     ),
     _Side(
         "mode",
-        "GHIJ",
+        ("G", "H", "I", "J"),
         closed_forms.MODE_SYMBOLS,
         closed_forms.WITH_MODE,
         "AND(mode>=a,mode<=high,2*mean-mode>=a-high*1E-14,2*mean-mode<=high*(1+1E-14))",
