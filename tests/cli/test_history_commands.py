@@ -92,6 +92,11 @@ def test_a_short_list_of_skus_is_calibrated_on_the_whole_history(plan):
     assert rows["P-105"]["reorder_point"] == everything["P-105"]["reorder_point"]
 
 
+def test_the_historys_notes_reach_the_table_of_skus(plan):
+    _, rows, _ = plan(f"sku,{MONTHS}\nA,9,-9,3,3\nB,1,1,1,1\n", *TARGET, skus="sku\nB\nA\n")
+    assert ["as returns" in row["note"] for row in rows.values()] == [False, True]
+
+
 def test_the_papers_recipe(plan):
     _, rows, said = plan(HISTORY, *TARGET, "--recipe", "paper-sd")
     assert (column(rows, "high"), column(rows, "mean")) == ([30, 3], [20, 2])

@@ -150,6 +150,13 @@ def test_bad_input(history, arguments, words):
         estimate_demand(history, 2, **arguments)
 
 
+def test_rising_demand_gets_more_stock_than_the_same_values_falling():
+    rising = np.arange(10.0, 34.0)
+    up, down = (estimate_demand(history, 1, fill_rate=0.95) for history in (rising, rising[::-1]))
+    assert up.demand.mean == down.demand.mean
+    assert up.reorder_point > 1.05 * down.reorder_point
+
+
 def test_more_drift_and_tighter_targets_get_wider_facts():
     def widening(drift, fill_rate):
         return estimate_demand(

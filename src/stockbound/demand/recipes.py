@@ -11,6 +11,7 @@ from stockbound.demand.samples import Summary
 REACH = 3.0
 """How many widened sds above the mean demand is taken to reach."""
 _DRIFT = 0.05  # the share of the mean by which even the steadiest demand may move
+_RISE = 1.5  # demand that has been rising may go on half as far again
 _DOUBT = 4.0  # with demand in only this many periods, the variance is doubled
 
 
@@ -51,7 +52,8 @@ def widened_facts(
     mean = length * seen.period_mean
     sd = np.fmax(seen.recent_sd, np.sqrt(length) * seen.period_sd)
     with np.errstate(all="ignore"):
-        variance = sd**2 + mean**2 * (_DRIFT**2 + (0.5 / seen.periods) ** 2)
+        rise = _RISE * np.maximum(length * seen.recent_mean - mean, 0.0)
+        variance = sd**2 + rise**2 + mean**2 * (_DRIFT**2 + (0.5 / seen.periods) ** 2)
         spread = widening * np.sqrt(variance * (1 + _DOUBT / np.maximum(seen.selling, 1)))
         delay = length_sd * seen.period_mean
         sd, spread = np.hypot(sd, delay), np.hypot(spread, delay)

@@ -25,6 +25,8 @@ class Summary(NamedTuple):
     period_mean: Floats
     period_sd: Floats
     period_high: Floats
+    recent_mean: Floats
+    """Demand per period, with the most weight on the latest."""
     windows: Floats
     """How many windows were observed. Without any, the fields below are NaN."""
     mean: Floats
@@ -94,8 +96,7 @@ def _summarise(history: Floats, length: Floats) -> Summary:
 
     present = totals == totals
     squares = np.where(present, totals - (length * period_mean)[:, None], 0.0) ** 2
-    weights = 2.0 ** np.linspace(-_HALF_LIVES, 0, history.shape[1])
-    recent = np.einsum("ij,j", squares, weights) / np.einsum("ij,j", present, weights)
+    recent = _lately(squares, present)
 
     totals.sort(axis=1)
     return Summary(
@@ -104,6 +105,7 @@ def _summarise(history: Floats, length: Floats) -> Summary:
         period_mean=period_mean,
         period_sd=period_sd,
         period_high=np.fmax.reduce(history, axis=1),
+        recent_mean=_lately(np.fmax(history, 0.0), history == history),
         windows=windows,
         mean=mean,
         sd=sd,
@@ -112,6 +114,12 @@ def _summarise(history: Floats, length: Floats) -> Summary:
         mode=mode_of_sorted(totals),
         single_peak=has_single_peak(totals, mean, sd * sd * (windows - 1) / windows),
     )
+
+
+def _lately(values: Floats, present: NDArray[Any]) -> Floats:
+    """Each row's mean, with weights that halve into the past. An absent value must be 0."""
+    weights = 2.0 ** np.linspace(-_HALF_LIVES, 0, values.shape[1])
+    return np.einsum("ij,j", values, weights) / np.einsum("ij,j", present, weights)
 
 
 def _moments(values: Floats) -> tuple[Floats, Floats, Floats]:

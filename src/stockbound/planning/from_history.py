@@ -17,7 +17,7 @@ from stockbound.tables.history.fields import TIMES
 from stockbound.tables.history.model import History, counted
 from stockbound.tables.history.periods import periods_in, read_duration, split_unit
 from stockbound.tables.numbers import parse_number
-from stockbound.tables.table import Table, listing
+from stockbound.tables.table import NOTE, Table, listing
 
 SETTINGS = (*TARGETS, *STOCK)
 """What a history file may give for each SKU, besides the times and an expert's facts."""
@@ -180,6 +180,8 @@ def _match(skus: Table, own: Table) -> NDArray[np.intp]:
 def _carry_over(own: Table, skus: Table, source: NDArray[np.intp]) -> None:
     refused = (source >= 0) & own.refusals.mask[source]
     refuse(skus.refusals, refused, own.refusals.reasons().__getitem__, source)
+    notes = np.array(own.with_results({}).column(NOTE).cells(), dtype=object)[source]
+    skus.note((source >= 0) & ~refused & notes.astype(bool), "{}", notes)
     skus.notices[:0] = [notice for notice in own.notices if notice not in skus.notices]
 
 

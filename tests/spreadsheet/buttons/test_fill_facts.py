@@ -7,6 +7,8 @@ from stockbound.demand.history import estimate_demand
 from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.history_sheets import DATA_HEADING, RECORD, WRITTEN
 from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.template.build import build
+from stockbound.spreadsheet.template.discovery import all_sheets
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
 
 COLUMNS = ["sku", *WRITTEN]
@@ -98,9 +100,10 @@ def test_nothing_is_written_if_it_cannot_finish(sheet, cell, value, words):
 
 
 def test_in_the_real_template_the_filled_skus_get_reorder_points(tmp_path):
-    path = str(tmp_path / "book.xlsx")
-    assert main(["new", path]) == 0
-    assert main(["recalc", path, "--button", "fill-facts"]) == 0
+    path = tmp_path / "book.xlsx"
+    sheets = [s for s in all_sheets(False) if s.name in ("SKUs", "History", "Estimates")]
+    path.write_bytes(build(sheets, False))
+    assert main(["recalc", str(path), "--button", "fill-facts"]) == 0
     rows = list(openpyxl.load_workbook(path, data_only=True)["SKUs"].iter_rows(6, values_only=True))
     filled = [dict(zip(rows[0], row, strict=True)) for row in rows if str(row[1]).startswith("H-")]
     assert len(filled) == 5

@@ -133,6 +133,14 @@ def test_a_skipped_month_is_not_observed_and_a_skipped_day_had_no_demand(read):
     assert by_sku(days) == {"A": [1, 2, 0, 0, 3]}
 
 
+def test_dates_at_uneven_intervals_are_days_of_sale_and_not_periods(read):
+    days = ("01-01", "01-11", "01-26", "02-20", "03-01", "03-31")
+    history = read("|".join(["date,A,B", *(f"2024-{day},91,0" for day in days)]))
+    assert (history.period, history.demand[0].mean()) == ("day", 6)
+    history = read("|".join(["date,qty", *(f"2024-{day},9" for day in days)]), period="month")
+    assert by_sku(history) == {"qty": [27, 9, 18]}
+
+
 def test_days_are_added_up_into_whole_weeks(read):
     days = [dt.date(2024, 1, 3) + dt.timedelta(n) for n in range(22)]
     history = read("|".join(["date,A,B", *(f"{day},1,2" for day in days)]), period="week")
@@ -179,6 +187,8 @@ def test_flags_overrule_what_is_found(read):
     ("text", "options", "words"),
     [
         ("sku,high,mean|A,50,25", {}, "--demand-columns"),
+        ("sku,Jan 14,Jan 21,Jan 28,Feb 04|A,1,2,3,4", {}, "--demand-columns"),
+        ("sku,period,qty|A,,1|A,,2", {}, "period is blank"),
         ("sku,2024-01,2024-02,2024-02|A,1,2,3", {}, "same period twice"),
         ("sku,01/02/2024,01/03/2024,01/04/2024|A,1,2,3", {}, "--date-order"),
         ("sku,2024-01,2024-02|A,1,2", {"period": "week"}, "is by month"),

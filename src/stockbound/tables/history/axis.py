@@ -64,10 +64,16 @@ def in_order(at: Any, period: str | None = None) -> Axis:
 def _dated(cells: list[Cell], texts: list[str], table: Table, what: str) -> Axis | None:
     dates = table.parse_dates(Column.of(cells), what, numbers=False).values
     is_date = ~np.isnat(dates)
-    quarters = np.array([bool(_QUARTER.search(text)) for text in texts])
+    quarters = np.array([bool(_QUARTER.search(text)) for text in texts], dtype=bool)
     if (is_date & ~quarters).sum() > (is_date & quarters).sum():
         is_date &= ~quarters  # subtotals among the months
-    return _from_dates(np.flatnonzero(is_date), dates) if is_date.any() else None
+    at = np.flatnonzero(is_date)
+    if not len(at):
+        return None
+    axis = _from_dates(at, dates)
+    # "Jan 07, Jan 14, Jan 21" are days without a year, not the Januaries of 2007, 2014 and 2021.
+    short = all(re.fullmatch(r"\D+\d\d", texts[i]) for i in at)
+    return None if short and len(at) > 1 and axis.period != "month" else axis
 
 
 def _dated_by_number(texts: list[str], table: Table) -> Axis | None:
@@ -88,7 +94,8 @@ def _from_dates(at: NDArray[np.intp], dates: NDArray[np.datetime64]) -> Axis:
     if not len(gaps):
         return Axis(at, position, None, days)
     usual = np.sort(gaps)[(len(gaps) - 1) // 2]
-    if usual < 6 or (gaps < 4).mean() > 0.2:
+    uneven = (abs(gaps / usual - np.rint(gaps / usual)) > 0.26).mean() > 0.25
+    if usual < 6 or uneven or (gaps < 4).mean() > 0.2:
         return Axis(at, days - distinct[0], "day", days)
     period = next((name for name, n in DAYS.items() if abs(usual - n) <= max(1, 0.085 * n)), None)
     if period == "month" and len(gaps) > 1 and (gaps == 28).all():

@@ -20,7 +20,7 @@ DATE = _field(
     "document date,issue date,ship date,shipping date,shipment date,delivery date,datetime,"
     "timestamp,datum,belegdatum,fecha,data,ds,day,week starting,week start,week commencing,"
     "week ending,week end,year week,year month,period,week,week no,week number,wk,kw,woche,month,"
-    "monat,maand,mois,mes,quarter,periode,time,t",
+    "monat,maand,mois,mes,quarter,periode,time",
 )
 YEAR = _field("year", "yr,jahr,jaar,annee,ano")
 QUANTITY = _field(
@@ -29,7 +29,7 @@ QUANTITY = _field(
     "ordered quantity,quantity sold,qty sold,units sold,sold,sales qty,sales quantity,sales units,"
     "units,order qty,order quantity,quantity shipped,qty shipped,shipped qty,shipped,invoiced qty,"
     "qty invoiced,issued,qty issued,issues,usage,consumption,pcs,pieces,menge,anzahl,absatz,aantal,"
-    "quantite,qte,cantidad,quantidade,quantita,volume,sales,y",
+    "quantite,qte,cantidad,quantidade,quantita,volume,sales",
 )
 DESCRIPTION = _field(
     "description", "item description,product description,desc,product name,item name,bezeichnung"

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from stockbound.bounds.rows import refuse
 from stockbound.errors import InputError
 from stockbound.tables.column import Column, trimmed
+from stockbound.tables.extra_rows import is_total
 from stockbound.tables.fields import Field, header_key
 from stockbound.tables.history.axis import Axis, find_axis, in_order, period_labels
 from stockbound.tables.history.fields import DATE, NOT_A_SKU, TIMES, YEAR
@@ -24,7 +25,6 @@ from stockbound.tables.history.periods import (
     trades_between,
 )
 from stockbound.tables.history.returns import net_periods, sales_sign
-from stockbound.tables.layout import is_total
 from stockbound.tables.table import Table, listing
 
 Floats = NDArray[np.float64]

@@ -1,6 +1,7 @@
 """Finding which layout a history has."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -52,17 +53,27 @@ def history_of(table: Table, fields: Sequence[Field], options: HistoryOptions) -
     table.notices[:] = [notice for notice in table.notices if not notice.startswith("Read '")]
     fields = list({field.name: field for field in (SKU, *fields, *TIMES, *EXPERT)}.values())
     if layout == "rows" and axis is not None:
-        return read_rows(table, axis, fields, options)
-    if layout == "columns":
-        return read_columns(table, fields, options)
-    if layout == "lines":
-        return read_lines(table, fields, options)
-    raise InputError(
-        f"Cannot tell where the demand is in {table.source}. Its columns are "
-        f"{listing(table.headers, 12)}. With one row a SKU, add --demand-columns FIRST:LAST. With "
-        "one column a SKU, add --layout columns. With dated lines, add --column sku=HEADER "
-        "--column date=HEADER --column quantity=HEADER."
-    )
+        history = read_rows(table, axis, fields, options)
+    elif layout == "columns":
+        history = read_columns(table, fields, options)
+    elif layout == "lines":
+        history = read_lines(table, fields, options)
+    else:
+        raise InputError(
+            f"Cannot tell where the demand is in {table.source}. Its columns are "
+            f"{listing(table.headers, 12)}. With one row a SKU, add --demand-columns FIRST:LAST. "
+            "With one column a SKU, add --layout columns. With dated lines, add --column "
+            "sku=HEADER --column date=HEADER --column quantity=HEADER."
+        )
+    skus = history.table
+    settings = {name: at for name, at in skus.found.items() if name != "sku"}
+    read = [
+        f"'{skus.headers[at]}'" + ("" if skus.headers[at] == name else f" as {skus.meaning(name)}")
+        for name, at in settings.items()
+    ]
+    if read:
+        skus.notice(f"For each SKU, read {', '.join(read)}.")
+    return history
 
 
 def _layout(table: Table, options: HistoryOptions) -> tuple[str | None, Axis | None]:
@@ -87,8 +98,9 @@ def _layout(table: Table, options: HistoryOptions) -> tuple[str | None, Axis | N
     if layout is None and not table.has("sku"):
         codes, names = period_labels(table).labels()
         repeats = len(names) < 0.9 * np.count_nonzero(codes >= 0)
-        numbered = all(len(name) < 4 for name in names) and not table.has("quantity")
-        if (not repeats or numbered) and not (table.has("quantity") and len(table.columns) > 2):
+        undated = not any(re.search(r"\d.*\d.*\d", name) for name in names)
+        alone = len(table.columns) == 2
+        if (undated and alone) or (not table.has("quantity") and (undated or not repeats)):
             return "columns", None
     _find_by_elimination(table)
     return ("lines" if layout or table.has("quantity") else None), None

@@ -2,7 +2,7 @@
 
 from stockbound.spreadsheet.buttons import history_sheets as sheets
 from stockbound.spreadsheet.template.page import Page
-from stockbound.spreadsheet.template.parts import ANYTHING, SHARE, Input, Sheet
+from stockbound.spreadsheet.template.parts import ANYTHING, SHARE, Input, Sheet, one_of
 from stockbound.spreadsheet.template.style import GENERAL, NUMBER, PERCENT, TEXT
 
 _TIME = "In periods of the history, or with a unit as in 10d or 2w."
@@ -17,6 +17,12 @@ _SETTINGS = (
     ),
     (0.95, "For SKUs with no target: the share of demand met from stock.", SHARE, PERCENT),
     (None, "For SKUs with no target: the largest chance of a stock-out per cycle.", SHARE, PERCENT),
+    (
+        None,
+        "For dated lines. If blank, it is chosen for you.",
+        one_of("day", "week", "month"),
+        GENERAL,
+    ),
 )
 _STEPS = (
     "1. Clear the made-up history and paste yours: a row a SKU, a column a SKU, or dated lines.",
@@ -43,9 +49,9 @@ def draw_history(page: Page) -> None:
     page.heading("E5:R5", "How to use it")
     for row, step in enumerate(_STEPS, 6):
         page.put(f"E{row}", step)
-    page.heading("B12:R12", sheets.DATA_HEADING)
-    page.header("B13", ("sku", "lead_time", *_MONTHS))
-    page.rows("B14", _EXAMPLES, "input", (TEXT, *[GENERAL] * (1 + len(_MONTHS))))
+    page.heading("B13:R13", sheets.DATA_HEADING)
+    page.header("B14", ("sku", "lead_time", *_MONTHS))
+    page.rows("B15", _EXAMPLES, "input", (TEXT, *[GENERAL] * (1 + len(_MONTHS))))
 
 
 def draw_estimates(page: Page) -> None:
@@ -57,7 +63,7 @@ def draw_estimates(page: Page) -> None:
         ("K:K", 11, NUMBER),
     ):
         page.worksheet.set_column(columns, width, page.workbook.add_format({"num_format": number}))
-    page.widths({"L": 50})
+    page.worksheet.set_column("L:L", 50, page.workbook.add_format({"indent": 1}))
     page.put(
         "B5",
         "The button writes this sheet. Type nothing here: "
