@@ -1,27 +1,18 @@
 """The cost sheets, recalculated after a planner's edits."""
 
-import openpyxl
 import pytest
 from pytest import approx
 
 from stockbound.spreadsheet.headless import recalc
-from stockbound.spreadsheet.template.build import draw
-from stockbound.spreadsheet.template.discovery import all_sheets
+from tests.spreadsheet.template.books import template
 
 
-@pytest.fixture
-def after(tmp_path):
+def after(name, **typed):
     """Gives a sheet's values by address, once these cells have been typed in."""
-
-    def after(name, **typed):
-        book = tmp_path / "book.xlsx"
-        book.write_bytes(draw([sheet for sheet in all_sheets(False) if sheet.name == name], {}))
-        inputs = {f"'{name}'!{cell}": value for cell, value in typed.items()}
-        assert not recalc(book, inputs=inputs, everything=True).problems
-        sheet = openpyxl.load_workbook(book, data_only=True)[name]
-        return lambda cell: sheet[cell].value
-
-    return after
+    inputs = {f"'{name}'!{cell}": value for cell, value in typed.items()}
+    result = recalc(template(".xlsx", name), inputs=inputs, save=False)
+    assert not result.problems
+    return lambda cell: result[f"'{name}'!{cell}"]
 
 
 @pytest.mark.parametrize(
@@ -35,9 +26,9 @@ def after(tmp_path):
         ("Similar product", "E21", {"F9": 201_337, "I27": 11_792.31, "G32": 0.1131}),
     ],
 )
-def test_the_worked_examples(after, name, status, figures):
+def test_the_worked_examples(name, status, figures):
     value = after(name)
-    assert value(status) == "OK"
+    assert value(status) == "OK" and "needs Python" in value("B4")
     assert {cell: value(cell) for cell in figures} == approx(figures, rel=1e-3)
 
 
@@ -52,23 +43,23 @@ def test_the_worked_examples(after, name, status, figures):
         ("Similar product", {"C18": "many"}, "E21", "only numbers"),
     ],
 )
-def test_bad_input_gives_words_and_no_figures(after, name, typed, status, words):
+def test_bad_input_gives_words_and_no_figures(name, typed, status, words):
     value = after(name, **typed)
     assert words in value(status)
     assert not value("F7") and value("F8") in (None, "")
 
 
-def test_cheap_shortage_is_named(after):
+def test_cheap_shortage_is_named():
     value = after("Order quantity", C16=0.01)
     assert value("F8") == 0 and "so cheap" in value("E15")
 
 
-def test_the_budget_takes_more_rows_and_names_the_least_that_would_do(after):
+def test_the_budget_takes_more_rows_and_names_the_least_that_would_do():
     value = after("Budget", B30="new", D30=10, H30=1, B31="bad", D31=10, H31=-1)
     assert (value("L30"), value("L31")) == (10, "#NUM!") and "got nothing" in value("B11")
     assert after("Budget", E6=100)("B11") == "The floors need a budget of at least 3570."
 
 
-def test_a_longer_history_reaches_the_pp_plot(after):
+def test_a_longer_history_reaches_the_pp_plot():
     value = after("Similar product", C69=5000, C70=9000)
     assert (value("F27"), value("J92")) == (54, approx(45.5 / 46))

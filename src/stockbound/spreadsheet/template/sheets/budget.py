@@ -83,6 +83,7 @@ def draw(page: Page) -> None:
     status(
         page,
         "B11:E14",
+        curve,
         (
             curve.refused,
             '"Give each SKU a unit cost, and either high or a mean and an sd, as numbers."',
@@ -100,7 +101,8 @@ def draw(page: Page) -> None:
     page.put(
         "B16:E20",
         "The money goes where it removes most worst-case shortage. A unit short counts as often as "
-        "its weight, and floors are met first. For more than 100 SKUs, use 'stockbound budget'.",
+        "its weight, and floors are met first. For more than 100 SKUs, use 'stockbound budget'. "
+        "The example is made up.",
         "note",
         valign="top",
     )

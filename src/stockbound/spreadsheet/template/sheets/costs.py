@@ -11,7 +11,7 @@ from stockbound.spreadsheet.template.answers import (
     status,
 )
 from stockbound.spreadsheet.template.page import Page
-from stockbound.spreadsheet.template.parts import SHARE, Input, Series, Sheet
+from stockbound.spreadsheet.template.parts import POSITIVE, SHARE, Input, Series, Sheet
 from stockbound.spreadsheet.template.style import BLUE, LINE, NAVY, ORANGE, PERCENT, WHOLE
 
 _FILL_RATES = (0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99, 0.995)
@@ -20,7 +20,7 @@ _ANSWERS = ("Safest", "Least regret", "Best case")
 _MEANING = (
     "Safest has the least worst-case cost of left-overs and shortages. Least regret loses least "
     "against knowing the distribution. Best case holds only for the kindest demand, so do not plan "
-    "on it."
+    "on it. The example is made up."
 )
 
 
@@ -40,6 +40,7 @@ def _order_quantity(page: Page) -> None:
     page.rows("E31", [["fill rate asked"]], "header")
     page.rows("E32", [[rate] for rate in _FILL_RATES], "input", PERCENT)
     rates = f"E32:E{31 + len(_FILL_RATES)}"
+    page.validate(rates, "fill rate", "A fill rate to show on the chart, below 100%.", SHARE)
     asked = cells | {"fill": rates, "shortage": "0"}
     curve = Spilled(page, "F31", "WORSTCASE_QR_FILLRATE", asked, len(_FILL_RATES))
     page.put("E26", "WORSTCASE_QR", "note")
@@ -64,6 +65,7 @@ def _order_quantity(page: Page) -> None:
     status(
         page,
         "E15:H17",
+        cheapest,
         bad_facts(cells),
         (
             cheapest.refused,
@@ -92,7 +94,13 @@ def _order_quantity(page: Page) -> None:
     chart.x_axis["max"] = 1
 
 
-def _three_answers(page: Page, answer: Spilled, function: str, level: str, outcome: str) -> None:
+def _three_answers(
+    page: Page, function: str, cells: dict[str, str], level: str, outcome: str
+) -> Spilled:
+    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 13})
+    page.heading("E24:L24", "The numbers behind the answers and the chart")
+    answer = Spilled(page, "F25", function, cells)
+    page.put("E26", function, "note")
     safest, sure, best, lucky, hedged, regret, hedged_sure = map(
         answer.figure, CATALOGUE[function].columns
     )
@@ -104,24 +112,22 @@ def _three_answers(page: Page, answer: Spilled, function: str, level: str, outco
         f"{outcome}, at best": (None, None, lucky),
     }
     compare(page, "E6", _ANSWERS, rows)
+    return answer
 
 
 def _newsvendor(page: Page) -> None:
     function = "NEWSVENDOR_PROFITS"
-    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 13})
     page.heading("B5:C5", "Demand in the season")
     cells = ask(page, "B6", function, a=0, b=1500, mean=600, sd=250, mode=500)
     page.heading("B12:C12", "Per unit")
     cells |= ask(page, "B13", function, price=40, cost=22, salvage=10)
     price, cost, salvage, mean = (cells[name] for name in ("price", "cost", "salvage", "mean"))
 
-    page.heading("E24:L24", "The numbers behind the answers and the chart")
-    answer = Spilled(page, "F25", function, cells)
-    page.put("E26", function, "note")
-    _three_answers(page, answer, function, "quantity to buy", "profit")
+    answer = _three_answers(page, function, cells, "quantity to buy", "profit")
     status(
         page,
         "E12:H15",
+        answer,
         bad_facts(cells),
         (f"COUNT({price},{cost})<2", '"Give a price and a cost."'),
         (f"{salvage}>{cost}", '"The salvage value can be the cost at most."'),
@@ -155,19 +161,16 @@ def _newsvendor(page: Page) -> None:
 
 def _periodic_review(page: Page) -> None:
     function = "PERIODIC_REVIEW"
-    page.widths({"B": 20, "C": 12, "D": 3, "E": 20, "F:O": 13})
     page.heading("B5:C5", "Demand in one period")
     cells = ask(page, "B6", function, a=0, b=200, mean=100, sd=30, mode=None)
     page.heading("B12:C12", "Costs and times")
     cells |= ask(page, "B13", function, overage=1, underage=9, review=1, lead_time=3)
 
-    page.heading("E24:L24", "The numbers behind the answers and the chart")
-    answer = Spilled(page, "F25", function, cells)
-    page.put("E26", function, "note")
-    _three_answers(page, answer, function, "order up to S", "cost")
+    answer = _three_answers(page, function, cells, "order up to S", "cost")
     status(
         page,
         "E12:H15",
+        answer,
         bad_facts(cells),
         (
             f"{cells['review']}+{cells['lead_time']}<1",
@@ -185,6 +188,7 @@ def _periodic_review(page: Page) -> None:
     )
     page.rows("E28", [["review period"]], "header")
     page.rows("E29", [[periods] for periods in range(1, 9)], "input", "General")
+    page.validate("E29:E36", "review period", "A review period to show on the chart.", POSITIVE)
     curve = Spilled(page, "F28", function, cells | {"review": "E29:E36"}, 8)
     series = [
         Series("Safest", "E29:E36", curve.range("worst-case S"), NAVY),

@@ -70,9 +70,9 @@ def _out_of_order(cells: dict[str, str], prefix: str, what: str) -> tuple[str, s
     )
 
 
-def _last_cases(answer: Spilled) -> list[tuple[str, str]]:
+def _last_cases(answer: Spilled, or_else: str = "") -> list[tuple[str, str]]:
     note = answer.cell("note")
-    costs = '"Give all three costs and the periods per year. Only the shortage cost may be 0."'
+    costs = f'"Give three costs and the periods per year; only shortage may be 0.{or_else}"'
     return [
         (answer.refused, costs),
         (f'{note}<>"OK"', f'{note}&" The cost shown is then too low."'),
@@ -105,6 +105,7 @@ def _new_product(page: Page) -> None:
     status(
         page,
         "E24:H26",
+        answer,
         _out_of_order(cells, "d", "demand"),
         _out_of_order(cells, "lt", "the lead time"),
         (f"{cells['d_max']}=0", '"The max demand is 0, so there is nothing to order."'),
@@ -174,12 +175,13 @@ def _similar_product(page: Page) -> None:
     status(
         page,
         "E21:G23",
+        answer,
         (
             fits.refused,
             '"The history needs 5 periods with demand, not all equal, and only numbers."',
         ),
         _out_of_order(cells, "lt", "the lead time"),
-        *_last_cases(answer),
+        *_last_cases(answer, " If they are right, the fit's tail is too long: choose gamma."),
     )
     note = f"A p-value below 0.05 rejects a fit. {_RISK} {_SOURCE}"
     page.put("K32:N39", note, "note", valign="top")
