@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 from stockbound.bounds.rows import refuse
 from stockbound.errors import InputError
 from stockbound.tables.column import Column, column_letter, trimmed
-from stockbound.tables.extra_rows import is_total, without_extras
+from stockbound.tables.extra_rows import without_extras
 from stockbound.tables.fields import Field, count_matches
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.sheet import Sheet
 from stockbound.tables.table import Table
-
-__all__ = ["extract_table", "find_header", "is_total"]
 
 _SEARCHED_ROWS = 60
 _SEARCHED_COLUMNS = 200
