@@ -31,6 +31,14 @@ _STEPS = (
     "A blank means that the period was not observed; 0 means that nothing was sold.",
     "With 30 SKUs or more, the facts are calibrated on your history. With fewer they are cautious.",
 )
+# Only a warning, since another layout may have dates or names in these cells.
+_QUANTITY = {
+    "validate": "decimal",
+    "criteria": ">",
+    "value": -1e15,
+    "error_type": "warning",
+    "error_message": "Demand must be a number, or blank if it was not observed.",
+}
 _MONTHS = [f"{2024 + month // 12}-{month % 12 + 1:02}" for month in range(2, 17)]
 _EXAMPLES = (
     ("H-201", None, 112, 98, 121, 104, 95, 118, 109, 101, 126, 115, 99, 107, 122, 103, 111),
@@ -52,6 +60,8 @@ def draw_history(page: Page) -> None:
     page.heading("B13:R13", sheets.DATA_HEADING)
     page.header("B14", ("sku", "lead_time", *_MONTHS))
     page.rows("B15", _EXAMPLES, "input", (TEXT, *[GENERAL] * (1 + len(_MONTHS))))
+    page.validate("C15:C5000", "lead_time", f"This SKU's own, if any. {_TIME}", ANYTHING)
+    page.validate("D15:DZ5000", "Demand", "Units sold. A return is negative.", _QUANTITY)
 
 
 def draw_estimates(page: Page) -> None:
