@@ -85,14 +85,6 @@ def build(sheets: Sequence[Sheet], macros: bool) -> bytes:
     return edited(stream.getvalue(), "xl/worksheets/sheet", _type_empty_text)
 
 
-def draw(sheets: Sequence[Sheet], stored: Stored) -> bytes:
-    """A preview of some sheets."""
-    stream = BytesIO()
-    with _workbook(stream) as workbook:
-        _draw(workbook, sheets, False, stored)
-    return stream.getvalue()
-
-
 def _type_empty_text(sheet: bytes) -> bytes:
     """XlsxWriter stores a result of "" as no value at all, which Excel would show as 0."""
     return re.sub(rb"(<c [^>]*)(><f[^<]*</f><v></v>)", rb'\1 t="str"\2', sheet)
