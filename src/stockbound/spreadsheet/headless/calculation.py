@@ -6,13 +6,18 @@ from functools import partial
 from itertools import count
 
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.headless.addresses import address
 from stockbound.spreadsheet.headless.file.sheet import Entry, Formula
 from stockbound.spreadsheet.headless.file.workbook import Workbook
-from stockbound.spreadsheet.headless.formulas.batches import Batches, Request, Waiting
+from stockbound.spreadsheet.headless.formulas.batches import (
+    REFUSALS,
+    Batches,
+    Request,
+    Waiting,
+    holds,
+)
 from stockbound.spreadsheet.headless.formulas.evaluation import Evaluator
-from stockbound.spreadsheet.headless.formulas.values import CannotCompute, Value, as_grid
+from stockbound.spreadsheet.headless.formulas.values import CannotCompute, Value
 from stockbound.spreadsheet.headless.graph import TYPED, Graph, Vertex
 from stockbound.spreadsheet.headless.placing import Placer
 from stockbound.spreadsheet.headless.recipes import Recipe, parse_at, recipes
@@ -146,7 +151,7 @@ class _Round:
 
         self.outcome.computed.append(formula)
         refusal = self.batches.refusal
-        if refusal and any(type(cell) is CellError for row in as_grid(value) for cell in row):
+        if refusal and holds(value, REFUSALS):
             self.outcome.refusals[formula] = refusal
         if changed and formula.stored and not (stale or recipe.ours or recipe.random):
             self.outcome.revised.append(formula)

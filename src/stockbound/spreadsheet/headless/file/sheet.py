@@ -94,7 +94,11 @@ class Sheet:
     def changed(self) -> set[Position]:
         """The cells that now differ from the file."""
         get = self.values.get
-        return {at for at, old in self.before.items() if not same(old, get(at))} | self.rewritten
+        return (
+            {at for at, old in self.before.items() if not same(old, get(at))}
+            | self.rewritten
+            | {at for at in self.typed if at[0] in self.styled_like}
+        )
 
     def grid(self, area: Area) -> Grid:
         get, columns = self.values.get, range(area.left, area.right + 1)

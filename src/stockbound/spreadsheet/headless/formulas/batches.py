@@ -19,7 +19,7 @@ _BY_ROW = {
     if function.result is not Result.TABLE
     and all(argument.kind is not Kind.RANGE for argument in function.arguments)
 }
-_REFUSALS = (CellError.NUM, CellError.VALUE)
+REFUSALS = (CellError.NUM, CellError.VALUE)
 
 
 class Waiting(Exception):
@@ -45,8 +45,8 @@ class Batches:
                 raise Waiting
         else:
             answer = call(CATALOGUE[name], *arguments)
-        if type(answer) is not float and _holds(answer, _REFUSALS):
-            passed_on = any(_holds(argument, tuple(CellError)) for argument in arguments)
+        if type(answer) is not float and holds(answer, REFUSALS):
+            passed_on = any(holds(argument, tuple(CellError)) for argument in arguments)
             self.refusal = self.refusal if passed_on else (name, arguments)
         return answer
 
@@ -110,5 +110,5 @@ def _one_row(row: list[Any]) -> Value:
     return row[0] if len(row) == 1 or refused else [row]
 
 
-def _holds(value: Value, errors: tuple[CellError, ...]) -> bool:
+def holds(value: Value, errors: tuple[CellError, ...]) -> bool:
     return any(type(cell) is CellError and cell in errors for row in as_grid(value) for cell in row)

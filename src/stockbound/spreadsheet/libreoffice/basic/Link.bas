@@ -1,0 +1,180 @@
+' The connection to the worker. wire.py describes what is sent over it.
+Option Explicit
+
+Global StockboundConnection As Object
+Global StockboundFailedAt As Date
+' Whether a call got a bare 0 that may have been a blank, since that was last looked into.
+Global StockboundSawZero As Boolean
+
+Const NUMBER_TAG = 0
+Const TEXT_TAG = 1
+Const LIST_TAG = 2
+Const GRID_TAG = 3
+Const ERROR_TAG = 4
+' Seconds between attempts to start a worker that will not run, so that Calc does not crawl.
+Const PAUSE = 3
+Const PASSWORD_LENGTH = 32
+
+Function StockboundCall(functionName As String, values)
+    Dim value
+    For Each value In values
+        If VarType(value) = 5 Then
+            If value = 0 Then StockboundSawZero = True
+        End If
+    Next
+    StockboundCall = StockboundAsk(functionName, values)
+End Function
+
+' The worker's answer. Without a worker it is #NAME?, which no facts can cause.
+Function StockboundAsk(question As String, values)
+    Dim pipe, reader, request, answered As Boolean
+    ' Reading a range can compute other cells, so the request is whole before any of it is sent.
+    request = StockboundMessage(Array(question, values))
+    pipe = CreateUnoService("com.sun.star.io.Pipe")
+    reader = CreateUnoService("com.sun.star.io.DataInputStream")
+    reader.setInputStream(pipe)
+    answered = StockboundExchange(request, pipe, reader)
+    If Not answered And DateDiff("s", StockboundFailedAt, Now) >= PAUSE Then
+        StockboundStart
+        answered = StockboundExchange(request, pipe, reader)
+        If Not answered Then StockboundFailedAt = Now
+    End If
+    If Not answered Then pipe.writeBytes(Array(NUMBER_TAG, 127, -8, 0, 0, 0, 0, 2, 13))  ' #NAME?
+    StockboundAsk = StockboundRead(reader)
+    reader.closeInput()
+End Function
+
+' A value as bytes, after their number.
+Function StockboundMessage(value)
+    Dim pipe, writer, bytes
+    pipe = CreateUnoService("com.sun.star.io.Pipe")
+    writer = CreateUnoService("com.sun.star.io.DataOutputStream")
+    writer.setOutputStream(pipe)
+    StockboundWrite writer, value
+    bytes = Array()
+    pipe.readBytes(bytes, pipe.available())
+    writer.writeLong(UBound(bytes) + 1)
+    pipe.writeBytes(bytes)
+    pipe.readBytes(bytes, pipe.available())
+    writer.closeOutput()
+    StockboundMessage = bytes
+End Function
+
+' Send the request, and leave the answer in the pipe. False if the worker is not there.
+Function StockboundExchange(request, pipe, reader) As Boolean
+    Dim received, length As Long
+    If IsNull(StockboundConnection) Then Exit Function
+    On Error GoTo lost
+    received = Array()
+    StockboundConnection.write(request)
+    If StockboundConnection.read(received, 4) < 4 Then GoTo lost
+    pipe.writeBytes(received)
+    length = reader.readLong()
+    If StockboundConnection.read(received, length) < length Then GoTo lost
+    pipe.writeBytes(received)
+    StockboundExchange = True
+    Exit Function
+lost:
+    StockboundConnection = Nothing
+End Function
+
+' The command ends once the worker listens, and leaves its port and password in a private file.
+Sub StockboundStart
+    Dim note, stream, text, words, address As String
+    On Error GoTo failed
+    note = CreateUnoService("com.sun.star.io.TempFile")
+    note.getOutputStream().flush()
+    Shell(StockboundPython(), 0, StockboundWorker() & " """ & ConvertFromURL(note.Uri) & """", True)
+    stream = note.getInputStream()
+    text = CreateUnoService("com.sun.star.io.TextInputStream")
+    text.setInputStream(stream)
+    words = Split(text.readLine())
+    address = "socket,host=127.0.0.1,tcpNoDelay=1,port=" & words(0)
+    StockboundConnection = CreateUnoService("com.sun.star.connection.Connector").connect(address)
+    StockboundConnection.write(StockboundMessage(Left(words(1), PASSWORD_LENGTH)))
+    text.closeInput()
+    Exit Sub
+failed:
+    StockboundConnection = Nothing
+End Sub
+
+Sub StockboundWrite(writer, value)
+    Dim item, r As Long, c As Long
+    If IsArray(value) Then
+        writer.writeByte(LIST_TAG)
+        writer.writeLong(UBound(value) - LBound(value) + 1)
+        If LBound(value) = 0 Then
+            For Each item In value
+                StockboundWrite writer, item
+            Next
+        Else  ' an array from a formula has two dimensions, which count from 1
+            For r = 1 To UBound(value, 1)
+                writer.writeByte(LIST_TAG)
+                writer.writeLong(UBound(value, 2))
+                For c = 1 To UBound(value, 2)
+                    StockboundWrite writer, value(r, c)
+                Next
+            Next
+        End If
+    ElseIf VarType(value) = 9 Then
+        StockboundWriteRange writer, value
+    ElseIf VarType(value) = 8 Or IsEmpty(value) Then
+        writer.writeByte(TEXT_TAG)
+        writer.writeUTF("" & value)
+    Else
+        writer.writeByte(NUMBER_TAG)
+        writer.writeDouble(value)
+    End If
+End Sub
+
+' Calc gives "" for a blank, and Empty for any error. A:A ends with the sheet's cells.
+Sub StockboundWriteRange(writer, whole)
+    Dim cells, place, used, rows, values, last As Long, r As Long, c As Long
+    cells = whole
+    place = whole.getRangeAddress()
+    If place.EndRow - place.StartRow >= 65535 Then
+        used = whole.getSpreadsheet().createCursor()
+        used.gotoEndOfUsedArea(False)
+        last = used.getRangeAddress().EndRow
+        If last < place.StartRow Then last = place.StartRow
+        If last > place.EndRow Then last = place.EndRow
+        cells = whole.getCellRangeByPosition( _
+            0, 0, place.EndColumn - place.StartColumn, last - place.StartRow)
+    End If
+    rows = cells.getDataArray()
+    writer.writeByte(LIST_TAG)
+    writer.writeLong(UBound(rows) + 1)
+    For r = 0 To UBound(rows)
+        values = rows(r)
+        writer.writeByte(LIST_TAG)
+        writer.writeLong(UBound(values) + 1)
+        For c = 0 To UBound(values)
+            If IsEmpty(values(c)) Then
+                writer.writeByte(ERROR_TAG)
+                writer.writeLong(cells.getCellByPosition(c, r).getError())
+            Else
+                StockboundWrite writer, values(c)
+            End If
+        Next
+    Next
+End Sub
+
+Function StockboundRead(reader)
+    Dim height As Long, width As Long, r As Long, c As Long
+    Select Case reader.readByte()
+    Case NUMBER_TAG
+        StockboundRead = reader.readDouble()
+    Case TEXT_TAG
+        StockboundRead = reader.readUTF()
+    Case GRID_TAG
+        height = reader.readLong()
+        width = reader.readLong()
+        Dim grid(height - 1, width - 1)
+        For r = 0 To height - 1
+            For c = 0 To width - 1
+                grid(r, c) = StockboundRead(reader)
+            Next
+        Next
+        StockboundRead = grid
+    End Select
+End Function
