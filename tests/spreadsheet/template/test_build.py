@@ -60,7 +60,8 @@ def test_stored_values_are_those_of_a_recalculation(suffix, tmp_path):
         for row in sheet.rows:
             for cell in row:
                 now = result.value(sheet.title, cell.row, cell.column)
-                assert cell.value == (pytest.approx(now) if now != "" else None), cell
+                both_blank = cell.value in (None, "") and now in (None, "")
+                assert both_blank or cell.value == pytest.approx(now), cell
                 gap_in_a_chart = cell.value == "#N/A"
                 assert gap_in_a_chart or cell.value not in ERRORS, cell
 
