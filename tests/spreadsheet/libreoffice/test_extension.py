@@ -52,13 +52,14 @@ def test_the_template_is_live(calc, template):
     def reorder_point(**facts):
         for name, value in facts.items():
             calc.set(cell[name], value)
-        calc.recalculate()
         return calc.get(cell["reorder_point"])
 
     blank = dict.fromkeys(["low", "sd", "max_stockout", "fill_rate"])
     assert reorder_point(high=50, mean=25, mode=32, max_shortage=2.25, **blank) == pytest.approx(35)
     changed = sb.Demand(high=50, mean=20, mode=32).reorder_point(max_shortage=2.25).worst
     assert reorder_point(mean=20) == pytest.approx(changed) != 35
+    calc.recalculate()  # everything afresh, on top of what Calc does after each edit
+    assert reorder_point() == pytest.approx(changed)
     assert reorder_point(mean=25, mode=None) == pytest.approx(NO_MODE)
     assert reorder_point(mode=0) == pytest.approx(35)  # uniform on 0 to 50: 15 * 15 / 100 is 2.25
     assert reorder_point(mean=30, mode=5) == "#NUM!"

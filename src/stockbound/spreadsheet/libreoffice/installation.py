@@ -88,7 +88,7 @@ def _worker_fault() -> tuple[str, str] | None:
     """Start the worker as Calc would, and connect to it."""
     with launch.start() as worker:
         try:
-            port, _ = worker.stdout.readline().split() if worker.stdout else ()
+            port, _ = (worker.stdout.readline() if worker.stdout else b"").split()
             socket.create_connection(("127.0.0.1", int(port)), timeout=10).close()
         except (ValueError, OSError):
             return (

@@ -26,7 +26,7 @@ def answer(question: str, arguments: list[Any]) -> Any:
         if arguments[len(function.arguments) :] == [""]:
             arguments = arguments[:-1]  # the spare one, by which too many are noticed
         return call(function, *arguments)
-    if question not in ("with blanks", "with names"):
+    if question != "formulas":
         return CellError.NAME
     rows, names = arguments[0], {name.upper() for name in arguments[1]}
     picked = []

@@ -60,6 +60,8 @@ class Builtins:
             for place, cell in zip(singles, cells, strict=True):
                 ready[place] = _CONVERT[kinds[place]](cell)
             self._refuse_doubtful(name, ready)
+            if name == "SEARCH":  # the library ignores case in ASCII only
+                ready = [cell.lower() if type(cell) is str else cell for cell in ready]
             if self._library is None:
                 from stockbound.spreadsheet.headless.formulas.library import Library
 

@@ -45,11 +45,14 @@ End Sub
 Sub StockboundEdits_modified(event)
     Dim sheet
     If StockboundBusy Then Exit Sub
-    ' Calc puts off a cell until it is looked at. Asking for the errors looks at them all.
-    For Each sheet In event.Source.Sheets
-        sheet.queryFormulaCells(com.sun.star.sheet.FormulaResult.ERROR)
-    Next
-    If StockboundSawZero Then StockboundChange event.Source, "edit"
+    If IsNull(StockboundConnection) Then
+        ' Perhaps a first call has been typed. Calc puts off a cell until it is looked at, and
+        ' asking for the errors looks at them all.
+        For Each sheet In event.Source.Sheets
+            sheet.queryFormulaCells(com.sun.star.sheet.FormulaResult.ERROR)
+        Next
+    End If
+    If Not IsNull(StockboundConnection) Then StockboundChange event.Source, "edit"
     StockboundSawZero = False
 End Sub
 
@@ -68,7 +71,9 @@ Sub StockboundChange(model, occasion As String)
     On Error GoTo finish
     If occasion = "save" Then StockboundRestoreLambdas model
     If occasion = "open" Or occasion = "saved" Then StockboundRename model, "", ASIDE
-    If occasion = "open" Or occasion = "edit" Then StockboundSpellOutBlanks model
+    If occasion = "open" Or occasion = "edit" Then
+        StockboundSpellOutBlanks model, occasion = "open" Or StockboundSawZero
+    End If
     If model.isModified() And Not wasModified Then model.setModified(False)
 finish:
     model.getUndoManager().unlock()
@@ -96,7 +101,7 @@ Sub StockboundRestoreLambdas(model)
     Dim names, found, kept As New Collection
     names = model.NamedRanges.getElementNames()
     If InStr(Join(names), ASIDE) = 0 Then Exit Sub
-    For Each found In StockboundFind(model, "with names", names)
+    For Each found In StockboundFind(model, "", names)
         If found(2) Then
             kept.Add Array(found(0), found(0).getArrayTokens(), True)
         Else
@@ -109,25 +114,27 @@ Sub StockboundRestoreLambdas(model)
     Next
 End Sub
 
-Sub StockboundSpellOutBlanks(model)
-    Dim found
-    For Each found In StockboundFind(model, "with blanks", Array())
+' The quick search knows only the English names of the lookup functions.
+Sub StockboundSpellOutBlanks(model, thorough As Boolean)
+    Dim found, pattern As String
+    If Not thorough Then pattern = "(\s*[;,]|.*([;,]\s*[;,)]|LOOKUP\())"
+    For Each found In StockboundFind(model, pattern, Array())
         If found(2) Then found(0).setArrayFormula(found(1)) Else found(0).setFormula(found(1))
     Next
 End Sub
 
-' Show the worker the formulas that call our functions. For each that it picks, give the cells,
-' the text that it answers, and whether it is an array formula.
-Function StockboundFind(model, question As String, names) As Object
+' The calls of our functions, followed by the pattern, that have a hidden blank or one of the names.
+' For each: its cells, its text with the blanks spelled out, and whether it is an array formula.
+Function StockboundFind(model, pattern As String, names) As Object
     Dim found As New Collection, sheet, search, blocks, block, picked, cell, cells, i As Long
     For Each sheet In model.Sheets
         search = sheet.createSearchDescriptor()
         search.SearchRegularExpression = True
-        search.SearchString = "(" & Join(StockboundFunctions(), "|") & ")\("
+        search.SearchString = "(" & Join(StockboundFunctions(), "|") & ")\(" & pattern
         blocks = sheet.queryContentCells(com.sun.star.sheet.CellFlags.FORMULA).findAll(search)
         If IsNull(blocks) Then blocks = Array()
         For Each block In blocks
-            picked = StockboundAsk(question, Array(block.getFormulaArray(), names))
+            picked = StockboundAsk("formulas", Array(block.getFormulaArray(), names))
             If IsArray(picked) Then
                 For i = 0 To UBound(picked, 1)
                     cell = block.getCellByPosition(picked(i, 1), picked(i, 0))

@@ -2,6 +2,7 @@
 Option Explicit
 
 Global StockboundConnection As Object
+Global StockboundSpareStreams
 Global StockboundFailedAt As Date
 ' Whether a call got a bare 0 that may have been a blank, since that was last looked into.
 Global StockboundSawZero As Boolean
@@ -27,36 +28,45 @@ End Function
 
 ' The worker's answer. Without a worker it is #NAME?, which no facts can cause.
 Function StockboundAsk(question As String, values)
-    Dim pipe, reader, request, answered As Boolean
-    ' Reading a range can compute other cells, so the request is whole before any of it is sent.
-    request = StockboundMessage(Array(question, values))
-    pipe = CreateUnoService("com.sun.star.io.Pipe")
-    reader = CreateUnoService("com.sun.star.io.DataInputStream")
-    reader.setInputStream(pipe)
+    Dim streams, pipe, reader, request, answered As Boolean
+    ' Reading a range can compute other cells. Their calls must not find these streams half used.
+    streams = StockboundSpareStreams
+    StockboundSpareStreams = Empty
+    If Not IsArray(streams) Then streams = StockboundStreams()
+    pipe = streams(0)
+    reader = streams(2)
+    request = StockboundMessage(pipe, streams(1), Array(question, values))
     answered = StockboundExchange(request, pipe, reader)
     If Not answered And DateDiff("s", StockboundFailedAt, Now) >= PAUSE Then
-        StockboundStart
+        StockboundStart pipe, streams(1)
         answered = StockboundExchange(request, pipe, reader)
         If Not answered Then StockboundFailedAt = Now
     End If
     If Not answered Then pipe.writeBytes(Array(NUMBER_TAG, 127, -8, 0, 0, 0, 0, 2, 13))  ' #NAME?
     StockboundAsk = StockboundRead(reader)
-    reader.closeInput()
+    StockboundSpareStreams = streams
 End Function
 
-' A value as bytes, after their number.
-Function StockboundMessage(value)
-    Dim pipe, writer, bytes
+' A pipe, with a writer and a reader, which turns values into bytes and back.
+Function StockboundStreams()
+    Dim pipe, writer, reader
     pipe = CreateUnoService("com.sun.star.io.Pipe")
     writer = CreateUnoService("com.sun.star.io.DataOutputStream")
     writer.setOutputStream(pipe)
+    reader = CreateUnoService("com.sun.star.io.DataInputStream")
+    reader.setInputStream(pipe)
+    StockboundStreams = Array(pipe, writer, reader)
+End Function
+
+' A value as bytes, after their number.
+Function StockboundMessage(pipe, writer, value)
+    Dim bytes
     StockboundWrite writer, value
     bytes = Array()
     pipe.readBytes(bytes, pipe.available())
     writer.writeLong(UBound(bytes) + 1)
     pipe.writeBytes(bytes)
     pipe.readBytes(bytes, pipe.available())
-    writer.closeOutput()
     StockboundMessage = bytes
 End Function
 
@@ -79,7 +89,7 @@ lost:
 End Function
 
 ' The command ends once the worker listens, and leaves its port and password in a private file.
-Sub StockboundStart
+Sub StockboundStart(pipe, writer)
     Dim note, stream, text, words, address As String
     On Error GoTo failed
     note = CreateUnoService("com.sun.star.io.TempFile")
@@ -91,7 +101,7 @@ Sub StockboundStart
     words = Split(text.readLine())
     address = "socket,host=127.0.0.1,tcpNoDelay=1,port=" & words(0)
     StockboundConnection = CreateUnoService("com.sun.star.connection.Connector").connect(address)
-    StockboundConnection.write(StockboundMessage(Left(words(1), PASSWORD_LENGTH)))
+    StockboundConnection.write(StockboundMessage(pipe, writer, Left(words(1), PASSWORD_LENGTH)))
     text.closeInput()
     Exit Sub
 failed:
@@ -142,6 +152,13 @@ Sub StockboundWriteRange(writer, whole)
             0, 0, place.EndColumn - place.StartColumn, last - place.StartRow)
     End If
     rows = cells.getDataArray()
+    If UBound(rows) = 0 Then
+        values = rows(0)
+        If UBound(values) = 0 And Not IsEmpty(values(0)) Then  ' the usual case, in fewer steps
+            StockboundWrite writer, values(0)
+            Exit Sub
+        End If
+    End If
     writer.writeByte(LIST_TAG)
     writer.writeLong(UBound(rows) + 1)
     For r = 0 To UBound(rows)
