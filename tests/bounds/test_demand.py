@@ -103,7 +103,7 @@ def test_the_worst_distribution_reads_as_pieces():
         ({"high": 50, "mean": 60}, "mean must be between 0 and 50; it is 60"),
         ({"high": 50, "mode": -1}, "mode must be between 0 and 50; it is -1"),
         ({"high": 50, "mean": 25, "sd": 26}, "sd must be between 0 and 25; it is 26"),
-        ({"high": 50, "mean": 25, "sd": 1, "mode": 22}, "sd must be between 1.732050808 and 14.43"),
+        ({"high": 50, "mean": 25, "sd": 1, "mode": 22}, "sd must be between 1.73205 and 14.4338;"),
         ({"mean": 5, "sd": 9, "mode": 12}, "mean must be at least 6; it is 5"),
         ({"mean": 0, "sd": 1}, "sd must be 0; it is 1"),
         ({"low": 5, "high": 4}, "high must be at least low, which is 5; it is 4"),
@@ -118,6 +118,8 @@ def test_the_worst_distribution_reads_as_pieces():
         ({"high": [50, 60], "mean": [1, 2, 3]}, "arrays of one length"),
         ({"high": 50, "mean": [25, 25, 60]}, "At index 2: "),
         ({"high": 1e9, "mean": -1e-3}, "mean must be between 0"),
+        ({"high": 1e9, "mean": 1, "mode": 123456789}, "between 61728394 and 561728394;"),
+        ({"high": 50, "mean": 25, "sd": 1.73205, "mode": 22}, "between 1.732050808 and"),
         ({"high": 50, "mean": 50.000001}, "it is 50.000001"),
     ],
 )

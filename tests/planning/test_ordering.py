@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from stockbound import InputError
-from stockbound.planning.ordering import order_now, round_up
+from stockbound.bounds.rounding import round_up
+from stockbound.planning.ordering import order_now
 
 
 def test_rounding_up_ignores_rounding_error_and_nothing_else():

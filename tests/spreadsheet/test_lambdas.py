@@ -5,7 +5,9 @@ import re
 import ironcalc
 import numpy as np
 import pytest
+from openpyxl.utils import FORMULAE  # the functions of Excel 2007
 
+from stockbound.cli.main import main
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.cells import CellError
@@ -18,25 +20,20 @@ CASES_EACH = 400
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
+    """The saved workbook with one empty sheet; its own are dropped to save time."""
     path = tmp_path_factory.mktemp("portable") / "plan.xlsx"
-    import xlsxwriter
-
-    with xlsxwriter.Workbook(path) as book:
-        book.add_worksheet()
-        for name, formula in defined_names().items():
-            book.define_name(name, formula)
-    return path
+    assert main(["new", str(path)]) == 0
+    model = ironcalc.load_from_xlsx(str(path), "en", "UTC")
+    count = len(model.get_worksheets_properties())
+    model.add_sheet("Cases")
+    for _ in range(count):
+        model.delete_sheet(0)
+    return model.to_bytes()
 
 
 class Sheet:
-    """An empty sheet in the saved workbook, whose own sheets are dropped to save time."""
-
-    def __init__(self, path):
-        self.model = ironcalc.load_from_xlsx(str(path), "en", "UTC")
-        count = len(self.model.get_worksheets_properties())
-        self.model.add_sheet("Cases")
-        for _ in range(count):
-            self.model.delete_sheet(0)
+    def __init__(self, saved):
+        self.model = ironcalc.load_from_bytes(saved, "en")
 
     def put(self, row, column, value):
         if isinstance(value, bool):
@@ -150,7 +147,9 @@ def test_lambdas_agree_with_the_library(saved, name):
             assert got == pytest.approx(wanted, rel=1e-9, abs=1e-7), cells
         elif isinstance(want, str):
             assert without_numbers(found) == without_numbers(want), cells
-            assert numbers_in(found) == pytest.approx(numbers_in(want), abs=1e-6 * span), cells
+            assert numbers_in(found) == pytest.approx(
+                numbers_in(want), rel=1e-5, abs=1e-6 * span
+            ), cells
         else:
             unit = 1 if name.endswith("STOCKOUT") and "REORDER" not in name else span
             assert found == pytest.approx(want, rel=0, abs=1e-9 * unit), cells
@@ -181,8 +180,6 @@ def test_arguments_are_the_catalogues(name):
 
 
 def test_formulas_keep_within_excels_rules():
-    from openpyxl.utils import FORMULAE as excel_2007
-
     for name, formula in defined_names().items():
         assert len(formula) <= 8192, name
         assert all(len(text) <= 255 for text in formula.split('"')[1::2]), name
@@ -190,4 +187,4 @@ def test_formulas_keep_within_excels_rules():
         assert code.count("(") == code.count(")"), name
         assert not re.search(r"_xlpm\.([a-z]{1,3}\d+|r|c|rc)\b", code), name
         unprefixed = set(re.findall(r"(?<![\w.])([A-Z][\w.]*)\(", code))
-        assert unprefixed <= excel_2007 | set(defined_names()), name
+        assert unprefixed <= FORMULAE | set(defined_names()), name

@@ -163,23 +163,27 @@ def _range(low: float, high: float) -> str:
     return f"range {show(low)} to {show(high)}" if high == high else f"low {show(low)}"
 
 
-def _between(least: float, most: float) -> str:
+def _between(least: float, most: float, given: float) -> str:
+    """To six digits, unless it takes more to see that ``given`` is outside."""
+    digits = 10 if show(given, 6) in (show(least, 6), show(most, 6)) else 6
+    start, end = show(least, digits), show(most, digits)
     if most == np.inf or most != most:
-        return f"at least {show(least)}"
-    return show(least) if show(least) == show(most) else f"between {show(least)} and {show(most)}"
+        return f"at least {start}"
+    return start if start == end else f"between {start} and {end}"
 
 
 def _mode_reason(low: float, high: float, mode: float) -> str:
-    return f"With {_range(low, high)}, the mode must be {_between(low, high)}; it is {show(mode)}."
+    limits = _between(low, high, mode)
+    return f"With {_range(low, high)}, the mode must be {limits}; it is {show(mode)}."
 
 
 def _mean_reason(low: float, high: float, mean: float, mode: float) -> str:
     given = f"mode {show(mode)} and " if mode == mode else ""
-    limits = _between(*mean_limits(low, high, mode))
+    limits = _between(*mean_limits(low, high, mode), mean)
     return f"With {given}{_range(low, high)}, the mean must be {limits}; it is {show(mean)}."
 
 
 def _sd_reason(low: float, high: float, mean: float, sd: float, mode: float) -> str:
     given = f"mean {show(mean)}" + (f", mode {show(mode)}" if mode == mode else "")
-    limits = _between(*sd_limits(low, high, mean, mode))
+    limits = _between(*sd_limits(low, high, mean, mode), sd)
     return f"With {given} and {_range(low, high)}, the sd must be {limits}; it is {show(sd)}."

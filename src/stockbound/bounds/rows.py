@@ -16,9 +16,11 @@ Reason = str | Callable[..., str]
 _NAN = np.float64("nan")
 
 
-def show(value: float) -> str:
-    """A number as a message prints it."""
-    return f"{value + 0.0:.10g}"
+def show(value: float, digits: int = 10) -> str:
+    """A number as a message prints it. A large one keeps all its whole units."""
+    if 1 <= abs(value) < 1e15:
+        digits = max(digits, len(str(int(abs(value)))))
+    return f"{float(f'{value + 0.0:.{digits}g}'):.15g}"
 
 
 def as_numbers(name: str, value: ArrayLike | None) -> Numbers:

@@ -3,13 +3,11 @@
 import argparse
 import io
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
 from stockbound import __version__
-from stockbound.cli import commands as _commands
+from stockbound.cli.commands import backtest, costs, doctor, install, new, new_product, plan, recalc
 from stockbound.errors import StockboundError
 
 NOTHING_DONE = 2
@@ -25,8 +23,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"stockbound {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in pkgutil.iter_modules(_commands.__path__):
-        import_module(f"stockbound.cli.commands.{module.name}").register(commands)
+    for module in (plan, backtest, costs, new_product, new, recalc, install, doctor):
+        module.register(commands)
     return parser
 
 

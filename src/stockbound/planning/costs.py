@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.bounds.demand import Demand
+from stockbound.bounds.rounding import without_noise
 from stockbound.bounds.rows import show
 from stockbound.errors import InputError
-from stockbound.planning.ordering import without_noise
 from stockbound.policies.budget import StockBudget, stock_budget
 from stockbound.policies.costs import BOUNDARY_NOTE
 from stockbound.policies.newsvendor import Newsvendor, newsvendor, periodic_review

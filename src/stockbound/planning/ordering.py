@@ -1,10 +1,11 @@
-"""From a reorder point to whole units, and to what to order now."""
+"""From a reorder point to what to order now."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stockbound.bounds.rounding import round_up, without_noise
 from stockbound.bounds.rows import Numbers, Refusals, broadcast, plain, refuse
 
 
@@ -16,22 +17,6 @@ class Order(NamedTuple):
     units: Numbers
     packs: Numbers
     """NaN where there is no pack size."""
-
-
-def without_noise(value: Numbers, scale: Numbers = 0.0) -> Numbers:
-    """``value``, or the whole number that it misses only by rounding error.
-
-    ``scale`` is the size of the numbers that it was computed from.
-    """
-    whole = np.round(value)
-    size = np.fmax(np.abs(value), scale)
-    noise = np.minimum(1e-11 * size, 1e-6) + 4 * np.spacing(np.abs(value))
-    return np.where(np.abs(value - whole) <= noise, whole, value)[()] + 0.0
-
-
-def round_up(value: Numbers, scale: Numbers = 0.0) -> Numbers:
-    """The next whole number up, so that 3.0000000000000004 packs are 3."""
-    return np.ceil(without_noise(value, scale)) + 0.0
 
 
 def order_now(

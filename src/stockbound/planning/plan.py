@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.bounds.demand import Demand
+from stockbound.bounds.rounding import round_up, without_noise
 from stockbound.bounds.rows import Refusals, as_numbers, show
 from stockbound.demand.named import Normal
 from stockbound.errors import InputError
-from stockbound.planning.ordering import order_now, round_up, without_noise
+from stockbound.planning.ordering import order_now
 from stockbound.tables.display import as_arrays
 from stockbound.tables.fields import FACTS, SKU, TARGETS, Field
 from stockbound.tables.options import ReadOptions

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.demand import Demand
+from stockbound.bounds.rounding import round_up
 from stockbound.bounds.rows import Numbers, Refusals, as_numbers, refuse, show
 from stockbound.bounds.targets import read_targets
 from stockbound.errors import InputError
-from stockbound.planning.ordering import round_up
 from stockbound.policies.batch import Batch
 from stockbound.policies.costs import require
 from stockbound.policies.knapsack import Knapsack

@@ -1,0 +1,21 @@
+"""Whole units, without letting rounding error add one."""
+
+import numpy as np
+
+from stockbound.bounds.rows import Numbers
+
+
+def without_noise(value: Numbers, scale: Numbers = 0.0) -> Numbers:
+    """``value``, or the whole number that it misses only by rounding error.
+
+    ``scale`` is the size of the numbers that it was computed from.
+    """
+    whole = np.round(value)
+    size = np.fmax(np.abs(value), scale)
+    noise = np.minimum(1e-11 * size, 1e-6) + 4 * np.spacing(np.abs(value))
+    return np.where(np.abs(value - whole) <= noise, whole, value)[()] + 0.0
+
+
+def round_up(value: Numbers, scale: Numbers = 0.0) -> Numbers:
+    """The next whole number up, so that 3.0000000000000004 packs are 3."""
+    return np.ceil(without_noise(value, scale)) + 0.0
