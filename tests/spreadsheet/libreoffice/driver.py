@@ -59,14 +59,13 @@ class Driver:
     def get(self, place):
         cells = self.cells(place)
         rows = [list(row) for row in cells.getDataArray()]
-        for r, row in enumerate(rows):
-            for c, value in enumerate(row):
-                if value is None or value == "":
-                    cell = cells.getCellByPosition(c, r)
-                    if code := cell.getError():
-                        row[c] = ERRORS.get(code, f"Err:{code}")
-                    elif cell.Type.value == "EMPTY":
-                        row[c] = None
+        for r, contents in enumerate(cells.getFormulaArray()):
+            for c, content in enumerate(contents):
+                if not content:
+                    rows[r][c] = None
+                elif rows[r][c] is None:
+                    code = cells.getCellByPosition(c, r).getError()
+                    rows[r][c] = ERRORS.get(code, f"Err:{code}")
         return rows if ":" in place else rows[0][0]
 
     def recalculate(self):

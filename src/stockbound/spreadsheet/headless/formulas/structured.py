@@ -6,7 +6,8 @@ from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.headless.file.workbook import Table
 from stockbound.spreadsheet.headless.formulas.nodes import Constant, Node, Reference, Unknown, fixed
 
-_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]", re.S)
+# A column's own brackets are optional, as in [[#This Row],mean].
+_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]|([^\[\],:\s][^\[\],:]*)", re.S)
 
 
 def table_reference(table: Table, brackets: str, row: int) -> Node:
@@ -14,7 +15,9 @@ def table_reference(table: Table, brackets: str, row: int) -> Node:
     parts = []
     if brackets.lstrip().startswith("@"):
         parts, brackets = ["#this row"], brackets.lstrip()[1:]
-    items = _ITEM.findall(brackets) if brackets.lstrip().startswith("[") else [brackets]
+    items = [brackets]
+    if brackets.lstrip().startswith("["):
+        items = [enclosed or bare.strip() for enclosed, bare in _ITEM.findall(brackets)]
     parts += [item.lower() for item in items if item.startswith("#")]
     names = [re.sub("'(.)", r"\1", item) for item in items if item and not item.startswith("#")]
 
