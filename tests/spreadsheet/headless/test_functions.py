@@ -176,6 +176,8 @@ TRIED = [
 # What LibreOffice 7.4 lacks or does otherwise, with the value that Excel's rules give.
 KNOWN = {
     "-2^2": 4,
+    "SUMIFS(A1:A6,D1:D5,1)": "#VALUE!",
+    "SUMPRODUCT(A1:A6,D1:D5)": "#VALUE!",
     'MATCH("5",A1:A6,0)': "#N/A",
     "HYPERLINK(C1,C2)": "Bee",
     "WEEKNUM(DATE(2024,12,31))": 53,

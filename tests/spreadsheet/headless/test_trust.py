@@ -20,6 +20,7 @@ from tests.spreadsheet.headless.books import FACTS, REORDER, as_excel_saved, scr
         ('CELL("width",A1)', "uses CELL"),
         ("Gone[mean]", "no such table"),
         ("ROUND(1)", "1 argument"),
+        ("IFS(FALSE,1,TRUE)", "3 argument"),
         ("1+*2", "cannot be read"),
         ("(" * 2000 + "1" + ")" * 2000, "cannot be read"),
         ("SUM(_xlfn.SEQUENCE(1000000,10000))", "cells at once"),
@@ -111,3 +112,14 @@ def test_copies_that_differ_in_more_than_their_row_are_read_afresh():
     cells = {"A1": 1, "A2": 10, "A3": 100, "B1": "=A1+1", "B2": "=A2+2", "B3": "=A$2+2"}
     result = recalc(scripted(cells | {"B4": "=A$3+2", "B5": '=A3&"A5"', "B6": '=A4&"A6"'}))
     assert result["B1:B6"] == [[2], [12], [12], [102], ["100A5"], ["A6"]]
+
+
+def test_sumif_waits_for_the_cells_beyond_a_short_range():
+    cells = {
+        "A1": "=SUMIF(B1:B2,1,C1)",
+        "B1": 1,
+        "B2": 1,
+        "C1": 5,
+        "C2": "=WORSTCASE_REORDER(25,,50,1)",
+    }
+    assert recalc(scripted(cells))["A1"] == 5 + 48

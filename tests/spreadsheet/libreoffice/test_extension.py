@@ -74,6 +74,9 @@ def test_calc_and_recalc_agree_on_every_formula_of_the_template(calc, template):
         cells = f"'{sheet.title}'!A1:{sheet.dimensions.rpartition(':')[2]}"
         for number, rows in enumerate(zip(calc.get(cells), ours[cells], strict=True), 1):
             theirs, expected = ([float(v) if type(v) is bool else v for v in row] for row in rows)
+            # Where a spill is shorter than its range, Calc fills up with #N/A.
+            pairs = zip(theirs, expected, strict=True)
+            theirs = [e if v == "#N/A" and e in ("", None) else v for v, e in pairs]
             assert theirs == pytest.approx(expected, abs=1e-9), f"{sheet.title}, row {number}"
 
 
@@ -134,8 +137,8 @@ def test_every_function(calc, tmp_path):
     book.save(tmp_path / "b.xlsx")
     calc.open(tmp_path / "b.xlsx")
     ours = recalc(book)
-    found = {text: calc.get(place) for place, text in cells.items()}
-    assert found == pytest.approx({text: ours[place] for place, text in cells.items()})
+    for place, text in cells.items():
+        assert calc.get(place) == pytest.approx(ours[place]), text
 
 
 def test_a_saved_workbook_keeps_its_lambdas_and_stays_live(calc, tmp_path):
@@ -189,9 +192,14 @@ def test_the_next_call_restarts_a_dead_worker(calc):
 
 
 @needs_proc
-def test_the_worker_does_not_outlive_a_crash(tmp_path):
+def test_a_protected_sheet_gives_no_wrong_number_and_the_worker_ends_with_a_crash(tmp_path):
+    """Each leaves its mark on a Calc, so they share one of their own."""
+    book = scripted(FACTS | {"E1": f"={REORDER}", "F1": "=WORSTCASE_REORDER(A1,,C1,D1)"})
+    book["S"].protection.sheet = True
+    book.save(tmp_path / "b.xlsx")
     with running_calc(tmp_path, extension=True) as calc:
-        ask(calc)
+        calc.open(tmp_path / "b.xlsx")
+        assert calc.get("E1:F1") == [pytest.approx([35, "#N/A"])]
         assert processes(calc)
         (office,) = processes(calc, b"soffice.bin")
         os.kill(office, signal.SIGKILL)
@@ -202,7 +210,7 @@ def test_the_worker_does_not_outlive_a_crash(tmp_path):
 
 
 def test_install_convert_diagnose_and_uninstall(tmp_path, monkeypatch, capsys):
-    scripted(FACTS | {"E1": f"={REORDER}"}).save(tmp_path / "b.xlsx")
+    scripted(FACTS | {"E1": "=WORSTCASE_REORDER(A1,,C1,D1)"}).save(tmp_path / "b.xlsx")
 
     def converted():
         command = [find_office().soffice, "--headless", "--convert-to", "csv", "b.xlsx"]
@@ -211,7 +219,7 @@ def test_install_convert_diagnose_and_uninstall(tmp_path, monkeypatch, capsys):
 
     with throw_away_profile(tmp_path):
         assert main(["install", "--libreoffice"]) == 0
-        assert converted() == "35"
+        assert converted() == str(NO_MODE)
         assert [ok for ok, _, _ in libreoffice.diagnose()] == [True]
         with monkeypatch.context() as patch:
             patch.setattr(sys, "executable", str(tmp_path / "python"))

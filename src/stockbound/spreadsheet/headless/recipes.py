@@ -80,7 +80,7 @@ def _recipe(tree: Node) -> Recipe:
             if not is_function(name):
                 recipe.problem = recipe.problem or f"uses {name}, which recalc does not know"
             elif not takes(name, len(arguments)):
-                recipe.problem = recipe.problem or f"uses {name} with {len(arguments)} arguments"
+                recipe.problem = recipe.problem or f"gives {name} {len(arguments)} argument(s)"
             recipe.ours |= name in CATALOGUE
             recipe.random |= name in ("RAND", "RANDBETWEEN")
             recipe.roams |= name in ("OFFSET", "INDIRECT", ":")

@@ -46,15 +46,18 @@ def _wrapper(function: Function) -> str:
     # Numbered, because an argument's name may be a word of Basic. There is one too many, because
     # Basic would drop a surplus argument without a word.
     names = [f"value{number}" for number in range(1, len(function.arguments) + 2)]
-    passed = ", ".join(f"StockboundArgument({name})" for name in names)
-    return (
-        f"' {function.signature}\n"
-        f"Function {function.name}({', '.join(f'Optional {name}' for name in names)})\n"
-        f'    {function.name} = "#NAME?"\n'
-        "    On Error Resume Next\n"
-        f'    {function.name} = StockboundCall("{function.name}", Array({passed}))\n'
-        "End Function\n"
-    )
+    lines = [
+        f"' {function.signature}",
+        f"Function {function.name}({', '.join(f'Optional {name}' for name in names)})",
+        f"    Dim values({len(names) - 1})",
+        f'    {function.name} = "#NAME?"',
+        "    On Error GoTo failed",
+        *(f"    StockboundTake values, {place}, {name}" for place, name in enumerate(names)),
+        f'    {function.name} = StockboundCall("{function.name}", values)',
+        "failed:",
+        "End Function",
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _settings() -> str:

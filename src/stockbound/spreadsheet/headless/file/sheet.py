@@ -6,6 +6,8 @@ from datetime import datetime
 from enum import Enum, auto
 from math import isfinite
 
+from lxml import etree
+
 from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.headless.addresses import (
@@ -196,7 +198,7 @@ def _regular(data: bytes) -> str:
     return markup.serialised(root).decode()
 
 
-def _lead_with(element: markup.etree._Element, address: str) -> None:
+def _lead_with(element: etree._Element, address: str) -> None:
     others = {name: value for name, value in element.attrib.items() if name != "r"}
     element.attrib.clear()
     element.attrib.update({"r": address})

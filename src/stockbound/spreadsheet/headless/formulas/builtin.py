@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell
+from stockbound.spreadsheet.cells import Cell, CellError
 from stockbound.spreadsheet.headless.addresses import Position, contains, size
 from stockbound.spreadsheet.headless.file.workbook import Workbook
 from stockbound.spreadsheet.headless.formulas import values
@@ -51,6 +51,12 @@ class Builtins:
         given = [_argument(run, kind, node) for kind, node in zip(kinds, arguments, strict=True)]
         if name in _TOTALS and all(type(v) is not Area or size(v) <= _SMALL for v in given):
             return each(lambda: _TOTALS[name](_numbers(run, given, name == "COUNT")), [])
+        if name.endswith("IFS") or name == "SUMPRODUCT":
+            blocks = (v for v, kind in zip(given, kinds, strict=True) if kind not in _CONVERT)
+            if len(set(map(values.shape, blocks))) > 1:
+                return CellError.VALUE
+        if name in ("SUMIF", "AVERAGEIF") and len(given) == 3 and type(given[2]) is Area:
+            given[2] = _stretched(run, given[2], *values.shape(given[0]))
         singles = [
             i for i, kind in enumerate(kinds) if kind in _CONVERT and given[i] is not OMITTED
         ]
@@ -97,6 +103,12 @@ def _argument(run: "Evaluator", kind: str, node: Node) -> Any:
         with run.as_arrays():
             result = run.result(node)
     return result if type(result) is Area else run.read(result)
+
+
+def _stretched(run: "Evaluator", area: Area, height: int, width: int) -> Area:
+    """SUMIF adds as many cells as it tests, whatever the size of the range that it is given."""
+    whole = area._replace(bottom=area.top + height - 1, right=area.left + width - 1)
+    return area if whole == area else run.reach(whole)
 
 
 def _numbers(run: "Evaluator", given: list[Any], skip_errors: bool) -> list[float]:

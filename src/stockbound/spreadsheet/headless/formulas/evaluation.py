@@ -40,7 +40,7 @@ def is_function(name: str) -> bool:
 def takes(name: str, count: int) -> bool:
     """Whether a known function accepts this many arguments."""
     _, least, most = SCALARS.get(name) or FORMS.get(name) or (None, 0, 255)
-    return least <= count <= most and (count % 2 == 1 or name != "LET")
+    return least <= count <= most and count % 2 == {"LET": 1, "IFS": 0}.get(name, count % 2)
 
 
 class Evaluator:

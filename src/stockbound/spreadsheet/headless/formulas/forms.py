@@ -18,6 +18,7 @@ from stockbound.spreadsheet.headless.formulas.values import (
     first,
     joined,
     number,
+    shape,
     sound,
     text,
     truth,
@@ -221,7 +222,7 @@ def _spilled(run: "Run", anchor: Node) -> Area | CellError:
 @_form("OFFSET", 3, 5)
 def _offset(run: "Run", start: Node, *steps: Node) -> Area | CellError:
     area = _area(run, start)
-    numbers = [0, 0, area.bottom - area.top + 1, area.right - area.left + 1]
+    numbers = [0, 0, *shape(area)]
     for place, node in enumerate(steps):
         if node is not OMITTED:
             numbers[place] = int(number(run.single(node)))
@@ -293,10 +294,7 @@ def _column(run: "Run", reference: Node | None = None) -> Any:
 def _shape(run: "Run", block: Node) -> tuple[int, int]:
     with run.as_arrays():
         result = run.result(block)
-    if isinstance(result, Area):
-        return result.bottom - result.top + 1, result.right - result.left + 1
-    rows = as_grid(sound(run.read(result)))
-    return len(rows), len(rows[0])
+    return shape(result if isinstance(result, Area) else sound(run.read(result)))
 
 
 _form("ROWS", 1, 1)(lambda run, block: float(_shape(run, block)[0]))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from math import isfinite
 from typing import Any
 
+from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.headless.file.sheet import MAX_AREA
 from stockbound.spreadsheet.headless.formulas.nodes import NEGATE
@@ -111,6 +112,13 @@ def first(value: Value) -> Cell:
 
 def as_grid(value: Value) -> Grid:
     return value if isinstance(value, list) else [[value]]
+
+
+def shape(block: Value | Area) -> tuple[int, int]:
+    """The number of rows and of columns."""
+    if isinstance(block, Area):
+        return block.bottom - block.top + 1, block.right - block.left + 1
+    return len(as_grid(block)), len(as_grid(block)[0])
 
 
 def _applied(function: Callable[..., Any], values: Sequence[Value]) -> Value:

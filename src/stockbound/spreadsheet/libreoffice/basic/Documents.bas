@@ -15,6 +15,7 @@ Sub StockboundNotice(event)
         Exit Sub
     End If
     model = event.Source
+    If IsNull(model) Then Exit Sub
     If Not HasUnoInterfaces(model, "com.sun.star.sheet.XSpreadsheetDocument") Then Exit Sub
     StockboundChange model, "open"
     model.addModifyListener( _
@@ -42,16 +43,18 @@ Sub StockboundEvents_documentEventOccured(event)
     End Select
 End Sub
 
-Sub StockboundEdits_modified(event)
+' Calc puts off a cell until it is looked at. Asking for the errors looks at them all.
+Sub StockboundFinishComputing(model)
     Dim sheet
+    For Each sheet In model.Sheets
+        sheet.queryFormulaCells(com.sun.star.sheet.FormulaResult.ERROR)
+    Next
+End Sub
+
+Sub StockboundEdits_modified(event)
     If StockboundBusy Then Exit Sub
-    If IsNull(StockboundConnection) Then
-        ' Perhaps a first call has been typed. Calc puts off a cell until it is looked at, and
-        ' asking for the errors looks at them all.
-        For Each sheet In event.Source.Sheets
-            sheet.queryFormulaCells(com.sun.star.sheet.FormulaResult.ERROR)
-        Next
-    End If
+    ' Perhaps a first call has been typed, which starts the worker.
+    If IsNull(StockboundConnection) Then StockboundFinishComputing event.Source
     If Not IsNull(StockboundConnection) Then StockboundChange event.Source, "edit"
     StockboundSawZero = False
 End Sub
@@ -64,7 +67,9 @@ End Sub
 
 ' Our changes are neither a step to undo nor a reason to ask about saving.
 Sub StockboundChange(model, occasion As String)
-    Dim wasModified As Boolean
+    Dim wasModified As Boolean, couldChange As Boolean
+    couldChange = model.IsChangeReadOnlyEnabled
+    model.IsChangeReadOnlyEnabled = True  ' in memory only: a read-only file stays as it is
     wasModified = model.isModified()
     StockboundBusy = True
     model.getUndoManager().lock()
@@ -76,6 +81,7 @@ Sub StockboundChange(model, occasion As String)
     End If
     If model.isModified() And Not wasModified Then model.setModified(False)
 finish:
+    model.IsChangeReadOnlyEnabled = couldChange
     model.getUndoManager().unlock()
     StockboundBusy = False
 End Sub
@@ -101,6 +107,7 @@ Sub StockboundRestoreLambdas(model)
     Dim names, found, kept As New Collection
     names = model.NamedRanges.getElementNames()
     If InStr(Join(names), ASIDE) = 0 Then Exit Sub
+    StockboundFinishComputing model
     For Each found In StockboundFind(model, "", names)
         If found(2) Then
             kept.Add Array(found(0), found(0).getArrayTokens(), True)
@@ -119,7 +126,13 @@ Sub StockboundSpellOutBlanks(model, thorough As Boolean)
     Dim found, pattern As String
     If Not thorough Then pattern = "(\s*[;,]|.*([;,]\s*[;,)]|LOOKUP\())"
     For Each found In StockboundFind(model, pattern, Array())
-        If found(2) Then found(0).setArrayFormula(found(1)) Else found(0).setFormula(found(1))
+        If found(0).CellProtection.IsLocked And found(0).getSpreadsheet().isProtected() Then
+            StockboundDoubtZero = True
+        ElseIf found(2) Then
+            found(0).setArrayFormula(found(1))
+        Else
+            found(0).setFormula(found(1))
+        End If
     Next
 End Sub
 

@@ -6,6 +6,8 @@ Global StockboundSpareStreams
 Global StockboundFailedAt As Date
 ' Whether a call got a bare 0 that may have been a blank, since that was last looked into.
 Global StockboundSawZero As Boolean
+' Whether a protected sheet kept a blank from being spelled out, so that no bare 0 can be trusted.
+Global StockboundDoubtZero As Boolean
 
 Const NUMBER_TAG = 0
 Const TEXT_TAG = 1
@@ -17,10 +19,11 @@ Const PAUSE = 3
 Const PASSWORD_LENGTH = 32
 
 Function StockboundCall(functionName As String, values)
-    Dim value
-    For Each value In values
-        If VarType(value) = 5 Then
-            If value = 0 Then StockboundSawZero = True
+    Dim i As Long
+    For i = 0 To UBound(values)  ' For Each stumbles over an array of two dimensions
+        If VarType(values(i)) = 5 Then
+            If values(i) = 0 Then StockboundSawZero = True
+            If values(i) = 0 And StockboundDoubtZero Then values(i) = "#N/A"
         End If
     Next
     StockboundCall = StockboundAsk(functionName, values)
@@ -109,13 +112,13 @@ failed:
 End Sub
 
 Sub StockboundWrite(writer, value)
-    Dim item, r As Long, c As Long
+    Dim r As Long, c As Long
     If IsArray(value) Then
         writer.writeByte(LIST_TAG)
         writer.writeLong(UBound(value) - LBound(value) + 1)
         If LBound(value) = 0 Then
-            For Each item In value
-                StockboundWrite writer, item
+            For r = 0 To UBound(value)
+                StockboundWrite writer, value(r)
             Next
         Else  ' an array from a formula has two dimensions, which count from 1
             For r = 1 To UBound(value, 1)

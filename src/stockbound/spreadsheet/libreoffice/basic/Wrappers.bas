@@ -2,14 +2,14 @@
 ' An add-in would get a blank cell as 0. Only Basic, with VBA support, gets the cell itself.
 Option VBASupport 1
 
-Private Function StockboundArgument(Optional value)
+Private Sub StockboundTake(values, place As Integer, Optional value)
     Dim cells As Object
     If IsMissing(value) Then
-        StockboundArgument = ""
+        values(place) = ""
     ElseIf TypeName(value) = "Range" Then
         Set cells = value
-        Set StockboundArgument = cells.CellRange
+        Set values(place) = cells.CellRange
     Else
-        StockboundArgument = value
+        values(place) = value
     End If
-End Function
+End Sub
