@@ -163,12 +163,13 @@ def test_ranges_spill_and_a_bad_row_spoils_only_itself(saved):
     sheet.put(1, 3, "=WORSTCASE_REORDER(A1:A5, 32, 50, {2.25, 1})")
     sheet.put(1, 6, "=EXPLAIN_FACTS(A1:A5, 32, 50)")
     sheet.put(1, 8, "=WORSTCASE_REORDER(A1:A5, 32, A1:A2, 1)")
+    sheet.put(1, 9, "=WORSTCASE_DISTRIBUTION(A1:A2, 32, 50, 35)")
     sheet.model.evaluate()
     assert sheet.block(1, 3, 5, 2) == call(
         CATALOGUE["WORSTCASE_REORDER"], means, 32, 50, [[2.25, 1]]
     )
     assert sheet.block(1, 6, 5, 1) == call(CATALOGUE["EXPLAIN_FACTS"], means, 32, 50)
-    assert sheet.block(1, 8, 1, 1) == [["#VALUE!"]]
+    assert sheet.block(1, 8, 1, 2) == [["#VALUE!", "#VALUE!"]]
 
 
 @pytest.mark.parametrize("name", PUBLIC)
