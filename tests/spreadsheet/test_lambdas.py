@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from openpyxl.utils import FORMULAE  # the functions of Excel 2007
 
+from stockbound.cells import CellError
 from stockbound.cli.main import main
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.lambdas import defined_names
 from tests.bounds.samples import FACT_SETS, random_facts, row
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from stockbound.cells import ERRORS
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import ERRORS
 from stockbound.spreadsheet.reference import example_arguments, reference
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "functions.md"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from stockbound import InputError
-from stockbound.spreadsheet.cells import CellError
+from stockbound.cells import CellError
 from stockbound.tables.column import Column
 from stockbound.tables.numbers import parse_number, parse_numbers
 

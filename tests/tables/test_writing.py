@@ -9,7 +9,7 @@ import pytest
 from lxml import etree
 
 from stockbound import FileError, InputError
-from stockbound.spreadsheet.cells import CellError
+from stockbound.cells import CellError
 from stockbound.tables.fields import SKU
 from stockbound.tables.formats import xlsx_output
 from stockbound.tables.table import Table

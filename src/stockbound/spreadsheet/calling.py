@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from stockbound.bounds.rows import Refusals, refuse
+from stockbound.cells import ERRORS, Cell, CellError, Grid
 from stockbound.errors import InputError
-from stockbound.spreadsheet.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.declaration import Argument, Function, Kind, Result
 
 _WHOLE = (Kind.RANGE, Kind.CHOICE)  # one value for the call, not one a row

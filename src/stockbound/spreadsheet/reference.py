@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
+from stockbound.cells import Cell
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.declaration import Function, Kind, Result
 from stockbound.spreadsheet.lambdas import defined_names
 

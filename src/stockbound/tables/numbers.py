@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from stockbound.cells import ERRORS
 from stockbound.errors import InputError
-from stockbound.spreadsheet.cells import ERRORS
 from stockbound.tables.column import Cell, Column, Uncomputed, trimmed
 
 # How databases, R, pandas and people write "not known". A dash is not here: in an accounting

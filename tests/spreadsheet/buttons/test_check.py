@@ -2,9 +2,9 @@
 
 import openpyxl
 
+from stockbound.cells import CellError
 from stockbound.spreadsheet.buttons.actions.check import HEADINGS, check_inputs
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
 from tests.spreadsheet.template.books import template

@@ -6,9 +6,9 @@ from unittest.mock import MagicMock, patch
 
 import pytest
 
+from stockbound.cells import CellError
 from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.registry import all_buttons
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.excel.live import LiveBook
 from stockbound.spreadsheet.excel.values import from_excel
 from tests.spreadsheet.excel.windows import Com, excel_with_our_vba, xlwings_book

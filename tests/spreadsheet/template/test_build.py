@@ -10,9 +10,9 @@ import openpyxl
 import pytest
 from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
 
+from stockbound.cells import ERRORS
 from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import ERRORS
 from stockbound.spreadsheet.excel.inspection import inspect_book
 from stockbound.spreadsheet.excel.settings import interpreter_key
 from stockbound.spreadsheet.headless import recalc

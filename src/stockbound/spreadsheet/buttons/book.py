@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple, Protocol
 
-from stockbound.spreadsheet.cells import Cell, Grid
+from stockbound.cells import Cell, Grid
 
 
 class Area(NamedTuple):

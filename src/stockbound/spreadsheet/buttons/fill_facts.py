@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from stockbound.cells import Cell, Grid
 from stockbound.errors import InputError
 from stockbound.planning.from_history import SETTINGS as PER_SKU
 from stockbound.planning.from_history import with_facts
@@ -17,7 +18,6 @@ from stockbound.planning.plan import FIELDS
 from stockbound.spreadsheet.buttons import history_sheets as sheets
 from stockbound.spreadsheet.buttons.book import Area, Book, fill
 from stockbound.spreadsheet.buttons.registry import Outcome
-from stockbound.spreadsheet.cells import Cell, Grid
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.history.fields import TIMES
 from stockbound.tables.history.model import History, HistoryOptions, counted

@@ -6,9 +6,9 @@ find their answers. The other half is ``workbook/vba/StockboundExchange.bas``, w
 spelling. An answer is filed under its arguments, so a changed input never shows an old result.
 """
 
+from stockbound.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.excel.values import ERROR_CODES
 
 SHEET = "stockbound.calls"

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from stockbound.cells import Cell, CellError, Grid
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.values import from_excel
 

@@ -6,7 +6,7 @@ from typing import Any
 import xlwings
 from xlwings.conversion import Converter
 
-from stockbound.spreadsheet.cells import Grid
+from stockbound.cells import Grid
 from stockbound.spreadsheet.declaration import Function
 from stockbound.spreadsheet.excel.values import from_excel
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from stockbound.spreadsheet.cells import Cell, CellError
+from stockbound.cells import Cell, CellError
 
 # The numbers of VBA's CVErr.
 ERROR_CODES = {

@@ -3,9 +3,9 @@
 from math import isfinite
 from numbers import Real
 
+from stockbound.cells import Cell, CellError, Grid
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.headless.addresses import (
     Position,
     address,

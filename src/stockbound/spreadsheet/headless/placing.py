@@ -2,8 +2,8 @@
 
 from math import isclose
 
+from stockbound.cells import Cell
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.headless.addresses import (
     Position,
     cells_text,

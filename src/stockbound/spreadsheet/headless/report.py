@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from stockbound.cells import Cell
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.registry import Outcome
-from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.headless.addresses import address, positions, size
 from stockbound.spreadsheet.headless.book import FileBook
 from stockbound.spreadsheet.headless.file.sheet import Formula

@@ -10,9 +10,9 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
+from stockbound.cells import CellError
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.libreoffice import wire
 from stockbound.spreadsheet.libreoffice.blanks import with_blanks
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
+from stockbound.cells import Cell
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import POSITIVE, Input, Rule
 

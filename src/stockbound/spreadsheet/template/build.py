@@ -9,11 +9,11 @@ from tempfile import TemporaryDirectory
 
 from xlsxwriter import Workbook
 
+from stockbound.cells import Cell
 from stockbound.errors import FileError, InputError
 from stockbound.files import check_writable, replacing
 from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.settings import add_settings
 from stockbound.spreadsheet.excel.vba import add_project

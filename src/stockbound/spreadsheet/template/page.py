@@ -13,7 +13,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_rowcol_to_cell
 
-from stockbound.spreadsheet.cells import Cell
+from stockbound.cells import Cell
 from stockbound.spreadsheet.template.parts import (
     ANYTHING,
     NOT_NEGATIVE,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from stockbound.spreadsheet.cells import Cell
+from stockbound.cells import Cell
 from stockbound.spreadsheet.template.style import GENERAL
 
 if TYPE_CHECKING:

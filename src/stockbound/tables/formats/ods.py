@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from stockbound.spreadsheet.cells import ERRORS
+from stockbound.cells import ERRORS
 from stockbound.tables import limits
 from stockbound.tables.archive import password_error
 from stockbound.tables.column import Cell, Column, Uncomputed

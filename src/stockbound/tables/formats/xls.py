@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xlrd
 
-from stockbound.spreadsheet.cells import ERRORS, CellError
+from stockbound.cells import ERRORS, CellError
 from stockbound.tables.archive import ole_contents, password_error
 from stockbound.tables.column import Cell, Column, padded_code
 from stockbound.tables.sheet import Sheet

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xlsxwriter
 
+from stockbound.cells import CellError
 from stockbound.errors import InputError
-from stockbound.spreadsheet.cells import CellError
 from stockbound.tables.column import Cell, cell_text, column_letter
 from stockbound.tables.display import Displayed, displayed
 from stockbound.tables.formats.xlsx_charts import make_chart

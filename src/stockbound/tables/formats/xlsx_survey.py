@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stockbound.cells import ERRORS, CellError
 from stockbound.errors import FileError
-from stockbound.spreadsheet.cells import ERRORS, CellError
 from stockbound.tables import limits
 from stockbound.tables.column import Cell, Uncomputed, column_letter
 

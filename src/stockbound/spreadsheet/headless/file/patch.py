@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 
+from stockbound.cells import CellError
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.headless.addresses import (
     Position,
     cells_text,

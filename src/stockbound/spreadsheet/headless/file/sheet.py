@@ -8,8 +8,8 @@ from math import isfinite
 
 from lxml import etree
 
+from stockbound.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.headless.addresses import (
     Position,
     column_letters,

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from stockbound.cells import CellError
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import CellError
 from stockbound.spreadsheet.declaration import Function, Kind, Result
 from stockbound.spreadsheet.headless.formulas.values import Value, as_grid
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from stockbound.cells import Cell, CellError
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, CellError
 from stockbound.spreadsheet.headless.addresses import Position, contains, size
 from stockbound.spreadsheet.headless.file.workbook import Workbook
 from stockbound.spreadsheet.headless.formulas import values

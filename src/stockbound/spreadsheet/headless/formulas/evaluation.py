@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from stockbound.cells import Cell, CellError
 from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import Cell, CellError
 from stockbound.spreadsheet.headless.addresses import LAST_COLUMN, LAST_ROW, size
 from stockbound.spreadsheet.headless.file.sheet import Entry, Formula
 from stockbound.spreadsheet.headless.file.workbook import Workbook

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from stockbound.cells import Cell, CellError
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, CellError
 from stockbound.spreadsheet.headless.addresses import enclosing, on_sheet, overlap, size
 from stockbound.spreadsheet.headless.file.sheet import Entry
 from stockbound.spreadsheet.headless.formulas import nodes

@@ -5,8 +5,8 @@ from typing import Any
 
 import formualizer
 
+from stockbound.cells import Cell, CellError
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, CellError
 from stockbound.spreadsheet.headless.addresses import Position, cells_text
 from stockbound.spreadsheet.headless.file.workbook import Workbook
 from stockbound.spreadsheet.headless.formulas.nodes import OMITTED

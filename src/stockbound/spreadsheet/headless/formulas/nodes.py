@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from stockbound.cells import Cell, Grid
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, Grid
 from stockbound.spreadsheet.headless.addresses import LAST_COLUMN, LAST_ROW
 
 # A row or column number as ``offset + moves * own``, where ``own`` is that of the formula's cell

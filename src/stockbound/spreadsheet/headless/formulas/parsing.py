@@ -3,8 +3,8 @@
 import re
 from math import isfinite
 
+from stockbound.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import ERRORS, Cell, CellError, Grid
 from stockbound.spreadsheet.headless.addresses import (
     LAST_COLUMN,
     LAST_ROW,

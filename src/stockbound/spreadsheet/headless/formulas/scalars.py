@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
-from stockbound.spreadsheet.cells import Cell, CellError
+from stockbound.cells import Cell, CellError
 from stockbound.spreadsheet.headless.formulas.values import (
     OPERATORS,
     CannotCompute,

@@ -2,7 +2,7 @@
 
 import re
 
-from stockbound.spreadsheet.cells import CellError
+from stockbound.cells import CellError
 from stockbound.spreadsheet.headless.file.workbook import Table
 from stockbound.spreadsheet.headless.formulas.nodes import Constant, Node, Reference, Unknown, fixed
 

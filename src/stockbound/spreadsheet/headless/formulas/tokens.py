@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from stockbound.spreadsheet.cells import ERRORS
+from stockbound.cells import ERRORS
 from stockbound.spreadsheet.headless.addresses import (
     LAST_COLUMN,
     LAST_ROW,

@@ -7,8 +7,8 @@ from decimal import Decimal
 from math import isfinite
 from typing import Any
 
+from stockbound.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.headless.file.sheet import MAX_AREA
 from stockbound.spreadsheet.headless.formulas.nodes import NEGATE
 

@@ -1,7 +1,7 @@
 """Budget: sharing money for stock among SKUs."""
 
+from stockbound.cells import Cell
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.cells import Cell
 from stockbound.spreadsheet.template.answers import FIGURE, Spilled, call, status
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import ANYTHING, POSITIVE, SHARE, Series, Sheet
