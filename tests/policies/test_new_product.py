@@ -48,6 +48,16 @@ def test_cheap_shortage_gives_the_boundary_answer(method):
 
 
 @pytest.mark.parametrize("method", ["convolution", "paper"])
+def test_a_long_lead_time_does_not_lead_to_the_boundary(method):
+    estimates = (100, 140, 180), (70, 73, 76)
+    costs = {"holding": 10, "ordering": 50, "shortage": 1, "periods_per_year": 365}
+    policy = sb.new_product(*estimates, **costs, method=method)
+    chance = sb.lead_time_demand(*estimates).stockout_probability(policy.reorder_point)
+    assert policy.order_qty == approx(chance * 140 * 365 / 10, rel=0.05)  # Q1 = Q2
+    assert policy.safety_stock > 0
+
+
+@pytest.mark.parametrize("method", ["convolution", "paper"])
 @pytest.mark.parametrize("lead_time", [0, 2.5])
 def test_certain_demand_gives_the_economic_order_quantity(method, lead_time):
     policy = sb.new_product(10, lead_time, **COSTS, method=method)

@@ -23,7 +23,7 @@ def random_costs(count, seed=1):
 
 
 def brute_force(facts, costs, fill_rate=0.0):
-    """The least worst cost over a grid of r and, where the mean is not known, of Q."""
+    """The least worst cost at each r of a grid; where the mean is not known, Q has a grid too."""
     demand = sb.Demand(**facts)
     yearly, holding, ordering, shortage = costs.values()
     top = facts.get("high") or facts["mean"] + 80 * facts["sd"]
@@ -41,7 +41,15 @@ def brute_force(facts, costs, fill_rate=0.0):
         holding * (qty / 2 + levels - mean) + (ordering + shortage * short) * yearly / qty
         for mean, short in cases
     ]
-    return np.max(cost, axis=0).min()
+    return np.atleast_2d(np.max(cost, axis=0)).min(axis=0)
+
+
+def true_cost_at_zero(mean, costs):
+    """Ordering only when stock runs out, with holding charged on the stock really there."""
+    yearly, holding, ordering, shortage = costs.values()
+    qty = np.geomspace(1, 1e6, 100_001)
+    on_hand = np.maximum(qty - mean, 0) ** 2 / (2 * qty)
+    return (holding * on_hand + (ordering + shortage * mean) * yearly / qty).min()
 
 
 def test_the_textbook_example_in_the_worst_case_and_under_the_normal():
@@ -61,8 +69,24 @@ def test_no_pair_on_a_grid_is_cheaper(kind, fill_rate):
     facts, costs = random_facts(kind, 20), random_costs(20)
     policy = sb.worst_case_qr(sb.Demand(**facts), **costs, fill_rate=fill_rate)
     for row, cost in enumerate(policy.yearly_cost):
-        assert cost <= brute_force(one(facts, row), one(costs, row), fill_rate or 0) + 1e-8
+        grid = brute_force(one(facts, row), one(costs, row), fill_rate or 0)
+        if grid.argmin() == 0 and policy.reorder_point[row] > 0 and "mean" in facts:
+            # The formula flatters r = 0. The answer must be its best dip, and truly the cheaper.
+            assert cost < true_cost_at_zero(facts["mean"][row], one(costs, row))
+            grid = grid[np.flatnonzero(np.diff(grid) < 0)[0] :]
+        assert cost <= grid.min() + 1e-8
     assert (policy.fill_rate >= (fill_rate or 0) - 1e-12).all()
+
+
+def test_a_long_lead_time_does_not_lead_to_the_boundary():
+    """The formula gives r = 0 a cost of 250, though every unit is then short, for 50,000."""
+    costs = {"yearly_demand": 50_000, "holding": 10, "ordering": 50, "shortage": 1}
+    policy = sb.worst_case_qr(sb.Demand(mean=10_000, sd=200), **costs)
+    # At r = 10,150 Scarf's bound is 50 units, with a slope of 0.2 = Q holding / (shortage demand).
+    assert (policy.reorder_point, policy.order_qty) == approx((10_150, 1000))
+    assert not policy.boundary
+    normal = policy.normal  # as stockpyl's r_q_eil_approximation
+    assert (normal.reorder_point, normal.order_qty) == approx((10195.4795, 820.9308))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -23,6 +23,16 @@ def require(refusals: Refusals | None, what: str, value: Numbers, *, zero: bool 
     )
 
 
+def overlooked_at_zero(quantity: Numbers, mean: Numbers) -> Numbers:
+    """The least by which the formula understates the cost at r = 0, in units held for a year.
+
+    It counts backorders as negative stock, which leaves out at least mean^2 / 2Q units. With Q
+    chosen anew for that, the cost is holding (hypot(mean, Q) - mean), not holding (Q - mean). So
+    with a long lead time r = 0 can seem to beat a sound interior optimum, and does not.
+    """
+    return np.hypot(mean, quantity) - quantity
+
+
 def check_costs(
     refusals: Refusals | None, holding: Numbers, ordering: Numbers, shortage: Numbers
 ) -> None:

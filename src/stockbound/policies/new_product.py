@@ -15,7 +15,7 @@ from stockbound.demand.simulation import check_sampling, simulate_lead_time_dema
 from stockbound.demand.tabulated import LeadTimeDemand
 from stockbound.demand.triangle import Triangle, check_demand, check_lead_time, three_points
 from stockbound.errors import InputError
-from stockbound.policies.costs import Rates, check_costs, require
+from stockbound.policies.costs import Rates, check_costs, overlooked_at_zero, require
 from stockbound.policies.qr import QRPolicy, Risk, worst_case_qr
 
 if TYPE_CHECKING:
@@ -164,7 +164,9 @@ def _from_estimates(row: list[float], method: str, draws: int, seed: int) -> lis
 def _scan(total: LeadTimeDemand, rates: Rates) -> float:
     """The cheapest tabulated level, moved within the next cell to where Q1 equals Q2."""
     quantities = rates.order_qty(total.shortages)
-    at = int((total.levels + quantities).argmin())  # the cost is holding * (r - mean + Q1)
+    costs = total.levels + quantities  # the cost is holding * (r - mean + Q1)
+    falls = np.flatnonzero(np.diff(costs) < 0)  # a rise from the start leads only to the boundary
+    at = falls[0] + costs[falls[0] :].argmin() if falls.size else 0
     near = slice(max(at - 1, 0), at + 2)
     excess = quantities[near] - rates.balancing_qty(total.exceeded[near])
     return float(np.interp(0, np.maximum.accumulate(excess), total.levels[near]))
@@ -178,6 +180,8 @@ def _bisect(total: LeadTimeDemand, rates: Rates) -> float:
         return rates.order_qty(total.shortage(level)) - balancing
 
     low, high = total.levels[excess(total.levels).argmin()], total.levels[-1]
+    if excess(low) >= 0:
+        return float(total.levels[0])
     for _ in range(40):
         middle = (low + high) / 2
         low, high = (middle, high) if excess(middle) < 0 else (low, middle)
@@ -192,7 +196,10 @@ def _report(
 ) -> list[float]:
     """The fields of NewProduct, for ``level`` or for 0 if that is cheaper."""
     short = total.shortage(level)
-    if rates.order_qty(total.mean) <= level + rates.order_qty(short):
+    at_zero = rates.order_qty(total.mean)
+    if rates.order_qty(short) < rates.balancing_qty(1.0):  # the cost has a dip at this level
+        at_zero += overlooked_at_zero(at_zero, total.mean)
+    if at_zero <= level + rates.order_qty(short):
         level, short = 0.0, total.mean
     quantity, safety = float(rates.order_qty(short)), level - total.mean
     cost, fill = rates.yearly_cost(quantity, safety, short), max(1 - short / quantity, 0)

@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 from stockbound.bounds.demand import Demand
 from stockbound.bounds.rows import Numbers, Refusals, refuse
 from stockbound.policies.batch import Batch
-from stockbound.policies.costs import Rates, check_costs, require
+from stockbound.policies.costs import Rates, check_costs, overlooked_at_zero, require
 from stockbound.policies.extremes import Extremes, Outcome
-from stockbound.policies.search import ALL, cheapest_level
+from stockbound.policies.search import ALL, cheapest_level, first_descent
 
 
 @dataclass(frozen=True)
@@ -152,17 +152,32 @@ class _Problem:
         centre = extremes.high_mean
         # Above this, holding the safety stock alone costs more than ordering at the mean does.
         useful = centre + np.maximum(self._at(centre)[0] / rates.holding - rates.order_qty(0), 0)
-        level = cheapest_level(
-            lambda level, rows: self._at(level, rows)[0],
+        span = (
             np.fmin(useful, extremes.demand.high),
             (extremes.low_mean + centre) / 2,
             extremes.spread,
-            extremes.corners,
         )
+        level = cheapest_level(lambda x, rows: self._at(x, rows)[0], *span, extremes.corners)
+        by_cost = (centre > 0) & np.isnan(self.fill_rate)
+        if (doubted := np.flatnonzero(by_cost & (level == 0))).size:
+            level[doubted] = self._interior(doubted, *(x[doubted] for x in span))
         cost, quantity, short = self._at(level)
-        boundary = (level == 0) & (centre > 0) & np.isnan(self.fill_rate)
+        boundary = by_cost & (level == 0)
         fill = np.maximum(1 - short / quantity, 0)
         return [quantity, level, cost, level - extremes.demand.mean, short, fill, boundary]
+
+    def _interior(self, rows: Numbers, top: Numbers, centre: Numbers, spread: Numbers) -> Numbers:
+        """For rows whose formula is least at 0: a later dip that is truly cheaper, or else 0."""
+
+        def cost(level: Numbers, among: Any) -> Numbers:
+            return self._at(level, rows[among])[0]
+
+        bottom = np.nan_to_num(first_descent(cost, top, centre, spread))
+        corners = [corner[rows] for corner in self.extremes.corners]
+        dip = cheapest_level(cost, top, centre, spread, corners, bottom)
+        at_zero, quantity, short = self._at(np.zeros(len(rows)), rows)
+        at_zero += self.rates.holding[rows] * overlooked_at_zero(quantity, short)
+        return np.where(cost(dip, ALL) < at_zero, dip, 0.0)
 
     def _at(self, level: Numbers, rows: Any = ALL) -> tuple[Numbers, Numbers, Numbers]:
         """The least worst cost at this reorder point, its Q, and the worst shortage."""

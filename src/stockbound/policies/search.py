@@ -21,26 +21,45 @@ def cheapest_level(
     centre: Numbers,
     spread: Numbers,
     corners: Sequence[Numbers] = (),
+    bottom: Numbers = 0.0,
 ) -> Numbers:
-    """The level from 0 to ``top`` of least cost.
+    """The level from ``bottom`` to ``top`` of least cost.
 
-    The search looks most closely within a few ``spread`` of ``centre``. Where 0 or one of the
-    ``corners`` costs no more than the level found, the answer is exactly that, the last winning.
+    The search looks most closely within a few ``spread`` of ``centre``. Where ``bottom`` or one of
+    the ``corners`` costs no more than the level found, the answer is exactly that, the last winning.
     """
-    start = np.arcsinh(-centre / spread)
+    bottom = np.broadcast_to(bottom, top.shape)
+    level = _ruler(bottom, top, centre, spread)
+    share, least = lowest(lambda share, rows: cost(level(share, rows), rows), len(top))
+    best = level(share, ALL)
+    for corner in (*corners, bottom):
+        there = cost(np.fmin(corner, top), ALL)
+        wins = (bottom <= corner) & (corner <= top) & (there <= least + 4e-15 * abs(least))
+        best, least = np.where(wins, corner, best), np.where(wins, there, least)
+    return best
+
+
+def first_descent(cost: Cost, top: Numbers, centre: Numbers, spread: Numbers) -> Numbers:
+    """The first level above 0 from which the cost falls; NaN where it only rises."""
+    count, steps = len(top), 128
+    rows, shares = np.repeat(np.arange(count), steps + 1), np.linspace(0, 1, steps + 1)
+    levels = _ruler(np.zeros(count), top, centre, spread)(np.tile(shares, count), rows)
+    values = cost(levels, rows).reshape(count, -1)
+    falls = np.diff(values) < -1e-12 * abs(values).max(axis=1, keepdims=True)
+    first = levels.reshape(count, -1)[np.arange(count), falls.argmax(axis=1)]
+    return np.where(falls.any(axis=1), first, np.nan)
+
+
+def _ruler(bottom: Numbers, top: Numbers, centre: Numbers, spread: Numbers) -> Cost:
+    """From shares of the way, 0 to 1, to levels that lie closest together around ``centre``."""
+    start = np.arcsinh((bottom - centre) / spread)
     length = np.arcsinh((top - centre) / spread) - start
 
     def level(share: Numbers, rows: Any) -> Numbers:
         free = centre[rows] + spread[rows] * np.sinh(start[rows] + share * length[rows])
-        return np.minimum(np.maximum(free, 0), top[rows])
+        return np.minimum(np.maximum(free, bottom[rows]), top[rows])
 
-    share, least = lowest(lambda share, rows: cost(level(share, rows), rows), len(top))
-    best = level(share, ALL)
-    for corner in (*corners, np.zeros_like(top)):
-        there = cost(np.fmin(corner, top), ALL)
-        wins = (corner <= top) & (there <= least + 4e-15 * abs(least))
-        best, least = np.where(wins, corner, best), np.where(wins, there, least)
-    return best
+    return level
 
 
 def lowest(cost: Cost, count: int, cells: int = 16, steps: int = 36) -> tuple[Numbers, Numbers]:
