@@ -41,3 +41,22 @@ def test_figure_1():
 def test_figure_2(d, m, points, quantity, value):
     found = sb.newsvendor_milp(SHIFTED, overage=d, underage=m, points=points).solve()
     assert (found.level, found.objective) == approx((quantity, value))
+
+
+@pytest.mark.parametrize(
+    "d, m, best, worst",
+    [(0.35, 0.55, (30, 10.5), (23.223, 13.2048)), (0.70, 0.20, (13.333, 15.3333), (0, 18))],
+)
+def test_section_4(d, m, best, worst):
+    """The paper minimises d Q + (m + d) E(X - Q)+, which is our cost plus d times the mean."""
+    answer = sb.newsvendor(SHIFTED, overage=d, underage=m)
+    assert (answer.best.quantity, answer.best.cost + 20 * d) == approx(best, abs=1e-3)
+    assert (answer.worst.quantity, answer.worst.cost + 20 * d) == approx(worst, abs=1e-3)
+
+
+@pytest.mark.parametrize("facts", [{"mode": 32}, {"mode": 22, "sd": 10}])
+def test_with_a_mode_the_milp_comes_close_from_above(facts):
+    demand = sb.Demand(high=50, mean=25, **facts)
+    grid = sb.newsvendor_milp(demand, overage=1, underage=3, points=25).solve()
+    best = sb.newsvendor(demand, overage=1, underage=3).best
+    assert -1e-6 <= grid.objective - 25 - best.cost < 0.15

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stockbound.bounds.elementwise import where
 from stockbound.bounds.rows import Numbers
 from stockbound.errors import InputError
 
@@ -28,8 +29,7 @@ def bisect(
     for _ in range(int(np.ceil(-np.log2(tolerance)))):
         middle = (least + most) / 2
         meets = bound(middle) <= target
-        least, most = np.where(meets, least, middle)[()], np.where(meets, middle, most)[()]
-    untouched = least == start
-    if np.any(untouched):
-        most = np.where(untouched & (bound(start) <= target), start, most)[()]
+        least, most = where(meets, least, middle), where(meets, middle, most)
+    if np.any(untouched := least == start):
+        most = where(untouched & (bound(start) <= target), start, most)
     return most

@@ -84,8 +84,8 @@ class Demand:
         mode: ArrayLike | None = None,
         refusals: Refusals | None = None,
     ) -> None:
-        a, b, *others = broadcast(low=low, high=high, mean=mean, sd=sd, mode=mode)
-        facts = where(a == a, a, 0.0), where(b == np.inf, np.nan, b), *others
+        a, b, mean, sd, mode = broadcast(low=low, high=high, mean=mean, sd=sd, mode=mode)
+        facts = where(a == a, a, 0.0), where(b == np.inf, np.nan, b), mean, sd, mode
         with np.errstate(all="ignore"):
             self._standard, self._unit = standardise(*facts, refusals=refusals)
         self.low, self.high, self.mean, self.sd, self.mode = map(plain, facts)

@@ -21,7 +21,7 @@ def where(condition: Any, yes: Numbers, no: Numbers) -> Numbers:
     return np.float64(chosen) if type(chosen) is float else chosen  # Python's would raise on x / 0
 
 
-def some(condition: Any) -> bool:
+def some(condition: Any) -> Any:
     return condition.any() if type(condition) is _ARRAY else condition
 
 

@@ -76,7 +76,7 @@ def _side(measure: Callable[[Numbers], Bounds], worst: bool, level: Numbers) -> 
 def _row_by_row(demand: Demand, targets: Targets, solve: Callable[..., Numbers]) -> Bounds:
     """Both sides are solved at once, so that a row the grid cannot hold is refused now."""
     z, p = np.broadcast_arrays(*targets)
-    facts = {
+    facts: dict[str, Numbers] = {
         name: np.broadcast_to(getattr(demand, name), z.shape)
         for name in ("low", "high", "mean", "sd", "mode")
     }

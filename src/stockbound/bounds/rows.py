@@ -31,7 +31,7 @@ def as_numbers(name: str, value: ArrayLike | None) -> Numbers:
         return np.float64(value)
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         array = np.asarray(value)
         if array.dtype.kind not in "fiuO" or (
             array.dtype.kind == "O" and any(isinstance(v, str | bool) for v in array.flat)
