@@ -26,7 +26,7 @@ def cheapest_level(
     """The level from ``bottom`` to ``top`` of least cost.
 
     The search looks most closely within a few ``spread`` of ``centre``. Where ``bottom`` or one of
-    the ``corners`` costs no more than the level found, the answer is exactly that, the last winning.
+    the ``corners`` costs no more than the level found, the answer is just that, the last winning.
     """
     bottom = np.broadcast_to(bottom, top.shape)
     level = _ruler(bottom, top, centre, spread)
