@@ -161,3 +161,30 @@ def test_only_a_long_run_shows_progress(plan, monkeypatch):
     assert "Estimating" not in plan(HISTORY, *TARGET)[2]
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     assert "Estimating: 100%" in plan(HISTORY, *TARGET)[2]
+
+
+def test_a_plan_of_refused_rows_alone_gives_their_reasons(plan):
+    status, rows, _ = plan(HISTORY, *TARGET, skus="sku,high\n0017,5\n")
+    assert status == 1
+    assert "the mean must be between 0 and 5" in rows["0017"]["note"]
+
+
+def test_an_item_lists_min_and_max_are_stock_levels(plan):
+    skus = "sku,Min,Max,Delivery time\n0017,5,40,3\n"
+    _, rows, said = plan(HISTORY, *TARGET, skus=skus)
+    assert rows["0017"]["high"] == plan(HISTORY, *TARGET)[1]["0017"]["high"] != "40"
+    assert "not read: Min, Max, Delivery time" in said
+    assert plan(HISTORY, *TARGET, "--column", "high=Max", skus=skus)[1]["0017"]["high"] == "40"
+
+
+def test_nothing_is_ordered_of_a_sku_that_never_sells(plan):
+    history = f"sku,on_hand,min_order,{MONTHS}\nA,0,50,0,0,0,0\nB,-3,,0,0,0,0\n"
+    assert column(plan(history, *TARGET)[1], "order_now") == [0, 3]
+
+
+def test_with_no_lead_time_an_empty_shelf_is_still_filled(plan):
+    flags = ("--lead-time", "0", "--fill-rate", "0.95", "--on-hand", "0")
+    _, rows, said = plan(HISTORY, *flags, "--order-qty", "30")
+    assert column(rows, "order_now") == [30, 30]
+    assert "Too little history" not in said
+    assert "order_qty: 1," in plan(HISTORY, *flags)[1]["17"]["note"]

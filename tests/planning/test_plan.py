@@ -129,3 +129,9 @@ def test_the_milp_is_a_best_case_and_never_the_reorder_point():
 def test_what_stops_the_whole_plan(skus, more, message):
     with pytest.raises(InputError, match=message):
         plan(skus, **more)
+
+
+def test_facts_per_period_get_a_warning_in_every_row():
+    result = plan({"Mean (per week)": [25], "Std dev of lead time demand": [10]}, max_shortage=4)
+    assert result["reorder_point"][0] == pytest.approx(27.25)
+    assert "'Mean (per week)' was taken as demand during the whole lead time" in result["note"][0]

@@ -73,7 +73,7 @@ def history_fields() -> tuple["Field", ...]:
 def load_history(arguments: argparse.Namespace, skus: "Table | None") -> "History":
     """Read the history that the arguments name."""
     from stockbound.planning.from_history import SETTINGS
-    from stockbound.tables.history.fields import EXPERT, TIMES
+    from stockbound.tables.history.fields import EXPERT, STATUS, TIMES
     from stockbound.tables.history.model import HistoryOptions
     from stockbound.tables.history.reading import read_history
     from stockbound.tables.table import Table
@@ -89,13 +89,14 @@ def load_history(arguments: argparse.Namespace, skus: "Table | None") -> "Histor
     path = arguments.history
     if os.path.isfile(path) and (size := os.path.getsize(path)) > _LARGE_FILE:
         print(f"Reading {path} ({size / 1e6:,.0f} MB)", file=sys.stderr, flush=True)
-    others = skus or Table.from_columns({}, fields=(*SETTINGS, *TIMES, *EXPERT))
+    others = [Table.from_columns({}, fields=(*SETTINGS, *TIMES, *EXPERT, STATUS))]
+    others += [] if skus is None else [skus]
     return read_history(
         path,
         SETTINGS,
         options,
         read_options(arguments),
-        lambda table: check_columns(arguments, table, others),
+        lambda table: check_columns(arguments, table, *others),
     )
 
 

@@ -117,7 +117,11 @@ def check_columns(arguments: argparse.Namespace, *tables: "Table") -> None:
 
 
 def deliver(
-    arguments: argparse.Namespace, table: "Table", *extras: "Table", verb: str = "Answered"
+    arguments: argparse.Namespace,
+    table: "Table",
+    *extras: "Table",
+    verb: str = "Answered",
+    noun: str = "row",
 ) -> int:
     """Save or print ``table``, sum it up, and return the exit status.
 
@@ -135,7 +139,7 @@ def deliver(
     for notice in table.notices:
         print(one_line(notice))
     reasons = table.refusals.reasons()
-    rows = f"{len(table):,} row{'s' * (len(table) != 1)}"
+    rows = f"{len(table):,} {noun}{'s' * (len(table) != 1)}"
     done = f"{len(table) - len(reasons):,} of {rows}; {len(reasons):,} refused" if reasons else rows
     print(f"{verb} {done}." + (f" Saved {arguments.output}." if arguments.output else ""))
     for row in list(reasons)[:_LISTED_REFUSALS]:

@@ -11,12 +11,13 @@ from stockbound.bounds.rows import Refusals, refuse, show
 from stockbound.demand.history import Estimate, estimate_demand
 from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
-from stockbound.planning.plan import STOCK
-from stockbound.tables.fields import FACTS, TARGETS
+from stockbound.planning.plan import STOCK, name_unread
+from stockbound.tables.fields import FACTS, TARGETS, header_key
 from stockbound.tables.history.fields import TIMES
 from stockbound.tables.history.model import History, counted
 from stockbound.tables.history.periods import periods_in, read_duration, split_unit
 from stockbound.tables.numbers import parse_number
+from stockbound.tables.reading import describe_headers
 from stockbound.tables.table import NOTE, Table, listing
 
 SETTINGS = (*TARGETS, *STOCK)
@@ -96,6 +97,9 @@ def with_facts(
     progress: Progress | None = None,
 ) -> Table:
     """The SKUs with the facts that the history gives them, ready for ``plan_table``."""
+    if skus is not None:
+        _skip_stock_levels(skus)
+        name_unread(skus)
     inputs = gather(history, skus, flags)
     table, rows = inputs.table, slice(len(inputs.table))
     if all(
@@ -119,10 +123,27 @@ def with_facts(
             name, np.where(table.refusals.mask, given, getattr(estimate.demand, name)[rows])
         )
     table.glossary |= {name: text for name, text in _GLOSSARY.items() if table.has(name)}
-    table.notice(estimate.basis)
-    _assume_quantity(inputs, estimate.order_qty[rows])
+    if (cover != 0).any():
+        table.notice(estimate.basis)
+    _assume_quantity(inputs, estimate.order_qty[rows], shown["period_mean"] * cover == 0)
     _add_notes(inputs, shown["periods"], shown["period_mean"], cover)
     return table
+
+
+def _skip_stock_levels(skus: Table) -> None:
+    """In an item list with no other facts, Min and Max are the present stock policy."""
+    facts = [field.name for field in FACTS if skus.has(field.name)]
+    if facts != ["low", "high"] or skus.options.columns.keys() & facts:
+        return
+    low, high = (skus.headers[skus.found[name]] for name in facts)
+    if header_key(low) in ("min", "minimum") and header_key(high) in ("max", "maximum"):
+        del skus.found["low"], skus.found["high"]
+        skus.notices[:] = [notice for notice in skus.notices if not notice.startswith("Read '")]
+        describe_headers(skus)
+        skus.notice(
+            f"'{low}' and '{high}' were taken to be stock levels. If they are the range of demand "
+            f"during the lead time, add --column high={high}."
+        )
 
 
 def _or(values: Floats, otherwise: Any) -> Floats:
@@ -212,18 +233,21 @@ def _estimate(history: History, inputs: Inputs, recipe: str, progress: Progress 
     return estimate
 
 
-def _assume_quantity(inputs: Inputs, quantity: Floats) -> None:
+def _assume_quantity(inputs: Inputs, quantity: Floats, no_demand: NDArray[np.bool_]) -> None:
     table = inputs.table
-    assumed = np.isnan(inputs.targets["order_qty"]) & (quantity == quantity) & ~table.refusals.mask
-    if not assumed.any():
+    wanted = np.isnan(inputs.targets["order_qty"]) & ~np.isnan(inputs.targets["fill_rate"])
+    if not wanted.any():
         return
+    assumed = wanted & (quantity == quantity) & ~table.refusals.mask
     table.supply("order_qty", np.where(assumed, quantity, inputs.targets["order_qty"]))
+    nominal = assumed & no_demand & (quantity == 1)
+    table.note(nominal, "order_qty: 1, as no demand is expected in the lead time.")
     reviewed = inputs.times["review_period"] > 0
     for rows, what in ((~reviewed, "lead-time demand"), (reviewed, "demand per review period")):
-        if (assumed & rows).any():
+        if (assumed & rows & ~nominal).any():
             some = "" if (assumed & rows | table.refusals.mask).all() else " for some SKUs"
             table.notice(f"With no order_qty{some}, the order quantity is the mean {what}.")
-            table.note(assumed & rows, f"order_qty: mean {what}.")
+            table.note(assumed & rows & ~nominal, f"order_qty: mean {what}.")
 
 
 def _add_notes(inputs: Inputs, periods: Floats, period_mean: Floats, cover: Floats) -> None:

@@ -56,9 +56,8 @@ _METHODS = {
 }
 _METHODS["dual_lp"] = _METHODS["lp"].replace("linear", "dual linear")
 _LP_TOLERANCE = 1e-6
-_PER_PERIOD = re.compile(
-    r"(?:per |/ ?)(?:day|week|month|year)|lead.?time\W*(?:$|days|weeks|\()", re.I
-)
+_PER_PERIOD = re.compile(r"(?:per |/ ?)(?:day|week|month|year)|daily|weekly|monthly|annual", re.I)
+_LEAD_TIME = re.compile(r"^lead.?time\W*(?:$|days|weeks|\()", re.I)
 
 Columns = dict[str, NDArray[Any]]
 
@@ -154,13 +153,26 @@ def plan_table(
     return planned
 
 
-def review_columns(table: Table) -> None:
-    """Say which columns a plan from facts does not read, and warn of demand per period."""
+def name_unread(table: Table) -> None:
+    """Say which of a table's columns the plan does not read."""
     read = set(table.found.values())
     unread = [h for i, h in enumerate(table.headers) if i not in read and h not in _GLOSSARY]
     if unread:
         table.notice(f"Copied but not read: {listing(unread, 8)}.")
-    if hints := [header for header in table.headers if _PER_PERIOD.search(header)]:
+
+
+def review_columns(table: Table) -> None:
+    """Say which columns a plan from facts does not read, and warn of demand per period."""
+    name_unread(table)
+    facts = [table.headers[table.found[f.name]] for f in FACTS if table.has(f.name)]
+    if hints := [header for header in facts if _PER_PERIOD.search(header)]:
+        warning = f"'{hints[0]}' was taken as demand during the whole lead time."
+        table.note(True, warning)
+        table.notice(
+            f"{warning} If that is not one such period, the plan is wrong: give the facts for the "
+            "lead time, or plan from --history."
+        )
+    elif hints := [header for header in table.headers if _LEAD_TIME.search(header)]:
         table.notice(
             f"The facts are taken as demand during the whole lead time; '{hints[0]}' does not "
             "scale them."
@@ -208,10 +220,12 @@ def _check_enough(table: Table, names: set[str]) -> None:
 
 
 def _orders(table: Table, inputs: Columns, reorder_units: NDArray[np.float64]) -> Columns:
+    # An empty shelf is no reason to order what nobody buys. With no lead time, high is 0 too.
+    idle = (inputs["high"] == 0) & ~(table.numbers("period_mean") > 0)
     order = order_now(
         reorder_units,
         **{field.name: inputs[field.name] for field in STOCK},
-        order_qty=inputs["order_qty"],
+        order_qty=np.where(idle, np.nan, inputs["order_qty"]),
         refusals=table.refusals,
     )
     table.note(np.isnan(inputs["on_hand"]), "on_hand is blank, so there is no order to advise.")

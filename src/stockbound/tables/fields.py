@@ -66,6 +66,7 @@ def _of_demand(words: str, others: str = "") -> tuple[str, ...]:
         "ltd {}",
     )
     forms += ("{} lead time demand", "lead time demand {}", "{} demand during lead time")
+    forms += ("{} of lead time demand", "{} of demand during lead time")
     names = tuple(form.format(word) for word in _listed(words) for form in forms)
     return names + (_listed(others) if others else ())
 
@@ -76,8 +77,9 @@ SKU = Field(
         "sku id, sku code, sku no, sku number, stock code, item code, item id, item no, item nr,"
         "item number, part no, part nr, part number, part id, part code, product code, product id,"
         "product no, product number, article no, article number, material number, material no,"
-        "artikelnummer, artikelnr, item, part, product, article, material, artikel, articulo, code,"
-        "id, sku name, item name, product name, part name, name"
+        "artikelnummer, artikelnr, product sku, variant sku, item sku, product key, item key, item,"
+        "part, product, product/service, article, material, artikel, articulo, code, id,"
+        "sku name, item name, product name, part name, name"
     ),
     "text",
 )

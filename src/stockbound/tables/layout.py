@@ -1,5 +1,6 @@
 """Finding the table on a sheet: its header, and which rows below are data."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,10 +53,11 @@ def extract_table(
         raise InputError(f"Row {options.header_row} of {sheet.source} is empty, so not a header.")
     rows = (np.flatnonzero(filled[header + 1 :]) + header + 1).astype(np.int32)
     heads, columns, overlong = [], [], np.zeros(len(rows), dtype=bool)
+    grouped = _grouped_heads(sheet, header, fields, options)
     for index in range(len(sheet.columns)):
         # The sheet gives up each column in turn, so that a large file is never held twice.
         whole, sheet.columns[index] = sheet.columns[index], Column.of([])
-        head, blank = whole[header], whole.blank[rows]
+        head, blank = grouped.get(index) or whole[header], whole.blank[rows]
         if header and not trimmed(head):
             above = trimmed(whole[header - 1])  # it may be merged over a header of two rows
             head = above if count_matches([above], fields, options) else None
@@ -79,6 +81,24 @@ def extract_table(
     if sheet.lengths is not None:
         _check_lengths(table, sheet.lengths[rows], sheet.lengths[header], overlong)
     return without_extras(table, filled[rows]) if len(table) else table
+
+
+def _grouped_heads(
+    sheet: Sheet, header: int, fields: Sequence[Field], options: ReadOptions
+) -> dict[int, str]:
+    """Headers that repeat under group labels, as Qty and Value do under months, joined to those."""
+    if not header:
+        return {}
+    heads = [trimmed(column[header]) for column in sheet.columns]
+    repeated = {head for head, count in Counter(heads).items() if head and count > 1}
+    if not count_matches(list(repeated), fields, options):
+        return {}
+    joined, group = {}, ""
+    for index, head in enumerate(heads):
+        group = trimmed(sheet.columns[index][header - 1]) or group
+        if head in repeated:
+            joined[index] = f"{group} {head}".strip()
+    return joined if len(set(joined.values())) == len(joined) else {}
 
 
 def _filled(columns: Sequence[Column]) -> NDArray[np.int32]:

@@ -17,6 +17,7 @@ from stockbound.tables.column import Cell, Column, Uncomputed, trimmed
 # How databases, R, pandas and people write "not known". A dash is not here: in an accounting
 # format it is a zero.
 NOT_KNOWN = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "\\n", "<na>"})
+DASHES = ("-", "\u2013", "\u2014")
 
 _CURRENCY = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽₺]|EUR|USD|GBP|CHF|kr\.?|zł|Kč)"
 _DRESSED = re.compile(
@@ -122,7 +123,7 @@ def fault(what: str, cell: Cell, expected: str) -> str:
         return f"{what} holds the error {text}. Mend the cell, or leave it blank."
     if text.endswith("%") and expected == "a number" and not _number(text, None, True) > 1e308:
         return f"{what} must be a plain number here, not a percentage; it is {text}."
-    if text in ("-", "\u2013", "\u2014") and expected == "a number":
+    if text in DASHES and expected == "a number":
         return f"{what} is a dash, which may mean 0 or not known. Write 0, or leave it blank."
     return f"{what} must be {expected}; it is '{text:.40}'."
 

@@ -27,8 +27,9 @@ def read_sheets(
     path = Path(path)
     if first_bytes(path) in (ZIP_START, OLE_START):
         with open_workbook(path) as book:
-            for name in _sheet_names(book.sheets, options.sheet, path):
-                yield from _unless_empty(book.read(name))
+            names = _sheet_names(book.sheets, options.sheet, path)
+            for at, name in enumerate(names):
+                yield from _unless_empty(replace(book.read(name), later=names[at + 1 :]))
     else:
         yield from _unless_empty(read_csv(path, options))
 
@@ -55,6 +56,11 @@ def read_table(
             continue
         if len(table) and fits and fits(table):
             candidates = [((1, 1), sheet.name, table)]
+            if sheet.later:
+                table.notice(
+                    f"Read the sheet '{sheet.name}', not {listing(sheet.later)}. --sheet chooses "
+                    "another; sheets are never added up."
+                )
             break
         # Among sheets that name fields the first wins a tie; among the others, the largest.
         size = 1 if matches else len(table) * len(table.columns)
@@ -72,7 +78,7 @@ def read_table(
         best.notice(f"Read the sheet '{name}', not {listing(rivals)}. --sheet chooses another.")
     elif name and name != candidates[0][1]:
         best.notice(f"Read the sheet '{name}'.")
-    _describe_headers(best)
+    describe_headers(best)
     best.dialect = _output_dialect(best)
     return best
 
@@ -104,7 +110,8 @@ def _output_dialect(table: Table) -> Dialect | None:
     return replace(dialect, decimal=table.decimal or ("," if dialect.separator == ";" else "."))
 
 
-def _describe_headers(table: Table) -> None:
+def describe_headers(table: Table) -> None:
+    """Say which synonyms were used."""
     renamed = [
         f"'{table.headers[index]}' as {table.meaning(name)}"
         for name, index in sorted(table.found.items(), key=lambda item: item[1])

@@ -1,5 +1,6 @@
 """A file's raw cells, before anyone has looked for a header."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,6 +23,8 @@ class Sheet:
     lengths: NDArray[np.int32] | None = None
     """How many cells each line of a CSV file has."""
     notices: list[str] = field(default_factory=list)
+    later: Sequence[str] = ()
+    """The names of the sheets after it."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

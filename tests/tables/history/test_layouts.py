@@ -285,3 +285,131 @@ def test_the_three_layouts_of_random_demand_read_alike(read, seed):
     texts = ["|".join(",".join(map(str, row)) for row in rows) for rows in (grid, flipped)]
     for text in (*texts, lines(*rng.permutation(np.array(units, dtype=object)))):
         assert by_sku(read(text)) == dict(zip(skus, demand.tolist(), strict=True))
+
+
+def monthly(header, line, *more):
+    """Three months of ``line``, in which {d} is the date and {q} is 5, 6 and 7."""
+    rows = [line.format(d=f"2024-0{month}-01", q=month + 4) for month in (1, 2, 3)]
+    return "|".join([header, *rows, *more])
+
+
+@pytest.mark.parametrize(
+    ("header", "line"),
+    [
+        ("Name,Created at,Lineitem quantity,Lineitem price,Lineitem sku", "#{q},{d},{q},9,A"),
+        ("Day,Product title,Product variant SKU,Net items sold", "{d},Chair,A,{q}"),
+        ("Material,Plant,Posting Date,Qty in unit of entry,Amount in LC", "A,1,{d},{q}-,99-"),
+        ("Date,Num,Product/Service,Qty,Amount", "{d},{q},A,{q},99"),
+        ("OrderDate,ProductKey,ProductName,OrderQuantity", "{d},A,Chair,{q}"),
+        ("Date,Item,Units,Usage", "{d},A,EA,{q}"),
+        ("id,Date,Product name,Qty", "{q},{d},A,{q}"),
+        ("Date,Item,Sales,Net quantity,Qty on hand", "{d},A,99,{q},50"),
+    ],
+)
+def test_an_exports_own_headers_are_found(read, header, line):
+    assert by_sku(read(monthly(header, line))) == {"A": [5, 6, 7]}
+
+
+def test_a_word_in_a_skus_name_does_not_make_it_a_column_of_lines(read):
+    history = read(monthly("Date,SKU 1,Widget units", "{d},{q},1"))
+    assert by_sku(history) == {"SKU 1": [5, 6, 7], "Widget units": [1, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("line", "more", "expected"),
+    [
+        ("Shipped,{q}", ["Cancelled,80995"], [5, 6, 7]),
+        ("Shipped,{q}", ["Cancelled,5", "Cancelled,-5"], [5, 6, 7]),
+        ("Shipped,{q}", ["Shipped,900", "Cancelled,-900"], [5, 6, 7]),
+        ("Sale,{q}", ["Receipt,100", "Return,5"], [0, 6, 7]),
+        ("Sale,-{q}", ["Purchase,100", "Transfer,-40", "Sale,2"], [5, 4, 7]),
+        ("Sale,-{q}", ["Return,2"], [5, 4, 7]),
+        ("Purchase,{q}", ["Transfer,1"], [5, 7, 7]),
+    ],
+)
+def test_a_status_tells_sales_from_other_lines(read, line, more, expected):
+    more = [f"A,2024-02-01,{other}" for other in more]
+    assert by_sku(read(monthly("sku,date,Type,qty", "A,{d}," + line, *more))) == {"A": expected}
+
+
+def test_a_status_can_be_named_or_ignored(read):
+    text = monthly("sku,date,Status,Art,qty", "A,{d},,,{q}", "A,2024-02-01,Void,Return,1")
+    assert "1 line (Void) counted as not sales" in said(read(text))
+    assert by_sku(read(text, {"status": ""})) == {"A": [5, 7, 7]}
+    assert by_sku(read(text, {"status": "Art"})) == {"A": [5, 5, 7]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Jan-24,,Feb-24,,Mar-24,|sku,Qty,Value,Qty,Value,Qty,Value|0017,5,9,0,9,7,9|17,1,9,2,9,3,9",
+        "Item,Date,Sum of Qty|0017,2024-01-01,5|,2024-02-01,0|,2024-03-01,7|"
+        "17,2024-01-01,1|,2024-02-01,2|,2024-03-01,3",
+        ",0017,17|0,5,1|1,0,2|2,7,3",
+    ],
+)
+def test_pivot_tables_and_data_frames(read, text):
+    assert by_sku(read(text)) == USUAL
+
+
+def test_one_column_of_numbers_is_one_sku(read):
+    assert by_sku(read("demand|5|0|7")) == {"demand": [5, 0, 7]}
+
+
+@pytest.mark.parametrize(
+    "months", ["Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec", "1,2,3,4,5,6,7,8,9,10,11,12"]
+)
+def test_a_row_a_year_is_one_history(read, months):
+    rows = f"A,2024,3{',2' * 12}|B,2024,1{',5' * 12}|A,2023,9{',1' * 12}|C,2023,1,x{',1' * 11}"
+    history = read(f"sku,Year,lead_time,{months}|{rows}|C,2024,1{',1' * 12}")
+    np.testing.assert_array_equal(history.demand[:2], [[1] * 12 + [2] * 12, [NAN] * 12 + [5] * 12])
+    assert history.table.column("lead_time").cells() == ["3", "1", "1"]
+    assert list(history.table.refusals.reasons()) == [2]
+    assert history.labels[::23] == ["2023-01", "2024-12"]
+    alone = read(f"Year,{months}|2023{',1' * 12}|2024{',2' * 12}")
+    assert by_sku(alone) == {"demand": [1] * 12 + [2] * 12}
+
+
+@pytest.mark.parametrize("empty", ["", "0"])
+def test_empty_months_to_come_do_not_hide_the_running_one(read, empty):
+    months = np.datetime64(dt.date.today(), "M") + np.arange(-2, 3)
+    assert by_sku(read(f"sku,{','.join(map(str, months))}|A,5,6,1,{empty},{empty}")) == {
+        "A": [5, 6]
+    }
+
+
+@pytest.mark.parametrize(
+    "text", ["sku,1,2,3|A,5, - ,7", "week,A|1,5|2,-|3,7", "sku,week,qty|A,1,5|A,2,-|A,3,7|B,1,1"]
+)
+def test_an_accountants_dash_is_zero_when_told(read, text):
+    assert by_sku(read(text, blank_is_zero=True))["A"] == [5, 0, 7]
+    assert "--blank-is-zero" in read(text).table.refusals.reasons()[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("A,10,12,9,14|B,1,0,3,0", "no header"),
+        ("A,2024-01-15,10|A,2024-02-15,10|A,2024-03-15,10", "no header"),
+        ("12|7|9", "no header"),
+        (monthly("sku,date,price", "A,{d},{q}"), "--column quantity=HEADER"),
+        (lines(*[("A", f"2024-0{m}-01", 2 if m > 6 else -9) for m in range(1, 8)]), "movements"),
+    ],
+)
+def test_what_would_be_misread_is_refused(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_the_description_is_the_usual_one_and_not_the_last_remark(read):
+    text = monthly("sku,date,Description,qty", "A,{d},Mug,{q}", "A,2024-04-01,damaged,-1")
+    assert read(text).table.column("Description").cells() == ["Mug"]
+
+
+def test_later_sheets_are_named_as_not_read(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "h.xlsx") as book:
+        for year in ("2023", "2024"):
+            sheet = book.add_worksheet(year)
+            sheet.write_row(0, 0, ["sku", "Jan", "Feb"])
+            sheet.write_row(1, 0, ["A", 1, 2])
+    assert "Read the sheet '2023', not 2024" in said(read_history(tmp_path / "h.xlsx"))

@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(render(totals), end="\n\n")
     if arguments.by_sku:
         return deliver(arguments, by_sku, totals, verb="Compared")
-    deliver(arguments, totals, by_sku, verb="Compared the rules in")
+    deliver(arguments, totals, by_sku, verb="Compared", noun="rule")
     refused = by_sku.refusals.reasons()
     for row in list(refused)[:1]:
         print(one_line(f"{len(refused):,} refused, first {by_sku.where(row)}: {refused[row]}"))

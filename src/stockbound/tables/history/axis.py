@@ -15,7 +15,7 @@ from stockbound.tables.fields import header_key
 from stockbound.tables.history.periods import DAYS, Days, as_days, unit_in
 from stockbound.tables.table import Table
 
-_MEASURE = r"demand|sales|sold|usage|qty|quantity|units|actuals?"
+_MEASURE = r"sum of|demand|sales|sold|usage|qty|quantity|units|actuals?"
 _AROUND = re.compile(rf"^(?:(?:{_MEASURE})[\s_:-]*)+|(?:[\s_(\[-]+(?:{_MEASURE})[)\]]?)+$", re.I)
 _NUMBERED = re.compile(
     r"(|[dmpqtvwx]|wk|week|kw|cw|mth|month|per|period|periode|day|quarter)([\s_#.-]*)(\d{1,4})",

@@ -29,7 +29,13 @@ QUANTITY = _field(
     "ordered quantity,quantity sold,qty sold,units sold,sold,sales qty,sales quantity,sales units,"
     "units,order qty,order quantity,quantity shipped,qty shipped,shipped qty,shipped,invoiced qty,"
     "qty invoiced,issued,qty issued,issues,usage,consumption,pcs,pieces,menge,anzahl,absatz,aantal,"
-    "quantite,qte,cantidad,quantidade,quantita,volume,sales",
+    "quantite,qte,cantidad,quantidade,quantita,sum of qty,sum of quantity,sum of units,"
+    "volume,sales",
+)
+STATUS = _field(
+    "status",
+    "order status,line status,type,line type,entry type,transaction type,movement type,movement,"
+    "document type,order type,direction,postenart,belegart",
 )
 DESCRIPTION = _field(
     "description", "item description,product description,desc,product name,item name,bezeichnung"

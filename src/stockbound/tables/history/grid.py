@@ -15,7 +15,14 @@ from stockbound.tables.extra_rows import is_total
 from stockbound.tables.fields import Field, header_key
 from stockbound.tables.history.axis import Axis, find_axis, in_order, period_labels
 from stockbound.tables.history.fields import DATE, NOT_A_SKU, TIMES, YEAR
-from stockbound.tables.history.model import History, HistoryOptions, check_size, counted, sku_table
+from stockbound.tables.history.model import (
+    History,
+    HistoryOptions,
+    check_size,
+    counted,
+    parse_demand,
+    sku_table,
+)
 from stockbound.tables.history.periods import (
     DAYS,
     as_days,
@@ -24,7 +31,8 @@ from stockbound.tables.history.periods import (
     period_of,
     trades_between,
 )
-from stockbound.tables.history.returns import net_periods, sales_sign
+from stockbound.tables.history.returns import TURNED, net_periods, sales_sign
+from stockbound.tables.history.years import join_years
 from stockbound.tables.table import Table, listing
 
 Floats = NDArray[np.float64]
@@ -54,20 +62,32 @@ def read_rows(
         fields,
     )
     skus.row_numbers, skus.refusals = table.row_numbers, table.refusals
-    unclaimed = [i for i in range(len(others)) if i not in skus.found.values()]
+    year = table.found.get("year")
+    unclaimed = [i for i, at in enumerate(others) if i not in skus.found.values() and at != year]
     if not skus.has("sku") and unclaimed and others[unclaimed[0]] < axis.at[0]:
         skus.found["sku"] = unclaimed[0]
         skus.notice(f"Read '{skus.headers[unclaimed[0]]}' as sku.")
+    elif (
+        not skus.has("sku")
+        and year is not None
+        and len(table.column("year").labels()[1]) == len(table)
+    ):
+        skus.add("sku", ["demand"] * len(table))
     elif not skus.has("sku"):
         skus.add("sku", [f"Row {number}" for number in table.row_numbers])
 
     cells = np.empty((len(table), len(axis.at)))
     for i, at in enumerate(axis.at):
-        parsed = table.parse_numbers(table.columns[at], f"Demand in {table.headers[at]}")
+        parsed = parse_demand(table, table.columns[at], f"Demand in {table.headers[at]}", options)
         refuse(skus.refusals, parsed.faulty, parsed.reason, np.arange(len(table)))
         cells[:, i] = parsed.values
-    history = _arrange(skus, cells, axis, [table.headers[at] for at in axis.at], options)
-    ignored = [table.headers[at] for i, at in enumerate(others) if i != skus.found["sku"]]
+    names = [table.headers[at] for at in axis.at]
+    used = [at for i, at in enumerate(others) if i == skus.found["sku"]]
+    if joined := join_years(table, skus, cells, axis):
+        skus, cells, axis = joined
+        used.append(table.found["year"])
+    history = _arrange(skus, cells, axis, names, options)
+    ignored = [table.headers[at] for at in others if at not in used]
     _report(history, "one row a SKU", ignored)
     return history
 
@@ -92,7 +112,7 @@ def read_columns(table: Table, fields: Sequence[Field], options: HistoryOptions)
         named = any(field.rank(header) is not None for field in (NOT_A_SKU, DATE, YEAR, *TIMES))
         if at in taken or is_total(header) or (named and len(header) > 1 and not options.span):
             continue
-        parsed = table.parse_numbers(table.columns[at][axis.at], "Demand")
+        parsed = parse_demand(table, table.columns[at][axis.at], "Demand", options)
         if options.span or not parsed.faulty.any() or not np.isnan(parsed.values).all():
             found[at] = parsed
     if not found:
@@ -170,7 +190,7 @@ def _arrange(
         )
     if options.blank_is_zero:
         cells = np.nan_to_num(cells)
-    kept = order[_wanted(skus, axis, options)[order]]
+    kept = order[_wanted(skus, cells, axis, options)[order]]
     observed = np.flatnonzero(~np.isnan(np.fmax.reduce(cells, axis=0))[kept])
     if not len(observed):
         for row, reason in skus.refusals.reasons().items():
@@ -203,7 +223,7 @@ def _arrange(
 
     if sales_sign(demand, source) < 0:
         demand = 0.0 - demand
-        skus.notice("Every quantity is negative, so the signs were turned round.")
+        skus.notice(TURNED)
     skus.note(
         (demand < 0).any(axis=1), "Negative periods were taken off earlier sales, as returns."
     )
@@ -212,8 +232,8 @@ def _arrange(
     return History(skus, demand, labels.tolist(), period, credits)
 
 
-def _wanted(skus: Table, axis: Axis, options: HistoryOptions) -> NDArray[np.bool_]:
-    """Which periods lie between --since and --until, less one that is still running."""
+def _wanted(skus: Table, cells: Floats, axis: Axis, options: HistoryOptions) -> NDArray[np.bool_]:
+    """Which periods lie between --since and --until, less those that are not yet over."""
     wanted = np.ones(len(axis.at), dtype=bool)
     if axis.days is None:
         if options.since or options.until:
@@ -226,7 +246,14 @@ def _wanted(skus: Table, axis: Axis, options: HistoryOptions) -> NDArray[np.bool
         wanted &= axis.days >= as_days(options.since)
     if options.until:
         return wanted & (last <= as_days(options.until))
-    today, newest = as_days(dt.date.today()), axis.days.argmax()
+    today = as_days(dt.date.today())
+    future = axis.days > today
+    if np.nan_to_num(cells[:, future]).any():
+        skus.notice("Periods after today were read as demand. If they are forecasts, add --until.")
+    elif future.any() and not future.all():  # as in a sheet that is laid out for the whole year
+        wanted &= ~future
+        skus.notice(f"Left out {counted(future.sum(), 'empty period')} after today.")
+    newest = np.where(wanted, axis.days, axis.days.min()).argmax()
     if axis.period and wanted.sum() > 1 and axis.days[newest] <= today <= last[newest]:
         wanted[newest] = False
         skus.notice(

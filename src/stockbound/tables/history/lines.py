@@ -12,7 +12,15 @@ from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import Field
 from stockbound.tables.history.axis import are_coarse, find_axis, period_labels
 from stockbound.tables.history.fields import DESCRIPTION
-from stockbound.tables.history.model import History, HistoryOptions, check_size, counted, sku_table
+from stockbound.tables.history.kinds import sales_of
+from stockbound.tables.history.model import (
+    History,
+    HistoryOptions,
+    check_size,
+    counted,
+    parse_demand,
+    sku_table,
+)
 from stockbound.tables.history.periods import (
     Days,
     as_days,
@@ -23,7 +31,7 @@ from stockbound.tables.history.periods import (
     unit_in,
     weekday,
 )
-from stockbound.tables.history.returns import net_returns, sales_sign
+from stockbound.tables.history.returns import net_returns
 from stockbound.tables.table import Table
 
 _DAY = 86_400
@@ -47,13 +55,10 @@ def read_lines(table: Table, fields: Sequence[Field], options: HistoryOptions) -
     table.require("date", "quantity")
     header = table.headers[table.found["quantity"]]
     sku, names = _skus(table, header)
-    parsed = table.parse_numbers(table.column("quantity"), header)
+    parsed = parse_demand(table, table.column("quantity"), header, options)
     refuse(table.refusals, parsed.faulty, parsed.reason, np.arange(len(table)))
     timing = _timing(table, options)
-    quantity = parsed.values
-    if sales_sign(quantity, table.source) < 0:
-        quantity = 0.0 - quantity
-        table.notice("Every quantity is negative, so the signs were turned round.")
+    quantity = sales_of(table, sku, parsed.values)
 
     usable = (sku >= 0) & timing.known & ~table.refusals.mask
     if not usable.any():
@@ -85,7 +90,12 @@ def read_lines(table: Table, fields: Sequence[Field], options: HistoryOptions) -
 
 def _skus(table: Table, header: str) -> tuple[NDArray[np.int32], list[str]]:
     if table.has("sku"):
-        return table.column("sku").labels()
+        sku, names = table.column("sku").labels()
+        # A pivot table names each SKU once, at the top of its lines.
+        if sku[0] >= 0 and np.count_nonzero(sku >= 0) == len(names) < len(sku) / 2:
+            table.notice("Each SKU is named once, so a line without one went to the SKU above it.")
+            sku = np.maximum.accumulate(sku)
+        return sku, names
     table.notice("There is no SKU column, so all lines are one SKU. --column sku=HEADER names one.")
     return np.zeros(len(table), dtype=np.int32), [header]
 
@@ -128,7 +138,7 @@ def _sort_key(sku: Any, moment: NDArray[np.int64], quantity: Any) -> NDArray[np.
 def _describe_skus(
     table: Table, sku: NDArray[np.int32], names: list[str], moment: Any, fields: Sequence[Field]
 ) -> Table:
-    """One row a SKU, with the latest value that its lines give for each field."""
+    """One row a SKU, with its usual description and its lines' latest value of other fields."""
     used = [table.found.get(name) for name in ("sku", "date", "year", "quantity")]
     others = [at for at in range(len(table.columns)) if at not in used]
     heads = [table.headers[at] for at in others]
@@ -140,7 +150,11 @@ def _describe_skus(
         if name == "sku" or not len(lines):
             continue
         newest = np.full(len(names), -1)
-        np.maximum.at(newest, sku[lines], (moment[lines] - moment.min()) * len(sku) + lines)
+        if name == DESCRIPTION.name:  # single lines hold remarks there, such as "damaged"
+            merit = _commonness(column, sku, lines)
+        else:
+            merit = moment[lines] - moment.min()
+        np.maximum.at(newest, sku[lines], merit * len(sku) + lines)
         line = np.where(newest >= 0, newest % len(sku), lines[0])
         if name == "order_qty":
             sizes = table.parse_numbers(column, heads[index]).values
@@ -166,6 +180,14 @@ def _describe_skus(
         each = np.arange(len(names))
         refuse(skus.refusals, np.isin(each, spoiled), reasons.__getitem__, each)
     return skus
+
+
+def _commonness(column: Column, sku: NDArray[np.int32], lines: NDArray[np.intp]) -> Any:
+    """For each of ``lines``, how many lines of its SKU hold the same text."""
+    codes, texts = column.labels()
+    pairs = sku[lines].astype(np.int64) * (len(texts) + 1) + codes[lines]
+    _, which, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+    return counts[which]
 
 
 def _bucket(

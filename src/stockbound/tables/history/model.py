@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.errors import InputError
-from stockbound.tables.column import Column
+from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import Field
+from stockbound.tables.numbers import DASHES, Parsed
 from stockbound.tables.table import Table
 
 LAYOUTS = ("rows", "columns", "lines")
@@ -83,6 +84,18 @@ class History:
 def counted(count: int | np.integer, noun: str) -> str:
     """Such as "1 week" or "1,200 lines"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def parse_demand(table: Table, column: Column, header: str, options: HistoryOptions) -> Parsed:
+    """A column of demand. A dash is 0 or blank, which ``blank_is_zero`` makes the same thing."""
+    parsed = table.parse_numbers(column, header)
+    if not parsed.faulty.any():
+        return parsed
+    dash = column.map(lambda cell: trimmed(cell) in DASHES, bool)
+    if options.blank_is_zero:
+        return Parsed(np.where(dash, 0.0, parsed.values), parsed.faulty & ~dash, parsed.reason)
+    asked = f"{header} is a dash. If dashes and blanks mean no sales, add --blank-is-zero."
+    return replace(parsed, reason=lambda row: asked if dash[row] else parsed.reason(row))
 
 
 def check_size(skus: int, periods: int, source: str) -> None:

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from stockbound.errors import InputError
-from stockbound.tables.fields import SKU, Field
+from stockbound.tables.fields import SKU, Field, header_key
 from stockbound.tables.history.axis import Axis, period_labels
-from stockbound.tables.history.fields import DATE, EXPERT, QUANTITY, TIMES, YEAR
+from stockbound.tables.history.fields import DATE, EXPERT, NOT_A_SKU, QUANTITY, TIMES, YEAR
 from stockbound.tables.history.grid import periods_across, read_columns, read_rows
 from stockbound.tables.history.lines import read_lines
 from stockbound.tables.history.model import History, HistoryOptions
@@ -19,6 +19,16 @@ from stockbound.tables.table import Table, listing
 
 KEYS = (SKU, DATE, QUANTITY, YEAR)
 _SAMPLE = 200
+# Exports make up long headers, such as "Lineitem sku" and "Qty in unit of entry". One that holds
+# the first pattern wins over the listed headers, which often mean something else.
+_WORDS = {
+    "sku": (r"\bsku\b", ("id", "code", "name", "productname", "itemname")),
+    "quantity": (r"\b(?:qty|quantity|units|menge|sold)\b", ("sales", "volume")),
+}
+_OTHER_THING = re.compile(
+    r"\b(?:hand|stock|price|cost|value|amount|per|pack|min|max|forecast|returned|received|open|"
+    r"remaining|available|balance|to|by|date|count|description)\b"
+)
 
 
 def read_history(
@@ -89,12 +99,17 @@ def _layout(table: Table, options: HistoryOptions) -> tuple[str | None, Axis | N
             dated = axis is not None and axis.days is not None and axis.period not in ("day", None)
             # Numbered headers may also be SKUs, beside a column of dates.
             if layout or table.has("sku") or dated or not _find_dates(table):
+                if axis and not options.span and not table.has("sku"):
+                    _check_numbering(table, axis)
                 return "rows", axis
     if not _find_dates(table) and table.has("year") and not table.has("sku"):
         table.found["date"] = table.found.pop("year")
+    if layout is None and not table.has("date") and _is_undated_series(table):
+        return "columns", None
     if layout == "columns" or not table.has("date"):
         return layout, None
 
+    _find_by_word(table)
     if layout is None and not table.has("sku"):
         codes, names = period_labels(table).labels()
         repeats = len(names) < 0.9 * np.count_nonzero(codes >= 0)
@@ -118,19 +133,94 @@ def _find_dates(table: Table) -> bool:
         except InputError:  # the order of day and month is for the whole column to settle
             dates = np.zeros(1, "M8[s]")
         if np.isnat(dates).mean() < 0.5:
+            if re.fullmatch(r"\d+([-/.])\d+\1\d+(?:[ T][\d:]+)?", table.headers[at]):
+                raise _headless(table)
             table.found["date"] = at
             return True
     return False
 
 
+def _headless(table: Table) -> InputError:
+    return InputError(
+        f"{table.source} seems to have no header: its first row is {listing(table.headers)}. "
+        "Add a row above it that names the columns, such as sku, 1, 2, 3 or sku, date, quantity."
+    )
+
+
+def _check_numbering(table: Table, axis: Axis) -> None:
+    """Refuse a first row of demand, which would be taken for the numbers of periods."""
+    texts = [table.headers[at] for at in axis.at]
+    if axis.days is None and all(map(str.isdecimal, texts)):
+        steps = np.diff(list(map(int, texts)))
+        counts = max((steps == 1).sum(), (steps == -1).sum()) >= len(steps) / 2
+        if not counts:
+            raise _headless(table)
+
+
+def _is_undated_series(table: Table) -> bool:
+    """Whether the table is one column of numbers, or several beside a nameless row counter."""
+    if table.has("sku"):
+        return False
+    first = table.parse_numbers(table.columns[0], table.headers[0])
+    if len(table.columns) == 1:
+        if table.headers[0].replace(".", "").isdecimal():
+            raise _headless(table)
+        return bool(first.faulty.mean() < 0.5)
+    if table.headers[0] in ("Column A", "t") and (np.diff(first.values) == 1).all():
+        table.found["date"] = 0
+    return table.has("date")
+
+
+def _find_by_word(table: Table) -> None:
+    """Name the SKU and quantity columns by a word in their header, if only one header has it."""
+    free = [at for at in range(len(table.columns)) if at not in table.found.values()]
+    for field, is_wrong in ((SKU, _numbers_the_lines), (QUANTITY, _names_the_unit)):
+        if table.has(field.name) and field.name not in table.options.columns and is_wrong(table):
+            del table.found[field.name]
+            ranks = {at: rank for at in free if (rank := field.rank(table.headers[at])) is not None}
+            if ranks:
+                table.found[field.name] = min(ranks, key=ranks.__getitem__)
+    spaced = {at: re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", table.headers[at]).lower() for at in free}
+    for name, (pattern, vague) in _WORDS.items():
+        settled = table.has(name) and header_key(table.headers[table.found[name]]) not in vague
+        hits = [
+            at for at, h in spaced.items() if re.search(pattern, h) and not _OTHER_THING.search(h)
+        ]
+        hits = [at for at in hits if at not in table.found.values()]
+        if settled or name in table.options.columns or len(hits) != 1:
+            continue
+        # Beside other columns of numbers, "SKU 17" or "Widget units" is one SKU's demand.
+        at = hits[0]
+        if _names_skus(table, at) if name == "sku" else table.has("sku") and _is_numeric(table, at):
+            table.found[name] = at
+
+
+def _numbers_the_lines(table: Table) -> bool:
+    """Whether the column taken for the SKU is an "id" that no two lines share."""
+    if header_key(table.headers[table.found["sku"]]) != "id" or len(table.columns) < 4:
+        return False
+    return len(table.column("sku").labels()[1]) == len(table)
+
+
+def _names_the_unit(table: Table) -> bool:
+    """Whether the column taken for the quantity is "Units" such as EA or kg."""
+    at = table.found["quantity"]
+    return header_key(table.headers[at]) == "units" and not _is_numeric(table, at)
+
+
+def _is_numeric(table: Table, at: int) -> bool:
+    return bool(table.parse_numbers(table.columns[at][:_SAMPLE], "", False).faulty.mean() < 0.5)
+
+
+def _names_skus(table: Table, at: int) -> bool:
+    repeats = len(period_labels(table).labels()[1]) < len(table)
+    return repeats or not _is_numeric(table, at)
+
+
 def _find_by_elimination(table: Table) -> None:
     """Name the SKU and quantity columns where nothing else is left that they could be."""
     rest = [at for at in range(len(table.columns)) if at not in table.found.values()]
-    numeric = [
-        at
-        for at in rest
-        if table.parse_numbers(table.columns[at][:_SAMPLE], "", False).faulty.mean() < 0.5
-    ]
+    numeric = [at for at in rest if _is_numeric(table, at)]
     worded = [at for at in rest if at not in numeric]
     if not table.has("sku") and table.options.columns.get("sku") != "":
         if len(worded) == 1 and len(table.columns) == 3:
@@ -141,5 +231,6 @@ def _find_by_elimination(table: Table) -> None:
                 f"{listing(table.headers, 12)}. Add --column sku=HEADER, or --column sku= if all "
                 "lines are of one SKU."
             )
+    numeric = [at for at in numeric if NOT_A_SKU.rank(table.headers[at]) is None]
     if not table.has("quantity") and len(numeric) == 1 and len(table.columns) == 3:
         table.found["quantity"] = numeric[0]

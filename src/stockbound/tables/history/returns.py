@@ -8,18 +8,22 @@ from numpy.typing import NDArray
 from stockbound.errors import InputError
 from stockbound.tables.history.model import Credits
 
+TURNED = "Sales are booked as negative quantities, so the signs were turned round."
 _LOOK_BACK = 2000  # lines of the same SKU
 
 
-def sales_sign(quantity: NDArray[np.float64], source: str) -> float:
-    """-1 for a stock ledger, which books every sale as a negative number, and 1 otherwise."""
-    negative, positive = np.count_nonzero(quantity < 0), np.count_nonzero(quantity > 0)
-    if negative > 2 and not positive:
+def sales_sign(quantity: NDArray[np.float64], source: str, only_sales: bool = False) -> float:
+    """-1 for a stock ledger, which books every sale as a negative number, and 1 otherwise.
+
+    ``only_sales`` says that there are no receipts, so that the rarer sign is that of returns.
+    """
+    negative, positive = int((quantity < 0).sum()), int((quantity > 0).sum())
+    if (negative > 2 and not positive) or (only_sales and negative > positive):
         return -1.0
-    if negative > positive and negative > 20:
+    if negative > max(positive, 20) or negative > max(2 * positive, 4):
         raise InputError(
             f"Most quantities in {source} are negative, so it looks like stock movements, not "
-            "sales. Export the issues alone, without the receipts."
+            "sales. Export the issues alone, or add a column Type that says Sale or Receipt."
         )
     return 1.0
 
