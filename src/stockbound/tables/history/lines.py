@@ -37,6 +37,7 @@ from stockbound.tables.table import Table
 _DAY = 86_400
 _MOST_LABELS = 5000
 _FEWEST_WEEKS = 8
+_SAMPLED_LINES = 200_000
 
 
 class _Timing(NamedTuple):
@@ -183,11 +184,14 @@ def _describe_skus(
 
 
 def _commonness(column: Column, sku: NDArray[np.int32], lines: NDArray[np.intp]) -> Any:
-    """For each of ``lines``, how many lines of its SKU hold the same text."""
-    codes, texts = column.labels()
-    pairs = sku[lines].astype(np.int64) * (len(texts) + 1) + codes[lines]
+    """For each of ``lines``, how many lines of its SKU hold the same text, in a sample."""
+    sample = slice(None, None, 1 + len(lines) // _SAMPLED_LINES)
+    codes, texts = column[lines[sample]].labels()
+    pairs = sku[lines[sample]].astype(np.int64) * (len(texts) + 1) + codes
     _, which, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-    return counts[which]
+    commonness = np.zeros(len(lines), dtype=np.int64)
+    commonness[sample] = counts[which]
+    return commonness
 
 
 def _bucket(
