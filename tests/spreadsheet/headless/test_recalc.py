@@ -183,7 +183,7 @@ def test_a_formula_from_a_script_spills_as_if_typed(tmp_path):
     scripted({"A1": 25, "A2": 60, "A3": 10, "B1": formula}).save(path := tmp_path / "b.xlsx")
     result = recalc(path)
     assert stored(path, "B1:B3") == [[21], ["#NUM!"], [29]]
-    assert "it is 60" in result.refusals["S!B1"]
+    assert "it is 60" in result.refusals["S!B2"]
     assert b'cm="1"><f t="array" ref="B1:B3">' in parts(path)[SHEET]
     assert b"XLDAPR" in parts(path)["xl/metadata.xml"]
     assert recalc(path, inputs={"A2": 25})["B1:B3"] == [[21], [21], [29]]
@@ -236,3 +236,11 @@ def test_inputs_take_ranges_and_never_replace_a_formula():
     ]:
         with pytest.raises(sb.InputError, match=words):
             recalc(book, inputs=inputs)
+
+
+def test_each_refused_row_of_a_spill_is_named():
+    means = {"A1": 25, "A2": 60, "A3": 20, "A4": "many"}
+    spills = {"C1": "=WORSTCASE_REORDER(A1:A4,,50,2.25)", "D1": "=WORSTCASE_REORDER(25,,50,B1:B4)"}
+    refusals = recalc(scripted(means | spills)).refusals
+    assert list(refusals) == ["S!C2", "S!C4", "S!D1"]
+    assert "it is 60" in refusals["S!C2"] and "'many'" in refusals["S!C4"]

@@ -4,6 +4,7 @@ import ironcalc
 import openpyxl
 import pytest
 
+from stockbound.cli.main import main
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.template.books import template
 
@@ -71,3 +72,50 @@ def test_a_new_row_gets_every_formula():
     assert [column.name for column in columns[:11]] == COLUMNS.split()
     for column, cell in zip(columns[11:], sheet["M7:R7"][0], strict=True):
         assert f"={column.calculatedColumnFormula.attr_text}" == cell.value
+
+
+NEW_ROW = ["new", None, 50, 25, None, 32, 2.25]
+
+
+@pytest.mark.parametrize("widened", [False, True])
+@pytest.mark.parametrize("copied", [False, True])
+def test_rows_that_a_script_adds_are_computed(widened, copied, tmp_path, capsys):
+    book = openpyxl.load_workbook(template(".xlsx", "SKUs"))
+    sheet = book["SKUs"]
+    results = [None] * 4 + [cell.value for cell in sheet["M7:R7"][0]]
+    for _ in range(2):
+        sheet.append([None, *NEW_ROW, *(results if copied else ())])
+    if widened:
+        sheet.tables["SKUs"].ref = sheet.tables["SKUs"].autoFilter.ref = "B6:R15"
+    book.save(path := tmp_path / "plan.xlsx")
+    assert main(["recalc", str(path)]) == 0
+    assert ("Gave 2 new rows" in capsys.readouterr().out) == (not (widened and copied))
+    sheet = openpyxl.load_workbook(path, data_only=True)["SKUs"]
+    assert sheet.tables["SKUs"].ref == "B6:R15"
+    assert [[c.value for c in row] for row in sheet["M14:O15"]] == [[35, 35, 10]] * 2
+    assert recalc(path).added == 0
+
+
+def test_inputs_can_add_a_row_that_the_button_checks():
+    inputs = {"SKUs!B15:H15": ["new", None, 50, 60, None, None, 2.25]}
+    result = recalc(template(".xlsm", "SKUs"), inputs=inputs, button="check-inputs", save=False)
+    assert result["SKUs[reorder_point]"][-1] == ["#NUM!"]
+    assert "Row 15 (new)" in result.button.problems[0]
+
+
+@pytest.mark.parametrize(
+    "under",
+    [
+        {"B14": "a note"},
+        {"B14": "Total", "E14": "=SUM(E7:E13)"},
+        {"B14": "Total", "E14": 7, "N14": "=SUM(N7:N13)"},
+        {"B15": "after a gap", "D15": 50},
+    ],
+    ids=str,
+)
+def test_notes_and_totals_stay_out_of_the_table(under):
+    book = openpyxl.load_workbook(template(".xlsx", "SKUs"))
+    for cell, value in under.items():
+        book["SKUs"][cell] = value
+    result = recalc(book)
+    assert (result.added, len(result["SKUs[sku]"]), result["M14"]) == (0, 7, None)

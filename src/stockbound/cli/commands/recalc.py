@@ -41,6 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
     result = recalc(
         arguments.book, arguments.output, button=arguments.button, everything=arguments.all
     )
+    if result.added:
+        rows = "row" if result.added == 1 else "rows"
+        print(f"Gave {result.added:,} new {rows} of the SKUs table the table's formulas.")
     if result.button:
         print(result.button.message)
     formulas = "formula" if result.computed == 1 else "formulas"

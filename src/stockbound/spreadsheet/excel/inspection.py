@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from stockbound.errors import FileError
 from stockbound.spreadsheet.excel import settings
-from stockbound.spreadsheet.template.identity import FORMAT_PROPERTY
+from stockbound.spreadsheet.template.identity import PROPERTIES_PART, stamped_format
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,10 @@ def inspect_book(path: Path) -> Inspection:
 
 def _format(path: Path) -> int | None:
     with zipfile.ZipFile(path) as package:
-        if "docProps/custom.xml" not in package.namelist():
+        if PROPERTIES_PART not in package.namelist():
             return None
-        with package.open("docProps/custom.xml") as part:
-            properties = part.read(1_000_000).decode(errors="replace")
-    found = re.search(rf'name="{FORMAT_PROPERTY}"[^>]*>\s*<[^>]*>(\d+)', properties)
-    return int(found[1]) if found else None
+        with package.open(PROPERTIES_PART) as part:
+            return stamped_format(part.read(1_000_000))
 
 
 def _settings(path: Path) -> dict[str, str] | None:

@@ -1,5 +1,6 @@
 """A workbook file as the buttons see it."""
 
+from collections.abc import Iterator
 from math import isfinite
 from numbers import Real
 
@@ -17,7 +18,7 @@ from stockbound.spreadsheet.headless.addresses import (
 )
 from stockbound.spreadsheet.headless.calculation import Outcome, calculate
 from stockbound.spreadsheet.headless.file.sheet import MAX_AREA, Formula, Sheet, same
-from stockbound.spreadsheet.headless.file.workbook import Workbook
+from stockbound.spreadsheet.headless.file.workbook import Table, Workbook
 from stockbound.spreadsheet.headless.formulas.tokens import moved
 from stockbound.spreadsheet.headless.formulas.values import MAX_TEXT
 
@@ -110,23 +111,60 @@ class FileBook:
                 "Switch that off under Table Design, or insert the rows in Excel."
             )
         added = table.area._replace(top=last + 1, bottom=bottom)
-        others = [*sheet.merged, *(other.area for other in self.workbook.tables.values())]
-        if (
-            not on_sheet(added)
-            or any(overlap(added, other) for other in others)
-            or any(at in sheet.values or at in sheet.formulas for at in positions(added))
+        if not self._is_open(added) or any(
+            at in sheet.values or at in sheet.formulas for at in positions(added)
         ):
             raise InputError(
                 f"The table {table.name} needs the cells {cells_text(added)}, which are in use. "
                 "Move what is there."
             )
-        for row, column in positions(added):
+        self._extend(table, bottom)
+
+    def take_in_rows(self, name: str) -> int:
+        """Do for the rows that a script has added to a table what Excel does for typed ones.
+
+        Rows right under it join it, and a row with none of its formulas gets them all. Gives the
+        number of such rows.
+        """
+        table = self.workbook.tables.get(name.lower())
+        if table is None or not any(table.column_formulas):
+            return 0
+        sheet, last = self.sheet(table.area.sheet), table.data.bottom
+        bare = [
+            row
+            for row in range(table.data.top, min(last, sheet.last_row) + 1)
+            if _has_inputs(sheet, table, row) and not _results(sheet, table, row)
+        ]
+        for row in bare:
+            _complete(sheet, table, row)
+            self._outcome = None
+        bottom = last
+        while not table.totals_rows and self._belongs(table, bottom + 1):
+            bottom += 1
+        if bottom > last:
+            self._extend(table, bottom)
+        return len(bare) + bottom - last
+
+    def _belongs(self, table: Table, row: int) -> bool:
+        """Whether a row under a table is one more of its kind, and not a note or a total."""
+        sheet = self.sheet(table.area.sheet)
+        return (
+            _has_inputs(sheet, table, row)
+            and all(found == own for found, own in _results(sheet, table, row))
+            and self._is_open(table.area._replace(top=row, bottom=row))
+        )
+
+    def _is_open(self, area: Area) -> bool:
+        """Whether a table may cover these cells."""
+        merged = self.sheet(area.sheet).merged
+        others = [*merged, *(other.area for other in self.workbook.tables.values())]
+        return on_sheet(area) and not any(overlap(area, other) for other in others)
+
+    def _extend(self, table: Table, bottom: int) -> None:
+        sheet, last = self.sheet(table.area.sheet), table.data.bottom
+        for row in range(last + 1, bottom + 1):
             sheet.styled_like[row] = sheet.styled_like.get(last, last)
-            sheet.typed.add((row, column))  # so that all that reads the table is computed again
-            if text := table.column_formulas[column - added.left]:
-                text = moved(text, row - table.data.top, 0)
-                sheet.formulas[row, column] = Formula(sheet.name, row, column, text, (row, column))
-                sheet.rewritten.add((row, column))
+            _complete(sheet, table, row)
         sheet.last_row = max(sheet.last_row, bottom)
         self.workbook.resize(table, bottom)
         self._outcome = None
@@ -135,6 +173,39 @@ class FileBook:
         """Nothing is left out of date in a saved file, so this is the same for any sheet."""
         if not self._everything:
             self._everything, self._outcome = True, None
+
+
+def _columns(table: Table, row: int) -> Iterator[tuple[Position, str | None]]:
+    """Each cell of a table's row, with the formula that its column gives it, if any."""
+    for column, text in enumerate(table.column_formulas, table.area.left):
+        yield (row, column), moved(text, row - table.data.top, 0) if text else None
+
+
+def _has_inputs(sheet: Sheet, table: Table, row: int) -> bool:
+    """Whether a number has been typed in the row."""
+    return any(
+        type(sheet.values.get((row, column))) is float and (row, column) not in sheet.formulas
+        for column, text in enumerate(table.column_formulas, table.area.left)
+        if not text
+    )
+
+
+def _results(sheet: Sheet, table: Table, row: int) -> list[tuple[str | None, str]]:
+    """For each cell in use in a formula column: its formula, if any, and the column's."""
+    return [
+        (_text(sheet.formulas.get(at)), f"={text}")
+        for at, text in _columns(table, row)
+        if text and (at in sheet.values or at in sheet.formulas)
+    ]
+
+
+def _complete(sheet: Sheet, table: Table, row: int) -> None:
+    """Give a row the formulas that it lacks."""
+    for at, text in _columns(table, row):
+        sheet.typed.add(at)  # so that all that reads the table is computed again
+        if text and at not in sheet.formulas:
+            sheet.formulas[at] = Formula(sheet.name, *at, text, at)
+            sheet.rewritten.add(at)
 
 
 def _small(area: Area) -> Area:

@@ -1,17 +1,19 @@
 """What a recalculation found."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from stockbound.cells import Cell
+from stockbound.cells import Cell, Grid
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.registry import Outcome
-from stockbound.spreadsheet.headless.addresses import address, positions, size
+from stockbound.spreadsheet.headless.addresses import Position, address, positions, size
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.sheet import Formula
-from stockbound.spreadsheet.headless.formulas.batches import reasons
+from stockbound.spreadsheet.headless.file.sheet import Formula, Sheet
+from stockbound.spreadsheet.headless.formulas.batches import REFUSALS, reasons
 from stockbound.spreadsheet.headless.formulas.nodes import Reference
 from stockbound.spreadsheet.headless.formulas.parsing import Scope
+from stockbound.spreadsheet.headless.formulas.values import shape
 
 
 class Recalculation:
@@ -22,16 +24,22 @@ class Recalculation:
     serial number, and an error equals its text, such as ``"#NUM!"``.
     """
 
-    def __init__(self, book: FileBook, button: Outcome | None = None) -> None:
+    def __init__(self, book: FileBook, button: Outcome | None = None, added: int = 0) -> None:
         self._book, outcome = book, book.outcome
         self.button = button
         """The ``message`` and ``problems`` of the button, if one was pressed."""
+        self.added = added
+        """How many rows of the template's SKUs table were new, and got their formulas."""
         self.computed = len(outcome.computed)
         """How many formulas were computed."""
         self.problems = self._by_address(outcome.problems)
         """Why each cell that keeps its old value could not be computed, by address."""
-        why = reasons(list(outcome.refusals.values()))
-        self.refusals = self._by_address(dict(zip(outcome.refusals, why, strict=True)))
+        why = dict(zip(outcome.refusals, reasons(list(outcome.refusals.values())), strict=True))
+        self.refusals = {
+            address(formula.sheet, *at): reason
+            for formula in self._in_order(why)
+            for at, reason in _refused_cells(book.sheet(formula.sheet), formula, why[formula])
+        }
         """Why a Stockbound function gave #NUM! or #VALUE!, by address."""
         self.revised = list(self._by_address(dict.fromkeys(outcome.revised, "")))
         """Formulas without a Stockbound function whose stored value was out of date."""
@@ -65,9 +73,27 @@ class Recalculation:
         )
 
     def _by_address(self, notes: dict[Formula, str]) -> dict[str, str]:
+        return {address(f.sheet, f.row, f.column): notes[f] for f in self._in_order(notes)}
+
+    def _in_order(self, formulas: Iterable[Formula]) -> list[Formula]:
         order = {name: place for place, name in enumerate(self._book.sheet_names())}
-        formulas = sorted(notes, key=lambda f: (order[f.sheet], f.row, f.column))
-        return {address(f.sheet, f.row, f.column): notes[f] for f in formulas}
+        return sorted(formulas, key=lambda f: (order[f.sheet], f.row, f.column))
+
+
+def _refused_cells(sheet: Sheet, formula: Formula, why: Grid) -> list[tuple[Position, str]]:
+    """Each refused cell of an array with its own reason, or else the formula with the first."""
+    sentences = [cell for row in why for cell in row if type(cell) is str and cell]
+    whole = [((formula.row, formula.column), sentences[0])]
+    if formula.extent is None or shape(formula.extent)[0] != len(why):
+        return whole
+    cells = [
+        (at, str(reason))
+        for row, row_of_reasons in enumerate(why, formula.row)
+        for column, reason in enumerate(row_of_reasons, formula.column)
+        if sheet.values.get(at := (row, column)) in REFUSALS
+    ]
+    all_alike = len(cells) == len(why) * len(why[0]) and len(set(sentences)) == 1
+    return cells if cells and all(reason for _, reason in cells) and not all_alike else whole
 
 
 def locate(book: FileBook, cells: str) -> Area:

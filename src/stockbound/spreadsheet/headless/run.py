@@ -14,6 +14,7 @@ from stockbound.spreadsheet.headless.book import FileBook
 from stockbound.spreadsheet.headless.file.package import Package
 from stockbound.spreadsheet.headless.file.workbook import Workbook
 from stockbound.spreadsheet.headless.report import Recalculation, locate
+from stockbound.spreadsheet.template.identity import PROPERTIES_PART, stamped_format
 from stockbound.tables.archive import open_archive
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ def recalc(
     opened = FileBook(Workbook(package), everything)
     for cells, value in (inputs or {}).items():
         _set(opened, cells, value)
-    result = Recalculation(opened, action.run(opened) if action else None)
+    added = opened.take_in_rows("SKUs") if _is_template(package) else 0
+    result = Recalculation(opened, action.run(opened) if action else None, added)
 
     if target is not None:
         opened.workbook.patch()
@@ -65,6 +67,11 @@ def _button(name: str) -> Button:
     if name not in all_buttons():
         raise InputError(f"There is no button {name}. Choose from {', '.join(all_buttons())}.")
     return all_buttons()[name]
+
+
+def _is_template(package: Package) -> bool:
+    with package.reading("its properties"):
+        return PROPERTIES_PART in package and bool(stamped_format(package.read(PROPERTIES_PART)))
 
 
 def _from_file(path: Path) -> Package:

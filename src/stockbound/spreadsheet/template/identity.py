@@ -1,15 +1,26 @@
 """How a file shows that Stockbound made it, and in which format."""
 
+import re
 from datetime import datetime
+from typing import TYPE_CHECKING
 
-from xlsxwriter import Workbook
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
 
 # Raise it when a button or `doctor` would have to treat older workbooks differently.
 FORMAT_VERSION = 1
 FORMAT_PROPERTY = "Stockbound format"
+PROPERTIES_PART = "docProps/custom.xml"
 _CREATED = datetime(2026, 1, 1)  # fixed, so that two builds are the same file
 
 
-def stamp(workbook: Workbook, title: str) -> None:
+def stamp(workbook: "Workbook", title: str) -> None:
     workbook.set_properties({"title": title, "author": "Stockbound", "created": _CREATED})
     workbook.set_custom_property(FORMAT_PROPERTY, FORMAT_VERSION)
+
+
+def stamped_format(properties: bytes) -> int | None:
+    """The format that a file's ``PROPERTIES_PART`` names, or None if Stockbound did not make it."""
+    text = properties.decode(errors="replace")
+    found = re.search(rf'name="{FORMAT_PROPERTY}"[^>]*>\s*<[^>]*>(\d+)', text)
+    return int(found[1]) if found else None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from stockbound.cells import CellError
+from stockbound.cells import CellError, Grid
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.declaration import Function, Kind, Result
@@ -56,13 +56,15 @@ class Batches:
         self._wanted.clear()
 
 
-def reasons(refusals: list[Request]) -> list[str]:
-    """Why each of these calls was refused, as a sentence."""
+def reasons(refusals: list[Request]) -> list[Grid]:
+    """Why each of these calls was refused: a sentence for each of its refused rows, else ""."""
     explaining = {name: _explaining(CATALOGUE[name]) for name, _ in refusals}
-    found = []
+    found: list[Grid] = []
     for (name, _), answer in zip(refusals, _together(refusals, explaining), strict=True):
-        texts = (cell for row in as_grid(answer) for cell in row if type(cell) is str and cell)
-        found.append(next(texts, f"{CATALOGUE[name].signature} cannot use these arguments."))
+        rows = as_grid(answer)
+        if not any(type(cell) is str and cell for row in rows for cell in row):
+            rows = [[f"{CATALOGUE[name].signature} cannot use these arguments."]]
+        found.append(rows)
     return found
 
 

@@ -49,6 +49,9 @@ class Builtins:
         if len(kinds) < len(arguments):
             raise CannotCompute(f"gives {name} too many arguments")
         given = [_argument(run, kind, node) for kind, node in zip(kinds, arguments, strict=True)]
+        if name == "HYPERLINK" and given:
+            return given[-1]  # the library would turn a number into text
+        given = _with_defaults(name, given)
         if name in _TOTALS and all(type(v) is not Area or size(v) <= _SMALL for v in given):
             return each(lambda: _TOTALS[name](_numbers(run, given, name == "COUNT")), [])
         if name.endswith("IFS") or name == "SUMPRODUCT":
@@ -103,6 +106,19 @@ def _argument(run: "Evaluator", kind: str, node: Node) -> Any:
         with run.as_arrays():
             result = run.result(node)
     return result if type(result) is Area else run.read(result)
+
+
+def _with_defaults(name: str, given: list[Any]) -> list[Any]:
+    """Fill in the skipped arguments that the library would take for 0, as in TAKE(A1:C9,,2)."""
+    defaults: list[Any] = []
+    if name == "TAKE" and given:
+        defaults = [OMITTED, *map(float, values.shape(given[0]))]
+    elif name == "SEQUENCE":
+        defaults = [1.0] * 4
+    elif name in ("SUMIF", "AVERAGEIF") and given:
+        defaults = [OMITTED, OMITTED, given[0]]
+    filled = [d if v is OMITTED else v for v, d in zip(given, defaults, strict=False)]
+    return filled + given[len(filled) :]
 
 
 def _stretched(run: "Evaluator", area: Area, height: int, width: int) -> Area:
