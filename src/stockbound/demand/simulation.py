@@ -16,6 +16,7 @@ from stockbound.errors import InputError
 FEWEST_DRAWS, MOST_DRAWS = 100, 10_000_000
 MOST_PERIODS_DRAWN = 2_000_000_000
 _POINTS = 512
+_DAMPING = 0.01
 _MTE_PIECES = 4
 
 
@@ -169,17 +170,20 @@ def _truncated_exponentials(levels: Array, kernel: Array) -> Array:
     """Eq. 11 on four equal intervals, each a constant plus two exponentials."""
     from scipy.optimize import least_squares
 
-    def fitted(rates: Array, piece: Array) -> Array:
-        across = np.linspace(-1, 1, len(piece))
-        basis = np.exp(np.outer(across, [0, *rates]))
-        return basis @ np.linalg.lstsq(basis, piece)[0]
-
     def misfit(rates: Array, piece: Array) -> Array:
-        return fitted(rates, piece) - piece
+        """The errors of the best fit with these rates, followed by its three damped weights.
+
+        Undamped, two rates can merge while their weights grow without end, and where the search
+        stops would then depend on the computer's rounding.
+        """
+        across = np.linspace(-1, 1, len(piece))
+        basis = np.vstack([np.exp(np.outer(across, [0, *rates])), _DAMPING * np.eye(3)])
+        wanted = np.append(piece, np.zeros(3))
+        return basis @ np.linalg.lstsq(basis, wanted)[0] - wanted
 
     pieces = np.split(kernel / kernel.max(), _MTE_PIECES)
     fits = [
-        fitted(least_squares(misfit, [-1.0, 1.0], bounds=(-12, 12), args=(piece,)).x, piece)
+        piece + least_squares(misfit, [-1.0, 1.0], "3-point", (-12, 12), args=(piece,)).fun[:-3]
         for piece in pieces
     ]
     return _as_density(levels, np.concatenate(fits))
