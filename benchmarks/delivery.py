@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 from harness import check
 
-from stockbound.planning.backtest import backtest
+from stockbound.planning.backtest import backtest, fitted_periods
+from stockbound.tables.history.model import History
 from stockbound.tables.history.reading import read_history
 
 NAMES = ("carparts", "hospital", "online-retail")
@@ -43,18 +44,26 @@ def made_up() -> Iterator[tuple[str, np.ndarray]]:
         yield f"spares, {name} order sizes", (random.random(orders.shape) < chance) * orders
 
 
-def cuts(real: dict[str, np.ndarray]) -> Iterator[tuple[str, np.ndarray, float]]:
+def part(history: History, start: int = 0, stop: int | None = None) -> np.ndarray:
+    """Some periods, in which no return from the held-out third has changed the earlier ones."""
+    start, stop, _ = slice(start, stop).indices(history.demand.shape[1])
+    cut = start + fitted_periods(stop - start, None)
+    return np.hstack([history.known(cut)[:, start:], history.known(stop)[:, cut:]])
+
+
+def cuts(real: dict[str, History]) -> Iterator[tuple[str, np.ndarray, float]]:
     """Each cut's name, history and lead time."""
-    for name, demand in real.items():
+    for name, history in real.items():
+        demand = part(history)
         for lead_time in (1, 4):
             yield f"{name}, lead time {lead_time}", demand, lead_time
-        yield f"{name}, first 24 periods", demand[:, :24], 2
-        yield f"{name}, last 24 periods", demand[:, -24:], 2
-        yield f"{name}, first three quarters", demand[:, : demand.shape[1] * 3 // 4], 2
+        yield f"{name}, first 24 periods", part(history, 0, 24), 2
+        yield f"{name}, last 24 periods", part(history, -24), 2
+        yield f"{name}, first three quarters", part(history, 0, demand.shape[1] * 3 // 4), 2
         yield f"{name}, 20 SKUs", demand[:: len(demand) // 20 + 1], 2
-    parts = real["carparts"]
+    parts = part(real["carparts"])
     yield "carparts, demand in under 15% of periods", parts[(parts > 0).mean(axis=1) < 0.15], 2
-    yield "online-retail, zeros before launch", np.nan_to_num(real["online-retail"]), 2
+    yield "online-retail, zeros before launch", np.nan_to_num(part(real["online-retail"])), 2
     for name, demand in made_up():
         yield f"made up: {name}", demand, 2
     for name, demand in unseen():
@@ -89,7 +98,8 @@ if __name__ == "__main__":
     if not folder.is_dir():
         print(f"Skipped: the real histories are not in {folder}.")
         sys.exit(0)
-    real = {name: read_history(folder / f"{name}.csv").demand for name in NAMES}
+    histories = {name: read_history(folder / f"{name}.csv") for name in NAMES}
+    real = {name: part(history) for name, history in histories.items()}
     held = []
     for name, demand in real.items():
         for fill_rate in FILL_RATES:
@@ -100,7 +110,7 @@ if __name__ == "__main__":
             print("      ", ", ".join(f"{rule} {s.delivered:.1%}" for rule, s in scores.items()))
 
     print("\nDelivered (stock) at fill rates of 95% and 98%; * is outside the targets above")
-    for name, demand, lead_time in cuts(real):
+    for name, demand, lead_time in cuts(histories):
         cells = []
         for fill_rate in FILL_RATES:
             delivered, ratio, _ = measure(demand, lead_time, fill_rate=fill_rate)
