@@ -79,6 +79,9 @@ Sub StockboundChange(model, occasion As String)
     If occasion = "open" Or occasion = "edit" Then
         StockboundSpellOutBlanks model, occasion = "open" Or StockboundSawZero
     End If
+    ' An array formula is loaded without its values. Until it has been computed it passes on no
+    ' change, so the cells that read it would keep their stored values after an edit.
+    If occasion = "open" And Not IsNull(StockboundConnection) Then StockboundFinishComputing model
     If model.isModified() And Not wasModified Then model.setModified(False)
 finish:
     model.IsChangeReadOnlyEnabled = couldChange
