@@ -215,3 +215,9 @@ def test_a_full_disk_leaves_the_old_file(book, monkeypatch):
 def test_a_name_that_excel_would_not_open_is_refused(book, name):
     with pytest.raises(sb.FileError, match=r"must end in \.xlsx"):
         recalc(book, book.with_name(name))
+
+
+def test_a_csv_is_sent_to_plan(tmp_path):
+    (path := tmp_path / "skus.csv").write_text("sku,high\nA,50\n")
+    with pytest.raises(sb.FileError, match=r"no formulas.*stockbound plan"):
+        recalc(path)

@@ -75,6 +75,11 @@ def _is_template(package: Package) -> bool:
 
 
 def _from_file(path: Path) -> Package:
+    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        raise FileError(
+            f"Cannot recalculate {path}: a text file has no formulas. Give an .xlsx or .xlsm "
+            "workbook, or use 'stockbound plan' for a table of SKUs."
+        )
     open_archive(path).close()
     return Package(path.read_bytes(), str(path))
 
