@@ -66,17 +66,30 @@ def test_the_template_is_live(calc, template):
     assert "between 2.5 and 27.5" in calc.get(cell["status"])
 
 
-def test_calc_and_recalc_agree_on_every_formula_of_the_template(calc, template):
-    ours = recalc(template, save=False)
+EDITS = {
+    "Charts!C6": "A-107",
+    "Sensitivity!C6": "A-104",
+    "Order quantity!C8": 120,
+    "Newsvendor!C10": None,
+    "Periodic review!C8": 90,
+    "Budget!E6": 9000,
+    "New product!C8": 50_000,
+    "Similar product!C69": 5000,
+}
+
+
+@pytest.mark.parametrize("edits", [{}, EDITS], ids=["recalculated", "edited at once"])
+def test_calc_and_recalc_agree_on_every_formula_of_the_template(calc, template, edits):
+    ours = recalc(template, inputs=edits, save=False)
     calc.open(template)
-    calc.recalculate()
+    for cell, value in edits.items():
+        calc.set(cell, value)
+    if not edits:
+        calc.recalculate()
     for sheet in openpyxl.load_workbook(template):
         cells = f"'{sheet.title}'!A1:{sheet.dimensions.rpartition(':')[2]}"
         for number, rows in enumerate(zip(calc.get(cells), ours[cells], strict=True), 1):
             theirs, expected = ([float(v) if type(v) is bool else v for v in row] for row in rows)
-            # Where a spill is shorter than its range, Calc fills up with #N/A.
-            pairs = zip(theirs, expected, strict=True)
-            theirs = [e if v == "#N/A" and e in ("", None) else v for v, e in pairs]
             assert theirs == pytest.approx(expected, abs=1e-9), f"{sheet.title}, row {number}"
 
 

@@ -62,8 +62,8 @@ def test_stored_values_are_those_of_a_recalculation(suffix, tmp_path):
                 now = result.value(sheet.title, cell.row, cell.column)
                 both_blank = cell.value in (None, "") and now in (None, "")
                 assert both_blank or cell.value == pytest.approx(now), cell
-                gap_in_a_chart = cell.value == "#N/A"
-                assert gap_in_a_chart or cell.value not in ERRORS, cell
+                assert cell.value not in ERRORS, cell
+    assert parts(tmp_path / f"again{suffix}") == parts(template(suffix))
 
 
 @both_flavours

@@ -1,8 +1,10 @@
 """The cost sheets, recalculated after a planner's edits."""
 
+import openpyxl
 import pytest
 from pytest import approx
 
+from stockbound.cells import ERRORS
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.template.books import template
 
@@ -62,4 +64,17 @@ def test_the_budget_takes_more_rows_and_names_the_least_that_would_do():
 
 def test_a_longer_history_reaches_the_pp_plot():
     value = after("Similar product", C69=5000, C70=9000)
-    assert (value("F27"), value("J92")) == (54, approx(45.5 / 46))
+    assert (value("F27"), value("F92"), value("F93")) == (54, approx(45.5 / 46), "")
+    assert value("K92:N92") == value("K202:N202") == value("F92:I92")
+
+
+def test_the_pp_plot_has_no_errors_where_arrays_keep_their_size():
+    book = openpyxl.load_workbook(template(".xlsx", "Similar product"))  # which fixes every spill
+    book.active["C17"] = None
+    rows = recalc(book)["F47:N202"]
+    assert [row[0] for row in rows] == approx([(i + 0.5) / 43 for i in range(43)] + [""] * 113)
+    assert not [cell for row in rows for cell in row if cell in ERRORS]
+
+
+def test_a_budget_without_an_answer_shows_no_totals():
+    assert after("Budget", E6=100)("E7:E9") == [[""], [3570], [""]]

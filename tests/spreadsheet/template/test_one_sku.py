@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import stockbound as sb
+from stockbound.bounds.facts import mode_limits
 from stockbound.planning import sensitivity
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.template.books import template
@@ -73,7 +74,9 @@ def test_sensitivity_agrees_with_the_python_functions(picked):
 
 
 def test_a_sku_that_is_gone_gives_no_numbers():
-    result = recalc(template(".xlsm", *SHEETS), inputs={"Charts!C6": "gone"}, save=False)
+    inputs = {"Charts!C6": "gone", "Sensitivity!C6": "gone"}
+    result = recalc(template(".xlsm", *SHEETS), inputs=inputs, save=False)
+    assert {cell for row in result["Sensitivity!E25:F31"] for cell in row} == {"#N/A"}
     assert result["Charts!B19"] == "The SKUs sheet has no row of this name."
     assert {cell for row in result["Charts!C47:D97"] for cell in row} == {"#N/A"}
 
@@ -94,3 +97,37 @@ def test_the_lambdas_draw_the_same_charts_without_python():
             if cell.value is not None:
                 value = model.get_cell_value(sheet, cell.row, cell.column)
                 assert value == pytest.approx(cell.value, abs=1e-7), cell
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        {"high": 50, "mean": 25, "sd": 10, "mode": 22},
+        {"high": 50, "mean": 15, "sd": 12, "mode": 5},
+        {"low": 10, "high": 50, "mean": 38, "sd": 9},
+        {"mean": 820, "sd": 190},
+        {"high": 50, "mean": 20, "mode": 15},
+        {"low": 5, "high": 60, "mode": 20},
+    ],
+    ids=str,
+)
+def test_the_sweeps_cover_what_the_other_facts_allow(facts):
+    row = [facts.get(name) for name in ("low", "high", "mean", "sd", "mode")]
+    inputs = {"SKUs!C7:G7": row, "Sensitivity!C6": "A-101"}
+    result = recalc(template(".xlsm", *SHEETS), inputs=inputs, save=False)
+    modes, by_mode = zip(*result["Sensitivity!B42:C82"], strict=True)
+    highs, by_high = zip(*result["Sensitivity!H42:I82"], strict=True)
+    others = (float(facts.get(name, np.nan)) for name in ("high", "mean", "sd"))
+    assert (modes[0], modes[-1]) == close(mode_limits(float(facts.get("low", 0)), *others))
+    assert {type(point) for point in by_mode + by_high} == {float}
+    assert highs[0] <= facts.get("high", highs[0]) <= highs[-1]
+
+
+def test_what_a_sound_sku_rules_out_is_no_refusal():
+    inputs = {"SKUs!C7:G7": [None, 500, 270, None, 50], "Sensitivity!C6": "A-101"}
+    result = recalc(template(".xlsm", *SHEETS), inputs=inputs, save=False)
+    assert result.refusals == {}
+    assert result["Sensitivity!E28:G28"] == [["ruled out", "ruled out", ""]]  # a mean of 297
+    lower = sb.Demand(high=500, mean=243, mode=50).reorder_point(max_shortage=2.25)
+    assert result["Sensitivity!E29:F29"] == [close(list(lower))]
+    assert result["Sensitivity!J32"] == "ruled out"  # the mode must be 40 or more

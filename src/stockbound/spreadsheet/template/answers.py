@@ -11,6 +11,7 @@ from stockbound.spreadsheet.template.parts import POSITIVE, Input, Rule
 
 FIGURE = "[>=10000]#,##0;[<0]-#,##0.00;#,##0.00"
 RATE = "0.00%"
+WORDS = '"  "@'  # keeps text clear of the figure to its left
 _NAME_ERROR = 5  # what ERROR.TYPE gives for #NAME?
 _LABELS = {
     "a": "low",
@@ -51,7 +52,12 @@ def call(function: str, cells: dict[str, str]) -> str:
 
 
 class Spilled:
-    """A function's result under its headings, which start at ``at``."""
+    """A function's result under its headings, which start at ``at``.
+
+    A result that may have fewer than ``rows`` rows needs ``where``: a column of conditions, true
+    for the rows that it has. Without it, the rest would be #N/A wherever arrays keep their size,
+    as in Calc, in Excel 2019, and after a save by openpyxl.
+    """
 
     def __init__(
         self,
@@ -61,14 +67,20 @@ class Spilled:
         cells: dict[str, str],
         rows: int = 1,
         number: str | Sequence[str] = "",
+        where: str = "",
     ) -> None:
         self._columns = CATALOGUE[function].columns
         self._top, self._left = xl_cell_to_rowcol(at)
         page.header(at, self._columns, lines=1 + (max(map(len, self._columns)) > 12))
         last = xl_rowcol_to_cell(self._top + rows, self._left + len(self._columns) - 1)
-        formats = [RATE if "rate" in name else FIGURE for name in self._columns]
+        formats = [
+            WORDS if name == "note" else RATE if "rate" in name else FIGURE
+            for name in self._columns
+        ]
         first = xl_rowcol_to_cell(self._top + 1, self._left)
-        page.spill(f"{first}:{last}", f"={call(function, cells)}", number or formats)
+        result = call(function, cells)
+        formula = f'=IF({where},{result},"")' if where else f"={result}"
+        page.spill(f"{first}:{last}", formula, number or formats)
         self._rows, self.refused = rows, f"ISERROR({first})"
         self.without_python = f"IFERROR(ERROR.TYPE({first}),0)={_NAME_ERROR}"
 

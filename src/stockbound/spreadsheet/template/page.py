@@ -122,7 +122,7 @@ class Page:
     def spill(
         self, at: str, formula: str, number: str | Sequence[str] = NUMBER, style: str = "result"
     ) -> None:
-        """A formula with many results. ``at`` is the largest range that they can fill.
+        """A formula with many results. ``at`` is the range that they fill.
 
         LibreOffice drops the stored values of an array formula, so no cell on show holds one. In a
         small block each cell picks its own result. A large one copies a single spill, which is in

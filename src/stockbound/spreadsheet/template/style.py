@@ -35,5 +35,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "input": {**_BOX, "font_color": "#0000FF", "bg_color": "#FFF9E0"},
     "result": {**_BOX, "bg_color": "#F3F5F8"},
     "status": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "align": "left", "indent": 1},
+    # Excel does not heighten a row for a formula's text, so in a table it runs on to the right.
+    "remark": {**_BOX, "bg_color": "#F3F5F8", "align": "left", "indent": 1},
     "key": {**_BOX, "bold": True, "font_color": NAVY, "bg_color": PALE},
 }

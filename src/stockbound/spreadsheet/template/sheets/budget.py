@@ -72,10 +72,11 @@ def draw(page: Page) -> None:
         page, f"Q{_FIRST - 1}", "BUDGET_CURVE", cells, _CURVE_ROWS, (WHOLE, FIGURE, PERCENT)
     )
     least = curve.cell("budget")
+    total = '=IF(COUNT({0})=0,"",SUMIF({0},">=0"))'  # no answer must not read as none short
     totals = (
-        ("spent", f'=SUMIF({_column("M")},">=0")'),
+        ("spent", total.format(_column("M"))),
         ("needed for the floors", f'=IF({curve.refused},"",{least})'),
-        ("units short a cycle, at worst", f'=SUMIF({_column("N")},">=0")'),
+        ("units short a cycle, at worst", total.format(_column("N"))),
     )
     for row, (label, formula) in enumerate(totals, 7):
         page.put(f"B{row}", label)

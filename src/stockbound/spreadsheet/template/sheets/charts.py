@@ -150,7 +150,7 @@ def _worst_demand(page: Page, sku: dict[str, str]) -> None:
         "The demand that makes the worst case",
         ("Demand during the lead time", "Probability"),
         size=_SIZE,
-        numbers=(GENERAL, "0%"),
+        numbers=(GENERAL, PERCENT),
         x_axis=_AXIS,
     )
 

@@ -1,7 +1,8 @@
 """The two sheets for a product without a history. Their example is Wanke et al.'s pharmacy."""
 
+from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.functions.new_products import DISTRIBUTIONS
-from stockbound.spreadsheet.template.answers import FIGURE, Spilled, ask, compare, status
+from stockbound.spreadsheet.template.answers import FIGURE, WORDS, Spilled, ask, compare, status
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import Input, Series, Sheet, one_of
 from stockbound.spreadsheet.template.style import (
@@ -141,6 +142,21 @@ def _new_product(page: Page) -> None:
     page.worksheet.print_area("A1:P28")
 
 
+def _on_the_chart(page: Page, plot: Spilled) -> list[str]:
+    """The plot's columns with the last point repeated, since "" would spoil a chart's x axis."""
+    first, last = 47, 46 + _MOST_PERIODS
+    names = CATALOGUE["DEMAND_PP_PLOT"].columns
+    page.put(f"K{first - 2}", "As drawn: unused rows repeat the last point", "note")
+    page.header(f"K{first - 1}", names)
+    for letter, name in zip("KLMN", names, strict=True):
+        sources = (plot.cell(name, row + 1) for row in range(_MOST_PERIODS))
+        above = ["NA()", *(f"{letter}{row}" for row in range(first, last))]
+        rows = [[f"=IF(ISNUMBER({s}),{s},{a})"] for s, a in zip(sources, above, strict=True)]
+        page.rows(f"{letter}{first}", rows, number="0.000")
+    page.warn(f"K{first}:N{last}", f"=NOT(ISNUMBER(${plot.cell('observed')}))", LINE)
+    return [f"{letter}{first}:{letter}{last}" for letter in "KLMN"]
+
+
 def _similar_product(page: Page) -> None:
     function = "NEWPRODUCT_QR_FITTED"
     page.widths({"B": 20, "C": 17, "D": 3, "E": 24, "F:V": 12})
@@ -162,11 +178,12 @@ def _similar_product(page: Page) -> None:
     Spilled(page, "F26", "DEMAND_STATISTICS", cells, 2, [WHOLE, *[FIGURE] * 8])
     page.rows("E27", [["all periods"], ["periods with demand"]], "label")
     page.heading("E30:N30", "Fits to the periods with demand, best first")
-    formats = (GENERAL, "0.000", "0.000", '"  "@')
+    formats = (GENERAL, "0.000", "0.000", WORDS)
     fits = Spilled(page, "E31", "DEMAND_FITS", cells, len(DISTRIBUTIONS) - 1, formats)
     page.heading("E42:V42", "The numbers behind the answers and the chart")
     answer = Spilled(page, "F43", function, cells)
-    plot = Spilled(page, "F46", "DEMAND_PP_PLOT", cells, _MOST_PERIODS, "0.000")
+    with_demand = f'B17:B{16 + _MOST_PERIODS}<=COUNTIF({cells["history"]},">0")'
+    plot = Spilled(page, "F46", "DEMAND_PP_PLOT", cells, _MOST_PERIODS, "0.000", where=with_demand)
     page.put("E44", function, "note", font_size=9)
     page.put("E47", "DEMAND_PP_PLOT", "note", font_size=9)
 
@@ -186,13 +203,7 @@ def _similar_product(page: Page) -> None:
     note = f"A p-value below 0.05 rejects a fit. {_RISK} {_SOURCE}"
     page.put("K32:N39", note, "note", valign="top")
 
-    # #N/A keeps an unused row off the chart, where "" would spoil its whole x axis.
-    firsts = (plot.cell("observed", row + 1) for row in range(_MOST_PERIODS))
-    page.header("J46", ["on the chart"])
-    page.rows("J47", [[f'=IF({cell}="",NA(),{cell})'] for cell in firsts], number="0.000")
-    observed = f"J47:J{46 + _MOST_PERIODS}"
-    page.warn(observed, "=ISNA(J47)", LINE)
-    fitted, lower, upper = map(plot.range, ("fitted", "lower", "upper"))
+    observed, fitted, lower, upper = _on_the_chart(page, plot)
     chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight"})
     marker = {"type": "circle", "size": 5, "fill": {"color": NAVY}, "border": {"none": True}}
     points = page.series(Series("Periods", observed, fitted))

@@ -18,6 +18,8 @@ _STEPS = 40
 _FIRST = 42
 _LAST = _FIRST + _STEPS
 _SIZE = (556, 335)
+_LEAST_MODE, _MOST_MODE = f"$P${_FIRST + 4}", f"$P${_FIRST + 5}"
+_RULED_OUT = "ruled out"  # no fault of the SKU's, so no error
 _CHANGE = "+0.0%;-0.0%;0.0%"
 # Factors for the mean and the sd: Ramaekers and Janssens (2012), section 6.
 _VARIANTS = {
@@ -41,6 +43,7 @@ def draw(page: Page) -> None:
     gaps += "." if page.macros else ", or mean, sd and mode together, which need Python."
     page.put(f"B{_FIRST - 3}", gaps, "note")
     page.warn(f"B{_FIRST}:K{_LAST}", f"=ISNA(B{_FIRST})", LINE)
+    page.put(f"M{_FIRST - 1}", "Ends of the charts' axes", bold=True)
     _by_mode(page, sku)
     _by_high(page, sku)
     _variants(page, sku)
@@ -75,10 +78,69 @@ def _span(sku: dict[str, str]) -> str:
     return '(IF({high}="",{mean}+4*{sd},{high})-N({low}))'.format_map(sku)
 
 
+def _ends(page: Page, row: int, formulas: dict[str, str]) -> None:
+    """Labelled steps towards the ends of an axis, in column P."""
+    for place, (label, formula) in enumerate(formulas.items(), row):
+        page.put(f"M{place}", label)
+        page.put(f"P{place}", formula, "result", NUMBER)
+
+
+def _mode_axis(page: Page, sku: dict[str, str]) -> None:
+    """Over the modes that the other facts allow, or would allow without the sd if there are none.
+
+    The sd keeps the mode within sqrt(3) sds of the mean, and needs room in the range:
+    3 sd^2 <= (mean - low)(high - mean) + (mode - mean)(2 mean - low - high).
+    """
+    least, most, tilt, excess = (f"$P${_FIRST + step}" for step in range(4))
+    start, end = _LEAST_MODE, _MOST_MODE
+    low, high, mean, sd = f"N({sku['low']})", sku["high"], sku["mean"], sku["sd"]
+    top, room = f"{low}+{_span(sku)}", f"{mean}+{excess}/{tilt}"
+    both = f"COUNT({high},{sd})=2"
+    _ends(
+        page,
+        _FIRST,
+        {
+            "least mode, without the sd": (
+                f"=IF(COUNT({mean},{high})=2,MAX({low},2*{mean}-{high}),{low})"
+            ),
+            "most mode, without the sd": f'=IF({mean}="",{top},MIN({top},2*{mean}-{low}))',
+            "2 mean - low - high": f"=IF({both},2*{mean}-{low}-{high},0)",
+            "3 sd² - (mean - low)(high - mean)": (
+                f"=IF({both},3*{sd}^2-({mean}-{low})*({high}-{mean}),0)"
+            ),
+            "least mode": (
+                f'=IF({sd}="",{least},MAX({least},{mean}-SQRT(3)*{sd},IF({tilt}>0,{room},{least})))'
+            ),
+            "most mode": (
+                f'=IF({sd}="",{most},MIN({most},{mean}+SQRT(3)*{sd},IF({tilt}<0,{room},{most})))'
+            ),
+        },
+    )
+    either = f"IF({start}<{end},{{}},{{}})".format
+    _axis(page, "B", either(start, least), either(f"{end}-{start}", f"{most}-{least}"))
+
+
+def _high_axis(page: Page, sku: dict[str, str], modes: dict[str, str]) -> None:
+    """From where every line can start, though not beyond the SKU's own high."""
+    top, low, mean, sd = _FIRST + 7, f"N({sku['low']})", sku["mean"], sku["sd"]
+
+    def least_high(mode: str) -> str:
+        skew = f"({mean}-{mode})"
+        plain = f"{mean}+IF(N({sd})=0,0,{sd}^2/({mean}-{low}))"
+        spread = f'IF({sd}="",0,(3*{sd}^2-{skew}^2)/({mean}+{skew}-{low}))'
+        peaked = f"MAX({mode},{mean}+{skew}+{spread})"
+        any_mean = f'MAX({low},IF({sku["mode"]}="",0,{mode}))'
+        return f'=IFERROR(IF({mean}="",{any_mean},IF({sku["mode"]}="",{plain},{peaked})),{low})'
+
+    _ends(page, top, {f"least high, {name.lower()}": least_high(m) for name, m in modes.items()})
+    start = f"MIN(MAX($P${top}:$P${top + len(modes) - 1}),{low}+{_span(sku)})"
+    _axis(page, "H", start, _span(sku))
+
+
 def _by_mode(page: Page, sku: dict[str, str]) -> None:
     lines = {"With all the facts": NAVY, "Without the sd": ORANGE, "Without a mode": GREY}
     page.header(f"B{_FIRST - 1}", ["mode", *lines], lines=2)
-    _axis(page, "B", f"N({sku['low']})", _span(sku))
+    _mode_axis(page, sku)
     _sweep(page, sku, "C", "mode", "B")
     _sweep(page, sku, "D", "mode", "B", sd='""')
     flat = "=IFERROR({},NA())".format(_reorder(sku, mode='""'))
@@ -93,11 +155,11 @@ def _by_mode(page: Page, sku: dict[str, str]) -> None:
 def _by_high(page: Page, sku: dict[str, str]) -> None:
     lines = {"Mode as given": NAVY, "Mode 25% lower": BLUE, "Mode 25% higher": TEAL}
     page.header(f"H{_FIRST - 1}", ["high", *lines])
-    _axis(page, "H", f"N({sku['low']})+0.6*{_span(sku)}", _span(sku))
+    given, *others = sku["mode"], f"0.75*{sku['mode']}", f"1.25*{sku['mode']}"
+    _high_axis(page, sku, dict(zip(lines, (given, *others), strict=True)))
     _sweep(page, sku, "I", "high", "H")
-    for column, factor in (("J", 0.75), ("K", 1.25)):
-        mode = f'IF({sku["mode"]}="",NA(),{factor}*{sku["mode"]})'
-        _sweep(page, sku, column, "high", "H", mode=mode)
+    for column, mode in zip("JK", others, strict=True):
+        _sweep(page, sku, column, "high", "H", mode=f'IF({given}="",NA(),{mode})')
     series = [
         Series(name, _column("H"), _column(column), colour, dashed=colour != NAVY)
         for column, (name, colour) in zip("IJK", lines.items(), strict=True)
@@ -118,11 +180,16 @@ def _variants(page: Page, sku: dict[str, str]) -> None:
             f'=IF({sku[fact]}="","",{factor}*{sku[fact]})'
             for fact, factor in zip(("mean", "sd"), factors, strict=True)
         ]
-        calls = (_reorder(sku, side, mean=f"C{row}", sd=f"D{row}") for side in ("BEST", "WORST"))
+        varied = {"mean": f"C{row}", "sd": f"D{row}"}
+        calls = [_reorder(sku, side, **varied) for side in ("BEST", "WORST")]
+        if factors != (1, 1):
+            explained = f"EXPLAIN_FACTS({_ARGUMENTS.format_map(sku | varied)})"
+            impossible = f'AND(ISNUMBER($F$25),{explained}<>"OK")'
+            calls = [f'IF({impossible},"{_RULED_OUT}",{call})' for call in calls]
         change = f'=IFERROR(F{row}/$F$25-1,"")'
         rows.append([name, *facts, *(f"={call}" for call in calls), change])
     page.rows("B25", rows, number=(GENERAL, NUMBER, NUMBER, NUMBER, NUMBER, _CHANGE))
-    page.put("B32", "#NUM! means that the range or the mode rules that variant out.", "note")
+    page.put("B32", "A variant is ruled out if the range or the mode cannot go with it.", "note")
 
 
 def _value_of_facts(page: Page, sku: dict[str, str]) -> None:
@@ -155,13 +222,13 @@ def _mode_range(page: Page, sku: dict[str, str]) -> None:
         ],
     )
     arguments = f"{{mean}},{least},{most},{{high}},{{sd}},{{low}},{_TARGETS}".format_map(sku)
-    page.results(
-        "I32", [("worst case", f"=WORSTCASE_REORDER_MODERANGE({arguments})", NUMBER)], "key"
-    )
+    outside = f"AND(COUNT({least},{most})=2,OR({most}<{_LEAST_MODE},{least}>{_MOST_MODE}))"
+    formula = f'=IF({outside},"{_RULED_OUT}",WORSTCASE_REORDER_MODERANGE({arguments}))'
+    page.results("I32", [("worst case", formula, NUMBER)], "key")
     page.put(
         "K30:P32",
-        "This reorder point meets the targets wherever in that range the peak is. #NUM! means "
-        "that the SKU's other facts allow no mode there: see the first chart.",
+        "This reorder point meets the targets wherever in that range the peak is. It is ruled out "
+        "if the SKU's other facts allow no mode there: see the first chart.",
         "note",
         valign="top",
         align="left",

@@ -120,7 +120,7 @@ def _results(macros: bool) -> tuple[Column, ...]:
             "The facts used, or why the row has no answer and what would work.",
             f'=IF({_EMPTY},"",IF({_ANSWERED},{fine},{refused}))',
             width=44,
-            style="status",
+            style="remark",
         ),
     )
 
