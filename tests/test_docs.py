@@ -40,8 +40,8 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             assert not runner.run(test, clear_globs=False).failed
             names = test.globs
             continue
-        for session in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.M)[1:]:
-            command, _, shown = session.partition("\n")
+        for example in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.M)[1:]:
+            command, _, shown = example.partition("\n")
             program, *arguments = shlex.split(command, comments=True)
             assert program == "stockbound", command
             status = main(arguments)

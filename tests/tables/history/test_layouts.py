@@ -258,6 +258,13 @@ def test_returns_undo_their_sales_and_never_give_negative_demand(read, sales, ex
         assert by_sku(read(text)) == {"A": expected}
 
 
+def test_one_credit_cancels_an_order_of_several_lines(read):
+    sales = [(1, 10), (2, 400), (2, 500), (3, 12), (3, -900), (4, 10)]
+    history = read(lines(*(("A", dt.date(2024, month, 1), sale) for month, sale in sales)))
+    assert by_sku(history) == {"A": [10, 0, 12, 10]}
+    assert history.known(2).tolist() == [[10, 900]]
+
+
 def test_a_mistyped_year_is_refused_until_it_is_cut_off(read):
     text = lines(*weekdays(dt.date(2024, 1, 1), dt.date(2024, 1, 19)), ("A", "2004-01-09", 1))
     with pytest.raises(InputError, match=r"row 17: 2004-01-09 .* --since 2024-01-01"):

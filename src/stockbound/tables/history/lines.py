@@ -31,7 +31,7 @@ from stockbound.tables.history.periods import (
     unit_in,
     weekday,
 )
-from stockbound.tables.history.returns import net_returns
+from stockbound.tables.history.returns import net_lines
 from stockbound.tables.table import Table
 
 _DAY = 86_400
@@ -293,7 +293,7 @@ def _add_up(
     launch = np.full(count, width)
     np.minimum.at(launch, sku[quantity >= 0], place[quantity >= 0])
     quantity[blank] = 0.0
-    credits = net_returns(sku, place, quantity)
+    credits = net_lines(sku, place, quantity)
     if returns:
         skus.notice(
             f"{counted(returns, 'negative line')}, as returns or cancellations, came off the "

@@ -55,6 +55,25 @@ def net_returns(
     return Credits(sku[sale], period[sale], period[credit], sizes)
 
 
+def net_lines(
+    sku: NDArray[np.integer], period: NDArray[np.integer], quantity: NDArray[np.float64]
+) -> Credits:
+    """As :func:`net_returns`; but one credit may also cancel an order of several lines.
+
+    So a return that is larger than any one sale is next matched with each period's total.
+    """
+    credits = net_returns(sku, period, quantity)
+    sales = np.flatnonzero((quantity > 0) & np.isin(sku, sku[quantity < 0]))
+    if not sales.size:
+        return credits
+    first = np.flatnonzero(np.diff(sku[sales], prepend=-1) | np.diff(period[sales], prepend=-1))
+    totals = np.add.reduceat(quantity[sales], first)
+    quantity[sales] = 0.0
+    quantity[sales[first]] = totals
+    more = net_returns(sku, period, quantity)
+    return Credits._make(np.concatenate(both) for both in zip(credits, more, strict=True))
+
+
 def net_periods(demand: NDArray[np.float64]) -> Credits:
     """The same for totals by period, in place. No period is left negative."""
     rows = np.flatnonzero((demand < 0).any(axis=1))
