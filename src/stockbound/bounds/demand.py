@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from stockbound.bounds import engine
 from stockbound.bounds.elementwise import larger, smaller, some, where
-from stockbound.bounds.facts import FAR, Standard, standardise
+from stockbound.bounds.facts import FACT_NAMES, FAR, Standard, standardise
 from stockbound.bounds.mixture import Mixture
 from stockbound.bounds.rows import (
     Numbers,
@@ -93,7 +93,7 @@ class Demand:
         self.refusals = refusals
 
     def __repr__(self) -> str:
-        facts = {name: getattr(self, name) for name in ("low", "high", "mean", "sd", "mode")}
+        facts = {name: getattr(self, name) for name in FACT_NAMES}
         known = (f"{name}={x!r}" for name, x in facts.items() if not np.isnan(x).all())
         return f"Demand({', '.join(known)})"
 
@@ -105,7 +105,7 @@ class Demand:
             return np.broadcast_to(values, shape)[rows]
 
         part = copy(self)
-        for name in ("low", "high", "mean", "sd", "mode"):
+        for name in FACT_NAMES:
             setattr(part, name, plain(pick(getattr(self, name))))
         part._standard, part._unit = Standard(*map(pick, self._standard)), pick(self._unit)
         part.shape = part._unit.shape

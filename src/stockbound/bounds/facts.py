@@ -20,6 +20,7 @@ from stockbound.bounds.elementwise import (
 )
 from stockbound.bounds.rows import Numbers, Refusals, refuse, show
 
+FACT_NAMES = ("low", "high", "mean", "sd", "mode")
 # Stands for an absent `high`, in units of the mean or sd. Its effect is below rounding error.
 FAR = 2.0**64
 # How far a fact may miss a border: the last digits of its size, and a sliver of the border itself.

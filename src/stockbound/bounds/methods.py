@@ -7,6 +7,7 @@ import numpy as np
 
 from stockbound.bounds.bisection import bisect
 from stockbound.bounds.demand import Bounds, Demand
+from stockbound.bounds.facts import FACT_NAMES
 from stockbound.bounds.grid import check_points
 from stockbound.bounds.rows import Numbers, refuse
 from stockbound.bounds.targets import Targets
@@ -77,8 +78,7 @@ def _row_by_row(demand: Demand, targets: Targets, solve: Callable[..., Numbers])
     """Both sides are solved at once, so that a row the grid cannot hold is refused now."""
     z, p = np.broadcast_arrays(*targets)
     facts: dict[str, Numbers] = {
-        name: np.broadcast_to(getattr(demand, name), z.shape)
-        for name in ("low", "high", "mean", "sd", "mode")
+        name: np.broadcast_to(getattr(demand, name), z.shape) for name in FACT_NAMES
     }
     sides = np.full((2, *z.shape), np.nan)
     problems = np.full(z.shape, "", dtype=object)

@@ -1,14 +1,10 @@
 """What the commands that decide by cost share."""
 
 import argparse
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
-from stockbound.cli.table_options import check_columns, check_output, number, read_options, share
-
-if TYPE_CHECKING:
-    from stockbound.tables.fields import Field
-    from stockbound.tables.table import Table
+from stockbound.cli.table_options import number, share
 
 RATES = {
     "holding": "cost of holding one unit for a year",
@@ -36,16 +32,6 @@ def add_command(
         kind, metavar = (share, "P") if column in ("fill_rate", "max_stockout") else (number, "N")
         group.add_argument(f"--{column.replace('_', '-')}", type=kind, metavar=metavar, help=text)
     return parser
-
-
-def load_table(arguments: argparse.Namespace, fields: Sequence["Field"]) -> "Table":
-    """The table of SKUs, once it is clear that the result can be saved."""
-    from stockbound.tables.reading import read_table
-
-    check_output(arguments, arguments.skus)
-    table = read_table(arguments.skus, fields, read_options(arguments))
-    check_columns(arguments, table)
-    return table
 
 
 def has_sheets(arguments: argparse.Namespace) -> bool:

@@ -2,9 +2,13 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from stockbound.words import counted, listing
+
 if TYPE_CHECKING:
+    from stockbound.tables.fields import Field
     from stockbound.tables.options import ReadOptions
     from stockbound.tables.table import Table
 
@@ -102,7 +106,6 @@ def check_columns(arguments: argparse.Namespace, *tables: "Table") -> None:
     """Refuse a ``--column`` that none of the tables could follow."""
     from stockbound.errors import InputError
     from stockbound.tables.fields import header_key
-    from stockbound.tables.table import listing
 
     names = list(dict.fromkeys(name for table in tables for name in table.fields))
     headers = [header for table in tables for header in table.headers]
@@ -114,6 +117,16 @@ def check_columns(arguments: argparse.Namespace, *tables: "Table") -> None:
                 f"--column {name}: there is no column '{header}'. The columns are "
                 f"{listing(headers, 12)}."
             )
+
+
+def load_table(arguments: argparse.Namespace, fields: Sequence["Field"]) -> "Table":
+    """The table of SKUs, once it is clear that the result can be saved."""
+    from stockbound.tables.reading import read_table
+
+    check_output(arguments, arguments.skus)
+    table = read_table(arguments.skus, fields, read_options(arguments))
+    check_columns(arguments, table)
+    return table
 
 
 def deliver(
@@ -139,7 +152,7 @@ def deliver(
     for notice in table.notices:
         print(one_line(notice))
     reasons = table.refusals.reasons()
-    rows = f"{len(table):,} {noun}{'s' * (len(table) != 1)}"
+    rows = counted(len(table), noun)
     done = f"{len(table) - len(reasons):,} of {rows}; {len(reasons):,} refused" if reasons else rows
     print(f"{verb} {done}." + (f" Saved {arguments.output}." if arguments.output else ""))
     for row in list(reasons)[:_LISTED_REFUSALS]:

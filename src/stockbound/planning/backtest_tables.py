@@ -9,8 +9,9 @@ from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
 from stockbound.planning.backtest import RULES, Backtest, backtest, fitted_periods
 from stockbound.planning.from_history import gather
-from stockbound.tables.history.model import History, counted
+from stockbound.tables.history.model import History
 from stockbound.tables.table import Chart, Table
+from stockbound.words import counted
 
 _SHARE, _UNITS = "0.0%", "#,##0.0"
 _MEASURES = {

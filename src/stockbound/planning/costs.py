@@ -15,7 +15,8 @@ from stockbound.policies.costs import BOUNDARY_NOTE
 from stockbound.policies.newsvendor import Newsvendor, newsvendor, periodic_review
 from stockbound.policies.qr import worst_case_qr
 from stockbound.tables.fields import FACTS, SKU, TARGETS, Field
-from stockbound.tables.table import NOTE, Chart, Table, listing
+from stockbound.tables.table import NOTE, Chart, Table
+from stockbound.words import listing
 
 Defaults = Mapping[str, Any]
 # A result's header, with its values and what it means.
@@ -150,9 +151,7 @@ def need(table: Table, defaults: Defaults, *names: str) -> None:
 
 def read_numbers(table: Table, defaults: Defaults) -> dict[str, NDArray[np.float64]]:
     """Every field that holds numbers, with ``defaults`` in the blank cells."""
-    read = set(table.found.values())
-    if unread := [h for i, h in enumerate(table.headers) if i not in read and h != NOTE]:
-        table.notice(f"Copied but not read: {listing(unread, 8)}.")
+    table.name_unread([NOTE])
     names = [name for name, field in table.fields.items() if field.kind != "text"]
     given = {name: float(defaults[name]) for name in names if defaults.get(name) is not None}
     if given:

@@ -11,14 +11,15 @@ from stockbound.bounds.rows import Refusals, refuse, show
 from stockbound.demand.history import Estimate, estimate_demand
 from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
-from stockbound.planning.plan import STOCK, name_unread
+from stockbound.planning.plan import RESULTS, STOCK
 from stockbound.tables.fields import FACTS, TARGETS, header_key
 from stockbound.tables.history.fields import TIMES
-from stockbound.tables.history.model import History, counted
+from stockbound.tables.history.model import History
 from stockbound.tables.history.periods import periods_in, read_duration, split_unit
 from stockbound.tables.numbers import parse_number
 from stockbound.tables.reading import describe_headers
-from stockbound.tables.table import NOTE, Table, listing
+from stockbound.tables.table import NOTE, Table
+from stockbound.words import counted, listing
 
 SETTINGS = (*TARGETS, *STOCK)
 """What a history file may give for each SKU, besides the times and an expert's facts."""
@@ -99,7 +100,7 @@ def with_facts(
     """The SKUs with the facts that the history gives them, ready for ``plan_table``."""
     if skus is not None:
         _skip_stock_levels(skus)
-        name_unread(skus)
+        skus.name_unread(RESULTS)
     inputs = gather(history, skus, flags)
     table, rows = inputs.table, slice(len(inputs.table))
     if all(

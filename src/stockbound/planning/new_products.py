@@ -16,7 +16,8 @@ from stockbound.policies.new_product import new_product, new_product_from_fit
 from stockbound.tables.column import trimmed
 from stockbound.tables.fields import SKU, Field, header_key
 from stockbound.tables.history.model import History
-from stockbound.tables.table import Chart, Table, listing
+from stockbound.tables.table import Chart, Table
+from stockbound.words import listing
 
 MOST_CHARTS = 10
 _PERIODS_A_YEAR = {"day": (200, 366), "week": (40, 53), "month": (10, 13)}

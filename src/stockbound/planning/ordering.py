@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.rounding import round_up, without_noise
-from stockbound.bounds.rows import Numbers, Refusals, broadcast, plain, refuse
+from stockbound.bounds.rows import Numbers, Refusals, blank_refused, broadcast, plain, refuse
 
 
 class Order(NamedTuple):
@@ -67,8 +67,5 @@ def order_now(
         step = np.where(pack > 0, pack, 1.0)  # stock systems write 0 for "no pack"
         packs = round_up(need / step)
         units = without_noise(packs * step)
-    if refusals is not None:
-        position, units, packs = (
-            np.where(refusals.mask, np.nan, value) for value in (position, units, packs)
-        )
+    position, units, packs = (blank_refused(x, refusals) for x in (position, units, packs))
     return Order(plain(position), plain(units), plain(np.where(pack > 0, packs, np.nan)))

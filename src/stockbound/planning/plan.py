@@ -19,8 +19,9 @@ from stockbound.tables.display import as_arrays
 from stockbound.tables.fields import FACTS, SKU, TARGETS, Field
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.reading import read_table
-from stockbound.tables.table import NOTE, Table, listing
+from stockbound.tables.table import NOTE, Table
 from stockbound.tables.writing import check_destination, write_tables
+from stockbound.words import listing
 
 STOCK = (
     Field(
@@ -47,6 +48,8 @@ _GLOSSARY = {
     "order_packs": "The same order, in packs.",
     NOTE: "Why the row was refused, or what its reader should know.",
 }
+RESULTS = tuple(_GLOSSARY)
+"""The headers that a plan adds."""
 _METHODS = {
     "bisection": "Found by the papers' bisection on the exact bound.",
     "lp": "Found by the papers' linear program on a grid of {points} steps. A grid leaves out some "
@@ -153,17 +156,9 @@ def plan_table(
     return planned
 
 
-def name_unread(table: Table) -> None:
-    """Say which of a table's columns the plan does not read."""
-    read = set(table.found.values())
-    unread = [h for i, h in enumerate(table.headers) if i not in read and h not in _GLOSSARY]
-    if unread:
-        table.notice(f"Copied but not read: {listing(unread, 8)}.")
-
-
 def review_columns(table: Table) -> None:
     """Say which columns a plan from facts does not read, and warn of demand per period."""
-    name_unread(table)
+    table.name_unread(RESULTS)
     facts = [table.headers[table.found[f.name]] for f in FACTS if table.has(f.name)]
     if hints := [header for header in facts if _PER_PERIOD.search(header)]:
         warning = f"'{hints[0]}' was taken as demand during the whole lead time."

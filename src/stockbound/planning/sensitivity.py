@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.demand import Bounds, Demand
-from stockbound.bounds.facts import mode_limits, sd_limits
+from stockbound.bounds.facts import FACT_NAMES, mode_limits, sd_limits
 from stockbound.bounds.rows import Numbers, Refusals, as_numbers, broadcast, show
 from stockbound.errors import InputError
 
@@ -51,11 +51,13 @@ def reorder_by_mode(demand: Demand, modes: ArrayLike, **targets: Any) -> Bounds:
     >>> reorder_by_mode(Demand(high=50, mean=20), [0, 20, 45], max_shortage=2.25).worst.round(2)
     array([33.23, 31.63,   nan])
     """
+    _check(demand, targets)
     return _vary(demand, targets, mode=modes)[0]
 
 
 def reorder_by_high(demand: Demand, highs: ArrayLike, **targets: Any) -> Bounds:
     """The reorder point for each of ``highs`` (their Figure 2); NaN where one is ruled out."""
+    _check(demand, targets)
     return _vary(demand, targets, high=highs)[0]
 
 
@@ -136,7 +138,7 @@ def value_of_facts(demand: Demand, **targets: Any) -> list[FactValue]:
 
 
 def _facts(demand: Demand) -> dict[str, Numbers]:
-    return {name: getattr(demand, name) for name in ("low", "high", "mean", "sd", "mode")}
+    return {name: getattr(demand, name) for name in FACT_NAMES}
 
 
 def _check(demand: Demand, targets: dict[str, Any]) -> float:
@@ -147,7 +149,6 @@ def _check(demand: Demand, targets: dict[str, Any]) -> float:
 
 
 def _vary(demand: Demand, targets: dict[str, Any], **changed: Any) -> tuple[Bounds, Refusals]:
-    _check(demand, targets)
     facts = _facts(demand) | {name: as_numbers(name, x) for name, x in changed.items()}
     refusals = Refusals(np.broadcast_shapes(*map(np.shape, facts.values())))
     return Demand(**facts, refusals=refusals).reorder_point(**targets), refusals

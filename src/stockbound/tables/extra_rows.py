@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from stockbound.tables.column import Column, cell_text, trimmed
 from stockbound.tables.fields import header_key
 from stockbound.tables.numbers import parse_numbers
-from stockbound.tables.table import Table, listing
+from stockbound.tables.table import Table
+from stockbound.words import listing
 
 _MOST_COLUMNS = 200
 _MOST_SUSPECTS = 50_000

@@ -13,7 +13,8 @@ from stockbound.tables.formats.workbooks import open_workbook
 from stockbound.tables.layout import extract_table, find_header
 from stockbound.tables.options import Dialect, ReadOptions
 from stockbound.tables.sheet import Sheet
-from stockbound.tables.table import Table, listing
+from stockbound.tables.table import Table
+from stockbound.words import listing
 
 
 def read_sheets(

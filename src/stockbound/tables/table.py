@@ -16,6 +16,7 @@ from stockbound.tables.dates import parse_dates
 from stockbound.tables.fields import Field, header_key, match_headers
 from stockbound.tables.numbers import NOT_KNOWN, Parsed, decimal_marks, fault, parse_numbers
 from stockbound.tables.options import Dialect, ReadOptions
+from stockbound.words import listing
 
 NOTE = "note"
 
@@ -167,6 +168,12 @@ class Table:
     def parse_dates(self, column: Column, header: str, numbers: bool = True) -> Parsed:
         """Any column as dates, in the order that the options give. No row is refused."""
         return parse_dates(column, self.options.date_order, header, numbers)
+
+    def name_unread(self, results: Sequence[str]) -> None:
+        """Say which columns no field reads, apart from the ``results`` of an earlier run."""
+        read = set(self.found.values())
+        if unread := [h for i, h in enumerate(self.headers) if i not in read and h not in results]:
+            self.notice(f"Copied but not read: {listing(unread, 8)}.")
 
     def notice(self, text: str) -> None:
         """Say something, once, about the whole table."""
@@ -327,9 +334,3 @@ class Table:
 
 def _template(text: str) -> Callable[..., str]:
     return lambda *values: text.format(*(v if isinstance(v, str) else show(v) for v in values))
-
-
-def listing(names: Sequence[object], most: int = 5) -> str:
-    """The first few names, for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"{name!s:.40}" for name in names[:most]) + more

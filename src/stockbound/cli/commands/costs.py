@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from stockbound.cli.costs import RATES, add_command, has_sheets, load_table
-from stockbound.cli.table_options import add_table_options, deliver, number
+from stockbound.cli.costs import RATES, add_command, has_sheets
+from stockbound.cli.table_options import add_table_options, deliver, load_table, number
 
 _FACTS = "The columns are sku, those below, and low, high, mean, sd and mode of demand {}."
 _MISSES = {"overage": "cost of each unit left over", "underage": "cost of each unit short"}

@@ -8,9 +8,9 @@ from stockbound.cli.history import add_history_options, history_fields, table_fr
 from stockbound.cli.table_options import (
     MANY_ROWS,
     add_table_options,
-    check_columns,
     check_output,
     deliver,
+    load_table,
     number,
     read_options,
     share,
@@ -88,18 +88,17 @@ def run(arguments: argparse.Namespace) -> int:
         )
     if arguments.history is None:
         _refuse_history_flags(arguments)
-    check_output(arguments, arguments.skus, arguments.history)
 
     from stockbound.planning.plan import FIELDS, plan_table, review_columns
     from stockbound.tables.reading import read_table
 
     names = [*_TARGETS, "lost_sales", *_STOCK]
     if arguments.history is None:
-        table = read_table(arguments.skus, FIELDS, read_options(arguments))
-        check_columns(arguments, table)
+        table = load_table(arguments, FIELDS)
         review_columns(table)
         names += _FACTS
     else:
+        check_output(arguments, arguments.skus, arguments.history)
         fields, options = (*FIELDS, *history_fields()), read_options(arguments)
         skus = None if arguments.skus is None else read_table(arguments.skus, fields, options)
         table = table_from_history(arguments, skus)

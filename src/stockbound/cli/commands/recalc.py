@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
+from stockbound.words import counted
+
 _LISTED = 50
 
 
@@ -42,12 +44,12 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.book, arguments.output, button=arguments.button, everything=arguments.all
     )
     if result.added:
-        rows = "row" if result.added == 1 else "rows"
-        print(f"Gave {result.added:,} new {rows} of the SKUs table the table's formulas.")
+        print(f"Gave {counted(result.added, 'new row')} of the SKUs table the table's formulas.")
     if result.button:
         print(result.button.message)
-    formulas = "formula" if result.computed == 1 else "formulas"
-    print(f"Computed {result.computed:,} {formulas} in {arguments.output or arguments.book}.")
+    print(
+        f"Computed {counted(result.computed, 'formula')} in {arguments.output or arguments.book}."
+    )
     sys.stdout.flush()
 
     # Causes come before the cells that only depend on them, so that they are always listed.

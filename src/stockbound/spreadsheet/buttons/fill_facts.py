@@ -20,12 +20,13 @@ from stockbound.spreadsheet.buttons.book import Area, Book, fill
 from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.history.fields import TIMES
-from stockbound.tables.history.model import History, HistoryOptions, counted
+from stockbound.tables.history.model import History, HistoryOptions
 from stockbound.tables.history.reading import KEYS, history_of
 from stockbound.tables.layout import extract_table, find_header
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.sheet import Sheet
 from stockbound.tables.table import NOTE, Table
+from stockbound.words import counted
 
 _TARGETS = ("max_shortage", "max_stockout", "fill_rate")
 

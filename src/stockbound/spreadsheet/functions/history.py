@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stockbound.bounds.facts import FACT_NAMES
 from stockbound.bounds.rows import Numbers, Refusals
 from stockbound.spreadsheet.declaration import Argument, Function, Kind, Result
 from stockbound.spreadsheet.functions.bounds import LOST_SALES
 
 if TYPE_CHECKING:
     from stockbound.demand.history import Estimate
-
-_FACTS = ("low", "high", "mean", "sd", "mode")
 
 
 def _each(name: str, help: str) -> Argument:
@@ -90,7 +89,7 @@ def _facts(history: Numbers, *values: Any, refusals: Refusals | None) -> list[li
     rows = _rows(history)
     refused = Refusals(len(rows))
     demand = _estimate(rows, values, refused).demand
-    return _spill(rows, [getattr(demand, name) for name in _FACTS], refused)
+    return _spill(rows, [getattr(demand, name) for name in FACT_NAMES], refused)
 
 
 def _reorder(history: Numbers, *values: Any, refusals: Refusals | None) -> list[list[Any]]:
@@ -132,7 +131,7 @@ FUNCTIONS = (
         _facts,
         f"{_EXAMPLE}, 2, 0.95",
         Result.TABLE,
-        _FACTS,
+        FACT_NAMES,
     ),
     Function(
         "HISTORY_MODE",

@@ -19,7 +19,6 @@ from stockbound.tables.history.model import (
     History,
     HistoryOptions,
     check_size,
-    counted,
     parse_demand,
     sku_table,
 )
@@ -33,7 +32,8 @@ from stockbound.tables.history.periods import (
 )
 from stockbound.tables.history.returns import TURNED, net_periods, sales_sign
 from stockbound.tables.history.years import join_years
-from stockbound.tables.table import Table, listing
+from stockbound.tables.table import Table
+from stockbound.words import counted, listing
 
 Floats = NDArray[np.float64]
 

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from stockbound.tables.fields import header_key
 from stockbound.tables.history.fields import STATUS
-from stockbound.tables.history.model import counted
 from stockbound.tables.history.returns import TURNED, sales_sign
-from stockbound.tables.table import Table, listing
+from stockbound.tables.table import Table
+from stockbound.words import counted, listing
 
 _KINDS = {
     header_key(word): kind

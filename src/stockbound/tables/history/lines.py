@@ -17,7 +17,6 @@ from stockbound.tables.history.model import (
     History,
     HistoryOptions,
     check_size,
-    counted,
     parse_demand,
     sku_table,
 )
@@ -33,6 +32,7 @@ from stockbound.tables.history.periods import (
 )
 from stockbound.tables.history.returns import net_lines
 from stockbound.tables.table import Table
+from stockbound.words import counted
 
 _DAY = 86_400
 _MOST_LABELS = 5000

@@ -13,6 +13,7 @@ from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import Field
 from stockbound.tables.numbers import DASHES, Parsed
 from stockbound.tables.table import Table
+from stockbound.words import counted
 
 LAYOUTS = ("rows", "columns", "lines")
 BUCKETS = ("day", "week", "month")
@@ -79,11 +80,6 @@ class History:
             f"Read {self.table.source} as {layout}: {counted(skus, 'SKU')} over "
             f"{counted(periods, self.period or 'period')}, {self.labels[0]} to {self.labels[-1]}."
         )
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    """Such as "1 week" or "1,200 lines"."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def parse_demand(table: Table, column: Column, header: str, options: HistoryOptions) -> Parsed:

@@ -15,7 +15,8 @@ from stockbound.tables.history.lines import read_lines
 from stockbound.tables.history.model import History, HistoryOptions
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.reading import read_table
-from stockbound.tables.table import Table, listing
+from stockbound.tables.table import Table
+from stockbound.words import listing
 
 KEYS = (SKU, DATE, QUANTITY, YEAR)
 _SAMPLE = 200
