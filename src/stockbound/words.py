@@ -9,7 +9,7 @@ def counted(count: SupportsInt, noun: str) -> str:
     return f"{int(count):,} {noun}" + ("" if count == 1 else "s")
 
 
-def listing(names: Sequence[object], most: int = 5) -> str:
+def first_few(names: Sequence[object], most: int = 5) -> str:
     """The first few names, for a message."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(f"{name!s:.40}" for name in names[:most]) + more

@@ -14,7 +14,7 @@ from stockbound.tables.history.model import History
 from stockbound.tables.keys import Keys
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
-from stockbound.words import counted, listing
+from stockbound.words import counted, first_few
 
 
 def at_each_location(items: Table, history: History) -> Table:
@@ -81,14 +81,14 @@ def report_misses(draft: Draft, keys: Keys, history: History, source: NDArray[np
     if (source < 0).all() and not draft.refused.all():
         what = "SKU" if own.locations is None else "item"
         raise InputError(
-            f"No {what} of {items.source} ({listing(keys.items, 3)}) is in {history.table.source} "
-            f"({listing(own.items, 3)}). The names must be the same in both, leading zeros too."
+            f"No {what} of {items.source} ({first_few(keys.items, 3)}) is in {history.table.source} "
+            f"({first_few(own.items, 3)}). The names must be the same in both, leading zeros too."
         )
     missed = np.setdiff1d(own.first, source)
     if unlisted := [own.items[code] for code in own.codes[missed].tolist()]:
         draft.notice(
             f"{counted(len(unlisted), 'SKU' if own.locations is None else 'item')} of the history "
-            f"not in {items.source}, and so not planned: {listing(unlisted)}."
+            f"not in {items.source}, and so not planned: {first_few(unlisted)}."
         )
     alike = {key.sku.lstrip("0").casefold(): key for key in unlisted}
     for row in np.flatnonzero((source < 0) & (keys.codes >= 0)):

@@ -28,7 +28,7 @@ from stockbound.tables.keys import Key
 from stockbound.tables.report import Chart, Draft, Report
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import listing
+from stockbound.words import first_few
 
 MOST_CHARTS = 10
 _PERIODS_A_YEAR = {"day": (200, 366), "week": (40, 53), "month": (10, 13)}
@@ -211,7 +211,7 @@ class NewProducts:
         )
         (row,) = keys.row_of([Key(name)])
         if row < 0:
-            raise InputError(f"{source} has no product {name}. It has {listing(keys.items)}.")
+            raise InputError(f"{source} has no product {name}. It has {first_few(keys.items)}.")
         if keys.repeats[row] > 1:
             raise InputError(f"{source} has {name} {keys.repeats[row]} times. Keep one of them.")
         if remarks.refused[row]:

@@ -30,7 +30,7 @@ from stockbound.tables.history.fields import TIME_UNIT, TIMES
 from stockbound.tables.history.model import Floats
 from stockbound.tables.report import NOTE, Draft, Report
 from stockbound.tables.table import Table
-from stockbound.words import listing
+from stockbound.words import first_few
 
 NUMBERS = (*FACTS, *TARGETS, *STOCK, *RUNNING)
 """The columns whose blank cells a default may fill."""
@@ -198,7 +198,7 @@ def _read(items: Items, defaults: Mapping[str, Any], lots: Lots) -> Columns:
 
 def _check_enough(table: Table, names: set[str]) -> None:
     """Stop where every row would be refused for want of the same column."""
-    has = f"Its columns are {listing(table.headers, 12)}."
+    has = f"Its columns are {first_few(table.headers, 12)}."
     if "high" not in names and not {"mean", "sd"} <= names:
         raise InputError(
             f"{table.source} needs a column high, or both mean and sd. {has}"
@@ -270,4 +270,4 @@ def _note_names(draft: Draft, lots: Lots) -> None:
     if (repeated := (keys.repeats > 1) & (lots.total(lots.follows) == 0)).any():
         draft.note(repeated, "This SKU is in {} rows; each is planned on its own.", keys.repeats)
         doubles = [keys.items[code] for code in np.unique(keys.codes[repeated])]
-        draft.notice(f"In more than one row, and planned once a row: {listing(doubles)}.")
+        draft.notice(f"In more than one row, and planned once a row: {first_few(doubles)}.")

@@ -11,7 +11,7 @@ from stockbound.tables.history.listed import predecessors
 from stockbound.tables.history.model import History
 from stockbound.tables.keys import Key
 from stockbound.tables.report import Draft
-from stockbound.words import listing
+from stockbound.words import first_few
 
 
 class Succession(NamedTuple):
@@ -43,7 +43,7 @@ def take_over(
         elif not any(keys[heir].folded() == old for heir in heirs.values()):
             draft.note([heirs[old]], f"It replaces {old.sku}, which is not in the history.")
     for row, olds in taken.items():
-        draft.note([row], f"It takes over the history of {listing(olds)}.")
+        draft.note([row], f"It takes over the history of {first_few(olds)}.")
 
     sources = {keys[row].folded(): source[row] for row in taken}
     for row, key in enumerate(map(Key.folded, keys)):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stockbound.replenishing.forecasting.learning import Learnt
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.inputs import Request
 from stockbound.words import counted
 
 _TRUSTED = 0.75

@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.rows import Refusals
-from stockbound.replenishing.request import Stock, Terms, read_request
+from stockbound.replenishing.inputs import Stock, Terms, read_request
 from stockbound.replenishing.result import Replenishment
 
 

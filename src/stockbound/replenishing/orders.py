@@ -7,7 +7,7 @@ import numpy as np
 from stockbound.bounds.rounding import round_down, without_noise
 from stockbound.bounds.rows import Numbers
 from stockbound.policies.room.rule import Rule
-from stockbound.replenishing.request import Terms
+from stockbound.replenishing.inputs import Terms
 
 
 class Orders(NamedTuple):

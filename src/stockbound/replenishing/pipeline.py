@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import gammainc
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.outlook import Outlook
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.replenishing.inputs import Request
 
 _BODY = 0.7  # of the variance; the rest is in rare peaks, which can only empty the shelf
 

@@ -10,8 +10,8 @@ from stockbound.bounds.rounding import round_down, round_up
 from stockbound.bounds.rows import Numbers, Refusals
 from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
+from stockbound.replenishing.inputs import Request, Stock, Terms, read_request
 from stockbound.replenishing.orders import orders_for
-from stockbound.replenishing.request import Request, Stock, Terms, read_request
 from stockbound.replenishing.result import Replenishment
 from stockbound.replenishing.textbook import safety_factors, smoothed_forecasts
 

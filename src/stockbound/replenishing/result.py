@@ -6,13 +6,14 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing import guarantee, pipeline
+from stockbound.replenishing import pipeline
 from stockbound.replenishing.basis import describe
-from stockbound.replenishing.forecasting.learning import learn
-from stockbound.replenishing.levels import Curve, Levels
+from stockbound.replenishing.forecast.learning import learn
+from stockbound.replenishing.forecast.outlook import look_ahead
+from stockbound.replenishing.inputs import CYCLES, Request
+from stockbound.replenishing.levels import guarantee
+from stockbound.replenishing.levels.targets import Curve, Levels
 from stockbound.replenishing.orders import orders_for
-from stockbound.replenishing.outlook import look_ahead
-from stockbound.replenishing.request import CYCLES, Request
 from stockbound.replenishing.signs import read_signs
 
 _SHORTEST_HORIZON = 12

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecasting.season import Season
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.forecast.season import Season
+from stockbound.replenishing.inputs import Request
 
 SILENCE = {"day": 182, "week": 26, "month": 12, None: 26}
 """The observed periods without a sale after which an item is dead."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.inputs import Request
 
 _RATE = 0.2
 

@@ -10,7 +10,7 @@ from stockbound.tables.fields import SKU
 from stockbound.tables.numbers import parse_numbers
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import listing
+from stockbound.words import first_few
 
 _MOST_COLUMNS = 200
 _MOST_SUSPECTS = 50_000
@@ -41,7 +41,7 @@ def without_extras(table: Table, filled: NDArray[np.int32]) -> Table:
     def leave_out(rows: list[int], what: str) -> None:
         if rows:
             keep[rows] = False
-            numbers = listing(table.row_numbers[sorted(rows)].tolist())
+            numbers = first_few(table.row_numbers[sorted(rows)].tolist())
             notices.append(f"Left out row{'s' * (len(rows) > 1)} {numbers}: {what}.")
 
     leave_out(_more_headers(table, filled), "part of the header")

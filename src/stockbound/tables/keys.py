@@ -52,7 +52,7 @@ class Keys:
         )
 
     @classmethod
-    def listing(cls, keys: Iterable[Key], located: bool) -> "Keys":
+    def first_few(cls, keys: Iterable[Key], located: bool) -> "Keys":
         """The keys of rows that are these items."""
         keys = list(keys)
         places = Column.of([key.location for key in keys]) if located else None

@@ -18,7 +18,7 @@ from stockbound.tables.options import Dialect, ReadOptions
 from stockbound.tables.sheet import Calculator, RawSheet
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, own_words
-from stockbound.words import listing
+from stockbound.words import first_few
 
 _MARK = "Order notes"  # the sheet by which that workbook is known
 _OTHER_SHEET = advice("To read another, {}.", sheet="NAME")
@@ -79,7 +79,7 @@ def read_table(
         table = _best_table(source, fields, fits)
         if not len(table) and not empty:
             raise InputError(
-                f"{table.source} has no rows under its header ({listing(table.headers)})."
+                f"{table.source} has no rows under its header ({first_few(table.headers)})."
             )
         table = replace(table, dialect=_output_dialect(table))
     return table.noticing(f"Also knew the words in {path}.") if (path := own_words()) else table
@@ -101,7 +101,7 @@ def check_columns(options: ReadOptions, fields: Iterable[Field], *tables: Table)
         if header and header_key(header) not in map(header_key, headers):
             raise InputError(
                 f"There is no column '{header}' to read as {name}. The columns are "
-                f"{listing(headers, 12)}."
+                f"{first_few(headers, 12)}."
             )
 
 
@@ -119,7 +119,7 @@ def _best_table(
             continue
         if len(table) and fits and fits(table):
             if sheet.later:
-                read = f"Read the sheet '{sheet.name}', not {listing(sheet.later)}"
+                read = f"Read the sheet '{sheet.name}', not {first_few(sheet.later)}"
                 table = table.noticing(f"{read}; sheets are never added up." + _OTHER_SHEET)
             return table
         # Among sheets that name fields the first wins a tie; among the others, the largest.
@@ -134,7 +134,7 @@ def _best_table(
         raise best
     rivals = [other for s, other, _ in candidates if other != name and s[0] >= min(score[0], 3) > 0]
     if rivals:
-        return best.noticing(f"Read the sheet '{name}', not {listing(rivals)}." + _OTHER_SHEET)
+        return best.noticing(f"Read the sheet '{name}', not {first_few(rivals)}." + _OTHER_SHEET)
     return best.noticing(f"Read the sheet '{name}'.") if name != candidates[0][1] else best
 
 
@@ -152,7 +152,7 @@ def _sheet_names(sheets: dict[str, bool], wanted: str | None, path: Path) -> lis
             return [name]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return [names[int(wanted) - 1]]
-    raise InputError(f"{path} has no sheet '{wanted}'. Its sheets are {listing(names, 20)}.")
+    raise InputError(f"{path} has no sheet '{wanted}'. Its sheets are {first_few(names, 20)}.")
 
 
 def _output_dialect(table: Table) -> Dialect | None:

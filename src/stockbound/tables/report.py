@@ -12,7 +12,7 @@ from stockbound.tables.column import Column
 from stockbound.tables.options import Dialect
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
-from stockbound.words import listing
+from stockbound.words import first_few
 
 NOTE = "note"
 
@@ -122,7 +122,7 @@ class Draft(Remarks):
         """Say which columns no field reads, apart from the ``results`` of an earlier run."""
         headers = (self.table.headers[at] for at in self.table.free())
         if unread := [header for header in headers if header not in results]:
-            self.notice(f"Copied but not read: {listing(unread, 8)}.")
+            self.notice(f"Copied but not read: {first_few(unread, 8)}.")
 
     def finish(self, name: str, results: Mapping[str, Any], **looks: Any) -> Report:
         """The table, the added columns, ``results`` (blank in the refused rows) and the notes.

@@ -20,7 +20,7 @@ from stockbound.tables.keys import Key, Keys
 from stockbound.tables.numbers import Parsed, decimal_marks, parse_flags, parse_numbers
 from stockbound.tables.options import Dialect, Fault, ReadOptions
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import listing
+from stockbound.words import first_few
 
 
 class Flaw(NamedTuple):
@@ -99,7 +99,7 @@ class Table:
         rename = f"Rename one {names[0]}"
         return (
             f"{self.source} has no column for {', '.join(names)}. Its columns are "
-            f"{listing(self.headers, 12)}."
+            f"{first_few(self.headers, 12)}."
         ) + advice(rename + ", or {}.", rename + ".", columns={names[0]: "HEADER"})
 
     def free(self) -> list[int]:

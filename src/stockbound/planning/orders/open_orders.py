@@ -23,7 +23,7 @@ from stockbound.tables.remarks import Remarks
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, meanings
-from stockbound.words import counted, listing
+from stockbound.words import counted, first_few
 
 SUPPLIER = Field("supplier", "text")
 _OPEN, _ORDERED, _RECEIVED, _DUE, _PLACED, _ARRIVED = (
@@ -217,7 +217,7 @@ def _still_to_come(table: Table, arrived: NDArray[np.bool_], lines: Remarks) -> 
         dtype=bool,
     )
     if taken := sorted({s for s, ended in zip(statuses, closed, strict=True) if s and not ended}):
-        lines.notice(f"Orders that are {listing(taken, 8)} count as open.")
+        lines.notice(f"Orders that are {first_few(taken, 8)} count as open.")
     less: Any = 0.0
     if table.has(_CANCELLED.name):
         numbers = table.parse(_CANCELLED.name).values
@@ -307,9 +307,9 @@ def _summary(table: Table, waiting: Floats, late: Any, row: NDArray[np.integer])
         f"open, with {waiting.sum():,.10g} units; {late.sum():,} late."
     )
     if unread := [table.headers[at] for at in with_unit(table).free()]:
-        text += f" Not read: {listing(unread, 6)}."
+        text += f" Not read: {first_few(unread, 6)}."
     if (row < 0).any():
         keys = table.take(row < 0).keys()
         text += f" Not for an item of the list: {counted((row < 0).sum(), 'line')}"
-        text += f" ({listing(keys.items, 3)})." if len(keys) else "."
+        text += f" ({first_few(keys.items, 3)})." if len(keys) else "."
     return text

@@ -25,7 +25,7 @@ from stockbound.spreadsheet.template.earlier import Earlier
 from stockbound.spreadsheet.template.identity import stamp
 from stockbound.spreadsheet.template.packages import edited
 from stockbound.spreadsheet.template.page import Page, SheetDesign
-from stockbound.words import listing
+from stockbound.words import first_few
 
 # Each sheet's computed values, by row and column counted from 0.
 Stored = Mapping[str, Mapping[tuple[int, int], Cell]]
@@ -92,7 +92,7 @@ def build(
     if carrier and notes is not None:
         notes += carrier.notes(result.value)
         if result.problems:
-            cells = listing(list(result.problems))
+            cells = first_few(list(result.problems))
             notes.append(f"Not computed until Excel recalculates (Ctrl+Alt+F9): {cells}.")
     stored = {
         name: {(r, c): result.value(name, r + 1, c + 1) for r, c in page.formula_cells}

@@ -12,7 +12,7 @@ from stockbound.errors import InputError
 from stockbound.spreadsheet.template.earlier import Earlier, EarlierSheet, EarlierTable, Place
 from stockbound.spreadsheet.template.page import Page
 from stockbound.spreadsheet.template.parts import ANYTHING, TableColumn, Typed
-from stockbound.words import counted, listing
+from stockbound.words import counted, first_few
 
 
 class Carrier:
@@ -122,11 +122,11 @@ class Carrier:
         ]
         if own := [sheet.name for sheet in self._earlier.own]:
             notes.append(
-                f"Copied the cells of your own sheets ({listing(own)}), but no charts or colours."
+                f"Copied the cells of your own sheets ({first_few(own)}), but no charts or colours."
             )
         if self._moved:
             notes.append(
-                f"Inputs have moved back to their usual cells on {listing(sorted(self._moved))}. "
+                f"Inputs have moved back to their usual cells on {first_few(sorted(self._moved))}. "
                 "Check any formula of your own that refers to them by address."
             )
         changed = [
@@ -137,13 +137,13 @@ class Carrier:
         ]
         if changed:
             notes.append(
-                f"Different from what the old workbook showed: {listing(changed)}. If you had "
+                f"Different from what the old workbook showed: {first_few(changed)}. If you had "
                 "changed those formulas, change them again."
             )
         if self._lost:
             notes.append(
                 f"Could not carry over {counted(len(self._lost), 'cell')}, whose place the "
-                f"template uses: {listing(self._lost, 20)}. The old workbook still has them."
+                f"template uses: {first_few(self._lost, 20)}. The old workbook still has them."
             )
         return notes
 

@@ -26,7 +26,7 @@ from stockbound.tables.reading import Source, of_other_file, read_table
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import counted, listing
+from stockbound.words import counted, first_few
 
 _IN_STOCK, _SOLD_OUT = Field("in_stock", "text"), Field("sold_out", "text")
 
@@ -63,8 +63,8 @@ def with_in_stock(history: History, source: Source, listed: Collection[str]) -> 
         keys, code = Keys(np.zeros(len(table), dtype=np.int32), [""]), np.zeros(len(remarks), int)
     if (code < 0).all():
         raise InputError(
-            f"No item of {table.source} ({listing(keys.items, 3)}) is in {history.table.source} "
-            f"({listing(history.keys.items, 3)}). The names must be the same in both."
+            f"No item of {table.source} ({first_few(keys.items, 3)}) is in {history.table.source} "
+            f"({first_few(history.keys.items, 3)}). The names must be the same in both."
         )
     if not located and table.has(LOCATION.name) and len(table.keys()) > len(keys):
         raise InputError(

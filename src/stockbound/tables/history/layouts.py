@@ -32,7 +32,7 @@ from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.numbers import parse_numbers
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, split_words
-from stockbound.words import listing
+from stockbound.words import first_few
 
 KEYS = (SKU, DATE, QUANTITY, YEAR)
 """The fields by which the header of a history is found."""
@@ -105,11 +105,11 @@ def find_layout(table: Table, options: HistoryOptions) -> Layout:
 
 def why_no_history(table: Table) -> str:
     """The message for a table in which no layout was found."""
-    source, columns = table.source, f"Its columns are {listing(table.headers, 12)}."
+    source, columns = table.source, f"Its columns are {first_few(table.headers, 12)}."
     numeric = [table.headers[at] for at in table.free() if table.is_numeric(at)]
     if table.has(DATE.name):
         could = (
-            f"Those with numbers are {listing(numeric, 8)}." if numeric else "None holds numbers."
+            f"Those with numbers are {first_few(numeric, 8)}." if numeric else "None holds numbers."
         )
         likely = [header for header in numeric if NOT_A_SKU.rank(header) is None]
         guess = likely[0] if len(likely) == 1 else "HEADER"
@@ -212,7 +212,7 @@ def _pair(
 
 def _headless(table: Table) -> InputError:
     return InputError(
-        f"{table.source} seems to have no header: its first row is {listing(table.headers)}. "
+        f"{table.source} seems to have no header: its first row is {first_few(table.headers)}. "
         "Add a row above it that names the columns, such as sku, 1, 2, 3 or sku, date, quantity."
     )
 

@@ -16,7 +16,7 @@ from stockbound.tables.history.units import Pack, read_packs
 from stockbound.tables.keys import folded_site, site_labels
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import listing
+from stockbound.words import first_few
 
 # Mug, A-100 (Mug) and QTY_A-100.
 _DRESSED = re.compile(r"\[(.+?)\].*|(.+?) \(.*\)|(?:qty|sales|demand)[_ ](.+)", re.I)
@@ -47,7 +47,7 @@ class Listed:
             if options.by_location:
                 raise InputError(
                     f"{history.source} has no column of locations to plan by. Its columns are "
-                    f"{listing(history.headers, 12)}."
+                    f"{first_few(history.headers, 12)}."
                     + advice(
                         "To name one, {}.",
                         "Head one 'location'.",

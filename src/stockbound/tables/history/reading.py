@@ -35,7 +35,7 @@ from stockbound.tables.history.units import read_packs, unit_factors, with_unit
 from stockbound.tables.keys import site_labels
 from stockbound.tables.reading import Source, check_columns, read_table
 from stockbound.tables.table import Table
-from stockbound.words import counted, listing
+from stockbound.words import counted, first_few
 
 
 def read_history(
@@ -149,7 +149,7 @@ def _describe(history: History, layout: Layout, read: Table, apart: bool) -> Non
     opening = [f"Read {own.source} as {_layout_text(layout)}: {found} over {history.periods}."]
     if not apart and len(sites) > 1 and (layout.name == "lines" or len(read) > len(own)):
         opening.append(
-            f"The demand of {len(sites):,} locations ({listing(sites, 3)}) was added up."
+            f"The demand of {len(sites):,} locations ({first_few(sites, 3)}) was added up."
             + advice("To plan each apart, {}.", by_location=True)
         )
     remarks.notices[:0] = opening

@@ -21,7 +21,7 @@ from stockbound.tables.history.periods import (
     trades_between,
 )
 from stockbound.tables.history.returns import TURNED, net_periods, sales_sign
-from stockbound.words import counted, listing
+from stockbound.words import counted, first_few
 
 
 def arrange(grid: Grid, options: HistoryOptions) -> History:
@@ -75,7 +75,7 @@ def arrange(grid: Grid, options: HistoryOptions) -> History:
     credits = net_periods(demand)
     demand[remarks.refused] = np.nan
     if grid.ignored:
-        remarks.notices.insert(0, f"Not read as demand: {listing(grid.ignored, 8)}.")
+        remarks.notices.insert(0, f"Not read as demand: {first_few(grid.ignored, 8)}.")
     if np.isnan(demand[~remarks.refused]).any() and not (demand == 0).any():
         remarks.notice(
             "Blank periods were read as not observed."

@@ -20,7 +20,7 @@ from stockbound.tables.numbers import Parsed, parse_flags
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, split_words
-from stockbound.words import listing
+from stockbound.words import first_few
 
 Parse = Callable[[Table, Column, str], Parsed]
 """Reads the cells of a table's column, which messages call by the given name."""
@@ -131,7 +131,7 @@ def read_columns(
     if not found:
         raise InputError(
             f"{table.source} has no column of demand beside its periods. Its columns are "
-            f"{listing(table.headers, 12)}."
+            f"{first_few(table.headers, 12)}."
         )
 
     heads = [
@@ -258,7 +258,7 @@ def _span(table: Table, span: tuple[str, str]) -> range:
         if header_key(header) not in keys:
             raise InputError(
                 f"{table.source} has no column '{header}'. Its columns are "
-                f"{listing(table.headers, 12)}."
+                f"{first_few(table.headers, 12)}."
             )
     first, last = sorted(keys.index(header_key(header)) for header in span)
     return range(first, last + 1)

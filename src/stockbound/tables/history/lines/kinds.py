@@ -19,7 +19,7 @@ from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.returns import TURNED, looks_like_ledger
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
-from stockbound.words import listing
+from stockbound.words import first_few
 
 _SIGNS = ["positive", "negative"]
 _NEVER = Says.CANCELLED | Says.DRAFT | Says.SUPPLY | Says.PURCHASE | Says.TRANSFER
@@ -218,7 +218,7 @@ def _check_verdicts(
     passed = [k for k, v in judged if v == Counted.NOT_DEMAND and k.says & Says.SALE]
     passed = [kind for kind in passed if _verdict(kind.says, True, False) == Counted.DEMAND]
     if chosen is not None and passed:
-        words = listing(list(dict.fromkeys(kind.word(Says.SALE) for kind in passed)))
+        words = first_few(list(dict.fromkeys(kind.word(Says.SALE) for kind in passed)))
         chosen.notice(f"Only the kinds that were named count as demand, so not {words}.")
 
 

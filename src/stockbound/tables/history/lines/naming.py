@@ -14,7 +14,7 @@ from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import listing
+from stockbound.words import first_few
 
 BLANK = "blank"
 """The name of the lines that leave a column of kinds empty."""
@@ -37,10 +37,10 @@ def with_named(
             if _missing(missing, [clue]) != missing:
                 clues = [*clues, clue._replace(says=[Says.NOTHING] * len(clue.names))]
     if missing := _missing(words, clues):
-        told = f"No line of {table.source} is called {listing(missing)}."
+        told = f"No line of {table.source} is called {first_few(missing)}."
         if options.sales and set(options.sales) <= set(missing):
             kinds = [name for clue in clues if clue.role != "sign" for name in clue.names]
-            raise InputError(f"{told} Its kinds of line are: {listing(kinds, 20) or 'none'}.")
+            raise InputError(f"{told} Its kinds of line are: {first_few(kinds, 20) or 'none'}.")
         said.notice(told)
     sales, returns = ({*map(_key, named)} for named in (options.sales, options.returns))
     return [_renamed(clue, sales, returns) for clue in clues]

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecasting.learning import Learnt, Record
-from stockbound.replenishing.forecasting.quantiles import Quantiles
-from stockbound.replenishing.outlook import Outlook
-from stockbound.replenishing.prices import level_at, lowest, usefulness
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.forecast.learning import Learnt, Record
+from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.replenishing.forecast.quantiles import Quantiles
+from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.levels.prices import level_at, lowest, usefulness
 
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2

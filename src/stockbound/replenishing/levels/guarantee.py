@@ -6,8 +6,8 @@ from stockbound.bounds.demand import Demand
 from stockbound.bounds.rounding import round_up
 from stockbound.bounds.rows import Numbers
 from stockbound.policies.room.model import StockRoom, stock_room
-from stockbound.replenishing.outlook import Outlook
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.replenishing.inputs import Request
 
 
 def guaranteed_levels(request: Request, outlook: Outlook) -> Numbers:

@@ -6,13 +6,13 @@ import numpy as np
 
 from stockbound.bounds.rounding import round_down
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.calibration import PRICES, Calibration
-from stockbound.replenishing.forecasting.learning import Learnt
-from stockbound.replenishing.guarantee import guaranteed_levels
-from stockbound.replenishing.outlook import Outlook
+from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.levels.calibration import PRICES, Calibration
+from stockbound.replenishing.levels.guarantee import guaranteed_levels
+from stockbound.replenishing.levels.prices import level_at, odds_for, sharing, usefulness
 from stockbound.replenishing.pipeline import lost_sales_level
-from stockbound.replenishing.prices import level_at, odds_for, sharing, usefulness
-from stockbound.replenishing.request import Request
 
 _LATER_USE = 0.5  # log-odds given up, with lost sales, because what is left serves later periods
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecasting.learning import Learnt
-from stockbound.replenishing.forecasting.quantiles import CHANCES, Quantiles
-from stockbound.replenishing.forecasting.season import Season
-from stockbound.replenishing.request import Request
+from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
+from stockbound.replenishing.forecast.season import Season
+from stockbound.replenishing.inputs import Request
 
 _UNKNOWN_SPREAD = 0.5  # of a planner's forecast for an item with no demand, as a share of it
 

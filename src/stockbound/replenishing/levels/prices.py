@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecasting.quantiles import Quantiles
-from stockbound.replenishing.outlook import Outlook
+from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.replenishing.forecast.quantiles import Quantiles
 
 LOWEST, HIGHEST = -6.0, 14.0
 _USUAL_FLOOR = 0.5

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import expit
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecasting.network import Network
-from stockbound.replenishing.forecasting.quantiles import ODDS, Quantiles
-from stockbound.replenishing.forecasting.season import Season, find_season
-from stockbound.replenishing.forecasting.signals import Past, Signals, read_signals
+from stockbound.replenishing.forecast.network import Network
+from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
+from stockbound.replenishing.forecast.season import Season, find_season
+from stockbound.replenishing.forecast.signals import Past, Signals, read_signals
 
 _LONGEST = 800  # periods of history that are read
 _MOST_MOMENTS = 260

@@ -1,1 +1,0 @@
-"""From the history of a range to the distribution of each item's coming demand."""

@@ -1,0 +1,1 @@
+"""Stage 3: the level that each item orders up to."""
