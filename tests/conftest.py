@@ -63,3 +63,18 @@ def planned(command):
         return command("plan", *first, "--history", history, *target, *flags)
 
     return planned
+
+
+@pytest.fixture
+def stages_run(monkeypatch):
+    """Each request that a replay puts through the stages, with what they gave."""
+    from stockbound.replenishing import replay
+
+    seen, real = [], replay.run_stages
+
+    def watched(request):
+        seen.append((request, real(request)))
+        return seen[-1][1]
+
+    monkeypatch.setattr(replay, "run_stages", watched)
+    return seen

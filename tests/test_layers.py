@@ -17,12 +17,21 @@ MAY_IMPORT = {
     "bounds": set(),
     "demand": {"bounds"},
     "policies": {"bounds", "demand"},
-    "replenishing": {"bounds", "demand", "policies"},
     "tables": {"bounds"},
-    "planning": {"bounds", "demand", "policies", "replenishing", "tables"},
+    "planning": {"bounds", "demand", "policies", "tables"},
+    "replenishing": {"bounds", "demand", "policies", "tables", "planning"},
     "spreadsheet": {"bounds", "demand", "policies", "replenishing", "tables", "planning"},
-    "api": {"tables", "planning", "spreadsheet"},
-    "cli": {"bounds", "demand", "policies", "tables", "planning", "spreadsheet", "api"},
+    "api": {"bounds", "tables", "planning", "replenishing", "spreadsheet"},
+    "cli": {
+        "bounds",
+        "demand",
+        "policies",
+        "tables",
+        "planning",
+        "replenishing",
+        "spreadsheet",
+        "api",
+    },
     "__main__": {"cli"},
     **{name: set() for name in SHARED},
 }
@@ -90,6 +99,15 @@ def test_no_import_goes_against_the_flow(imports):
         if layer(other) not in {"", layer(module), *SHARED, *MAY_IMPORT.get(layer(module), ())}
     ]
     assert not against, "\n".join(against)
+
+
+def test_the_stages_of_the_order_list_know_no_table(imports):
+    files = "stockbound.replenishing.files"
+    stages = [m for m in imports if layer(m) == "replenishing" and not m.startswith(files)]
+    assert len(stages) > 15
+    for module in stages:
+        for other in imports[module]:
+            assert layer(other) not in ("tables", "planning") and not other.startswith(files)
 
 
 def test_no_circles(imports):

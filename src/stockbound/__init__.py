@@ -14,7 +14,7 @@ __version__ = "1.0.0"
 
 # Names load on first use, so that the command line and a single cell pay only for what they need.
 _EXPORTS = {
-    "api": ("Plan", "plan"),
+    "api": ("Plan", "order_list", "plan"),
     "bounds.demand": ("Demand",),
     "bounds.bisection": ("bisect",),
     "bounds.cases": ("Bounds",),
@@ -47,6 +47,7 @@ _EXPORTS = {
     "policies.room.model": ("stock_room",),
     "policies.room.simulation": ("simulate",),
     "replenishing.engine": ("replenish",),
+    "replenishing.files.order_list": ("OrderList",),
     "replenishing.replay": ("replay_replenish",),
     "replenishing.result": ("Replenishment",),
     "spreadsheet.headless": ("Recalculation", "recalc"),

@@ -1,23 +1,29 @@
 """Planning tables from Python."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from stockbound.bounds.rows import as_flag, as_numbers
 from stockbound.errors import InputError
 from stockbound.messages import advice, in_python
 from stockbound.planning.from_history import with_facts
 from stockbound.planning.joining import load_inputs
 from stockbound.planning.plan import FIELDS, check_defaults, from_facts, plan_items
+from stockbound.replenishing.columns import INPUTS, Input
 from stockbound.tables.display import as_arrays
-from stockbound.tables.history.options import HistoryOptions
+from stockbound.tables.history.options import HistoryOptions, typed_day
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.sheet import Calculated
 from stockbound.tables.writing import check_destination, write_reports
+
+if TYPE_CHECKING:
+    from stockbound.replenishing.files.order_list import OrderList
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,68 @@ def plan(
     if output is not None:
         write_reports(output, [report])
     return Plan(as_arrays(report), dict(report.refused), list(report.notices))
+
+
+def order_list(
+    items: Any = None,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    history: Any,
+    in_stock: Any = None,
+    open_orders: Any = None,
+    options: ReadOptions | None = None,
+    **flags: Any,
+) -> "OrderList":
+    """Make the order list as ``stockbound replenish`` does, and save it if ``output`` is given.
+
+    Each table is a file, a dict of columns or a DataFrame. Any other keyword acts as the flag of
+    that name, such as ``fill_rate=0.95``, ``lead_time="10d"`` or ``today="2025-03-31"``.
+
+    >>> sales = {"week": [1, 2, 3, 4, 5, 6], "A": [12, 7, 9, 14, 8, 10]}
+    >>> stock = {"sku": ["A"], "on_hand": [25], "pack_size": [24]}
+    >>> order_list(stock, history=sales, lead_time=2, fill_rate=0.95)["order_now"]
+    array([24.])
+    """
+    from stockbound.replenishing.files.order_list import make_order_list  # it loads scipy
+    from stockbound.replenishing.files.reading import Job
+
+    flags = {name: value for name, value in flags.items() if value is not None}
+    reading = {f.name: flags.pop(f.name) for f in fields(ReadOptions) if f.name in flags}
+    options = replace(options or ReadOptions(), **reading)
+    columns = {column.name: column for column in INPUTS if column.kind != "text"}
+    if unknown := sorted(flags.keys() - {*columns, *HistoryOptions.names()}):
+        known = ", ".join([*columns, *HistoryOptions.names()])
+        raise InputError(f"order_list has no keyword {unknown[0]}. It takes {known}.")
+    given = {name: _keyword(columns[name], flags[name]) for name in columns if name in flags}
+    further = replace(options, sheet=None, header_row=None)
+    tables = {"The table": (items, options), "in_stock": (in_stock, further)}
+    tables["open_orders"] = (open_orders, further)
+    sales = source(history, options, "The history")
+    table, marks, orders = (None if t[0] is None else source(*t, n) for n, t in tables.items())
+    if output is not None:
+        check_destination(output, [s.path for s in (sales, table, marks, orders) if s and s.path])
+    result = make_order_list(Job(sales, table, marks, orders, given, HistoryOptions.typed(flags)))
+    if output is not None:
+        write_reports(output, [report.worded(in_python) for report in result.reports()])
+    return result
+
+
+def _keyword(column: Input, value: Any) -> Any:
+    """A keyword's one value for all rows, checked as its flag is."""
+    name = column.name
+    if np.ndim(value):
+        raise InputError(f"{name} must be one value. For one an item, give the table that column.")
+    if column.kind == "date":
+        return typed_day(name, value)
+    if column.kind == "flag":
+        return as_flag(name, value)
+    if column.kind in ("number", "share"):
+        value = as_numbers(name, value)
+        if column.zero_is_blank and value == 0:
+            return np.nan
+        if column.limits.exclude(value):
+            raise InputError(f"{name} must be {column.limits.words}; it is {value:g}.")
+    return value
 
 
 def source(data: Any, options: ReadOptions | None = None, label: str = "The table") -> Source:

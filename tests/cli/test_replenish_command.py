@@ -77,12 +77,6 @@ def test_late_closed_and_part_delivered_orders(listed):
     assert listed(STOCK, orders="Item,Due date,Qty|")("position") == [10, 3, 40]
 
 
-def test_orders_count_from_the_nearer_of_today_and_the_historys_end(listed):
-    orders = f"Item,Due date,Qty|A,{dt.date.today() + dt.timedelta(3)},5"
-    assert listed(STOCK, orders=orders)("position")[0] == 15
-    assert listed(STOCK, "--today", NOW, orders=orders)("position")[0] == 10
-
-
 def test_real_lead_times_by_item_and_then_by_supplier(listed):
     trips = (("A", "Mill", 21), ("A", "Mill", 35), ("C", "Mill", 28), ("C", "Mill", 28))
     lines = (f"{sku},{by},{day(-90)},{day(days - 90)},5" for sku, by, days in trips)
@@ -141,16 +135,59 @@ def test_an_order_must_say_which_location_it_is_for(command):
     assert untold("order_now") == [None, None]
 
 
-def test_a_later_return_does_not_reach_the_replays_earlier_orders(command, monkeypatch):
-    from stockbound.replenishing import replay
-
-    seen, real = [], replay.Replenishment
-    monkeypatch.setattr(replay, "Replenishment", lambda r: seen.append(r.history) or real(r))
+def test_a_later_return_does_not_reach_the_replays_earlier_orders(command, stages_run):
     lines = [f"{week},A,{900 if at == 26 else 5}" for at, week in enumerate(WEEKS)]
     history = "|".join(["Date,Item,Qty", *lines, f"{WEEKS[-1]},A,-900"])
     run = command("replenish", "--history", history, *TARGET, "--replay", "3")
     assert "textbook" in run.said
-    assert {known.max() for known in seen if known.shape[1] > 26} == {900}
+    assert {r.history.max() for r, _ in stages_run if r.history.shape[1] > 26} == {900}
+
+
+def test_a_replay_knows_only_the_deliveries_that_had_come(listed, stages_run):
+    trips = ((-90, 7), (-80, 7), (-50, 35), (-36, 35))
+    lines = (f"A,{day(placed)},{day(placed + took)},5" for placed, took in trips)
+    orders = "|".join(["Item,Order date,Receipt date,Qty", *lines])
+    run = listed(STOCK, "--replay", "3", orders=orders)
+    assert run("cover") == [4, 3, 3]
+    known = {request.history.shape[1]: request.times.lead[0] for request, _ in stages_run}
+    assert known == pytest.approx({24: 1, 25: 1, 26: 1, 27: 1, 28: 7 / 3, 29: 7 / 3})
+    assert "stands in" not in run.said
+    late = "|".join(["Item,Order date,Receipt date,Qty", *[f"A,{day(-9)},{day(-2)},5"] * 2])
+    run = listed("Item,On hand|A,1", "--replay", "3", orders=late, target=TARGET[2:])
+    assert "For 1 item, no lead time was known yet" in run.said
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("due_date=Week", "no column 'Week'"),
+        ("due_0=On hand", "No column is read as due_0"),
+    ],
+)
+def test_a_named_column_must_be_in_some_file(listed, flags, words):
+    run = listed(STOCK, "--column", flags, orders="Item,Qty|A,5")
+    assert run.status == 2 and words in run.said
+
+
+@pytest.mark.parametrize(
+    ("choices", "orders"),
+    [
+        (["sku=Ref"], "Ref,Qty|A,5"),
+        (["quantity=Antal st"], "Item,Antal st|A,5"),
+        (["status=Stand"], "Item,Qty,Stand|A,5,Open|A,7,Cancelled"),
+        (["on_hand=On hand", "open_qty=Rest"], "Item,Rest,Status|A,5,Open|A,7,Cancelled"),
+    ],
+)
+def test_a_named_column_reaches_the_file_that_has_it(listed, choices, orders):
+    flags = [word for choice in choices for word in ("--column", choice)]
+    assert listed(STOCK, *flags, orders=orders)("position") == [15, 3, 40]
+
+
+def test_an_items_supplier_is_that_of_its_latest_order_in_any_order_of_lines(listed):
+    lines = [f"A,Old,{day(-30)},5", f"A,New,{day(-3)},5"]
+    for order in (lines, lines[::-1]):
+        said = listed(STOCK, orders="|".join(["Item,Supplier,Order date,Qty", *order])).said
+        assert "New" in said and "Old" not in said
 
 
 @pytest.mark.parametrize(

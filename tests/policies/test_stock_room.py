@@ -264,3 +264,17 @@ def test_simulate_with_part_of_a_period_and_periods_not_observed():
     assert replay.short == approx([12 - 2, 4, np.nan], nan_ok=True)
     with pytest.raises(sb.InputError, match="lead_time must be"):
         sb.simulate([1, 2], 3, lead_time=-1)
+
+
+def test_simulated_lead_times_vary_as_asked():
+    """By Little's law, what is on order is the demand of a mean lead time, whatever its spread.
+
+    A period ends with 20 less its demand, less the orders whose lead time has not quite passed.
+    """
+    demand, rule = np.ones((400, 300)), {"lead_time": 6, "review_period": 1, "warm_up": 40}
+    varied = sb.simulate(demand, 20, lead_time_sd=3, **rule)
+    assert varied.mean_stock.mean() == pytest.approx(20 - 1 - 6 + 0.5, abs=0.1)
+    tight = [sb.simulate(demand, 7, lead_time_sd=sd, **rule).short.mean() for sd in (0, 1, 3)]
+    assert 0 == tight[0] < tight[1] < tight[2]
+    other = sb.simulate(demand, 20, lead_time_sd=3, seed=1, **rule)
+    assert (other.mean_stock != varied.mean_stock).any()

@@ -2,8 +2,6 @@ import numpy as np
 import pytest
 
 import stockbound as sb
-from benchmarks.ranges import made_up
-from stockbound.replenishing import replay
 
 
 def fill_rates(levels, demand, lead_time, lost_sales=False):
@@ -61,54 +59,6 @@ def test_each_skus_guarantee_holds_for_demand_in_rare_lumps(lumpy, chance, lost_
     draws = np.random.default_rng(1).permuted(np.tile(np.arange(20_000) / 20_000, (12, 1)), axis=1)
     fills = fill_rates(result.order_up_to, np.where(draws < chance, high, low), 2, lost_sales)
     assert (fills >= result.worst_fill_rate - 0.005).all()
-
-
-def test_changing_the_future_cannot_change_an_order(monkeypatch):
-    history, orders = made_up(40, 40, 12), []
-
-    class Watched(sb.Replenishment):
-        def __init__(self, request):
-            super().__init__(request)
-            orders.append(np.nan_to_num(self.order_now))
-
-    monkeypatch.setattr(replay, "Replenishment", Watched)
-    changed = np.where(np.arange(40) < 37, history, 5 * history + 1)
-    for demand in (history, changed):
-        sb.replay_replenish(demand, 1, periods=4, period="month", fill_rate=0.95)
-    first, second = np.reshape(orders, (2, -1, 40))
-    assert (first[:-2] == second[:-2]).all() and (first[-2] != second[-2]).any()
-
-
-def test_a_replay_beats_the_textbook_and_shows_progress():
-    history, steps = made_up(200, 48, 12, lives=0), []
-    result = sb.replay_replenish(
-        history,
-        1.5,
-        periods=12,
-        period="month",
-        fill_rate=0.95,
-        unit_cost=3,
-        progress=lambda *step: steps.append(step),
-    )
-    assert 0.935 < result.ours.fill_rate < 0.975
-    assert result.matched.fill_rate == pytest.approx(result.ours.fill_rate, abs=0.002)
-    assert result.ours.stock < 0.9 * result.matched.stock
-    assert result.ours.money == pytest.approx(3 * result.ours.stock)
-    assert steps == [("Replaying", done, 13) for done in range(1, 14)]
-
-
-def test_a_replay_counts_as_by_hand():
-    history = np.array([[10.0] * 12, [10.0] * 11 + [np.nan]])
-    costs = {"holding_cost": 1, "shortage_cost": 100, "lost_sales": True}
-    result = sb.replay_replenish(history, 0, periods=3, max_stock=[8, 10], **costs)
-    assert result.ours.item_fill_rate == pytest.approx([0.8, 1])
-    assert result.ours[:3] == pytest.approx((44 / 50, 3 / 5, 0)) and result.ours.cost == 200
-
-
-@pytest.mark.parametrize("wrong", [{"periods": 0}, {"periods": 9}, {"periods": 2, "on_hand": 1}])
-def test_a_replay_that_cannot_be_run(wrong):
-    with pytest.raises(sb.InputError, match="A replay"):
-        sb.replay_replenish([1] * 12, 1, fill_rate=0.9, **wrong)
 
 
 def test_hospital_demand_takes_less_stock_than_the_textbook(shared):

@@ -22,11 +22,11 @@ _TIMES = {
 
 
 def add_history_options(
-    parser: argparse.ArgumentParser, planning: bool = True, review: str | None = None
+    parser: argparse.ArgumentParser, planning: bool = True, times: bool = True
 ) -> Any:
-    """Add the flags for a history, and give the group of those for times.
+    """Add the flags for a history, and give the group of those for ``times``.
 
-    ``planning`` also adds --history and --recipe, and ``review`` is other help for that flag.
+    ``planning`` also adds --history and --recipe.
     """
     running = parser.add_argument_group("how the stock room is run")
     group = parser.add_argument_group("history")
@@ -43,10 +43,8 @@ def add_history_options(
             help="the default widens the facts until they deliver; the papers' take the sample's "
             "range and mean, with its mode or its sd",
         )
-    for flag, text in _TIMES.items():
-        running.add_argument(
-            flag, metavar="N", help=review if review and "review" in flag else text
-        )
+    for flag, text in _TIMES.items() if times else ():
+        running.add_argument(flag, metavar="N", help=text)
     group.add_argument(
         "--period", choices=("day", "week", "month"), help="what dated lines are added up by"
     )

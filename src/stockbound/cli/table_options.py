@@ -135,8 +135,8 @@ def load_table(arguments: argparse.Namespace, fields: Sequence["Field"]) -> "Tab
     from stockbound.tables.reading import check_columns, read_table
 
     check_output(arguments, arguments.skus)
-    table = read_table(file_source(arguments, arguments.skus), fields)
-    check_columns(table.options, fields, table)
+    table = read_table(source := file_source(arguments, arguments.skus), fields)
+    check_columns(source.options, fields, table)
     return table
 
 

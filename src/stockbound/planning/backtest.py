@@ -27,6 +27,7 @@ from stockbound.demand.recipes import Facts, plain_facts, reconcile
 from stockbound.demand.samples import Progress, summarise, window_totals
 from stockbound.errors import InputError
 from stockbound.policies.room.simulation import simulate
+from stockbound.policies.room.simulator import draw_lead_times, in_hindsight
 
 RULES = {
     "stockbound": "The worst case for facts widened by replaying the history: the default.",
@@ -186,6 +187,7 @@ class _Room:
         np.copyto(before, estimate.period_mean[:, None], where=np.isnan(before))
         rule = {
             "lead_time": times.lead,
+            "lead_time_sd": times.sd,
             "review_period": np.where(times.review > 0, times.review, np.nan),
             "order_qty": estimate.order_qty,
             "lost_sales": lost,
@@ -247,13 +249,10 @@ class _Judge:
 
 
 def _trials(history: Floats, times: Times) -> Floats:
-    """The demand to be covered from each period on. A lead time that varies is a seeded Gamma."""
-    varies = (times.sd > 0) & (times.lead > 0)
-    if not varies.any():
+    """The demand to be covered from each period on."""
+    if not (times.sd > 0).any():
         return window_totals(history, times.cover)
-    lead = np.repeat(times.lead[:, None], history.shape[1], axis=1)
-    shape = ((times.lead[varies] / times.sd[varies]) ** 2)[:, None]
-    lead[varies] *= np.random.default_rng(0).gamma(shape, 1 / shape, lead[varies].shape)
+    lead = draw_lead_times(times.lead, times.sd, history.shape[1])
     return window_totals(history, lead + times.review[:, None])
 
 
@@ -295,12 +294,5 @@ def _in_hindsight(plain: Facts, targets: dict[str, Any], judge: _Judge, asked: f
         normal = Normal(plain.mean, scale * plain.sd, refusals=Refusals(len(plain.mean)))
         return np.where(judge.scored, normal.reorder_point(**targets), np.nan)
 
-    small, large = 0.0, _WIDEST_HINDSIGHT
-    if judge.service(levels(large))[0] < asked:
-        return np.nan
-    for _ in range(18):
-        scale = (small + large) / 2
-        small, large = (
-            (small, scale) if judge.service(levels(scale))[0] >= asked else (scale, large)
-        )
-    return float(np.nansum(levels(large)))
+    scale = in_hindsight(lambda scale: judge.service(levels(scale))[0], asked, 0, _WIDEST_HINDSIGHT)
+    return np.nan if scale is None else float(np.nansum(levels(scale)))

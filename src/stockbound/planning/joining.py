@@ -17,7 +17,7 @@ from stockbound.planning.matching import (
 )
 from stockbound.planning.plan import NUMBERS, RESULTS
 from stockbound.planning.running import RUNNING
-from stockbound.planning.stock import EXPIRY, LOT, STOCK, Lots, with_stock_columns
+from stockbound.planning.stock import EXPIRY, LOT, LOT_STATUS, STOCK, Lots, with_stock_columns
 from stockbound.planning.successors import take_over
 from stockbound.tables.fields import (
     FACTS,
@@ -112,6 +112,7 @@ def load_inputs(
 
 def read_items(source: Source, fields: Sequence[Field] = ITEM_FIELDS) -> Table:
     """A table of items. In one with no other facts, Min and Max are the present stock policy."""
+    source = source.choosing(field.name for field in (*fields, LOT_STATUS))
     table = with_unit(with_stock_columns(read_table(source, fields)))
     table.require(SKU.name)
     facts = [field.name for field in FACTS if table.has(field.name)]

@@ -1,5 +1,6 @@
 """A table of SKUs in, the same table with reorder points out."""
 
+import datetime as dt
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -222,7 +223,7 @@ def _orders(
 ) -> Columns:
     # An empty shelf is no reason to order what nobody buys. With no lead time, high is 0 too.
     idle = (inputs["high"] == 0) & ~(draft.numbers("period_mean") > 0)
-    usable, coming = usable_stock(draft, inputs, lots)
+    usable, coming = usable_stock(draft, inputs, lots, dt.date.today())
     order = order_now(
         reorder_units,
         np.where(lots.follows, np.nan, usable),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from stockbound.bounds.rows import show
 from stockbound.messages import advice
 from stockbound.tables.column import trimmed
-from stockbound.tables.fields import HELD, LOCATION, SKU, VAGUE_RANK, Field
+from stockbound.tables.fields import DUE, HELD, LOCATION, SKU, VAGUE_RANK, Field
 from stockbound.tables.history.fields import QUANTITY
 from stockbound.tables.keys import site_of
 from stockbound.tables.report import Draft
@@ -20,8 +20,8 @@ from stockbound.tables.vocabulary import header_key, is_word, meanings
 
 LOT, EXPIRY = Field("lot", "text"), Field("expiry", "date")
 STOCK = (*HELD, Field("pack_size"), Field("min_order"))
+LOT_STATUS = Field("lot_status", "text")
 
-_LOT_STATUS = Field("lot_status", "text")
 _SAMPLE = 200
 _FURTHEST_DUE = 400
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+")
@@ -79,8 +79,9 @@ def with_stock_columns(table: Table) -> Table:
     for name in ("reserved", "backorders", "available", EXPIRY.name):
         if table.has(name) and name not in table.options.columns and _means_otherwise(table, name):
             table = table.naming(**{name: None})
-    if table.has(LOT.name):
-        table = table.matching([_LOT_STATUS])
+    if table.has(LOT.name) or LOT_STATUS.name in table.options.columns:
+        table = table.matching([LOT_STATUS])
+    table = table.matching([Field(name) for name in table.options.columns if DUE.fullmatch(name)])
     free = {at: table.headers[at] for at in table.free()}
     if not table.has("on_hand") and "on_hand" not in table.options.columns:
         counted = any(
@@ -109,20 +110,22 @@ def with_stock_columns(table: Table) -> Table:
 
 def due_by_period(draft: Draft, lots: Lots) -> Floats:
     """The columns due_1, due_2 and so on, by whole item. A blank is none."""
-    periods = {int(name[4:]): name for name in draft.table.found if re.fullmatch(r"due_\d+", name)}
+    periods = {int(name[4:]): name for name in draft.table.found if DUE.fullmatch(name)}
     due = np.zeros((len(draft), max(periods, default=0)))
     for period, name in periods.items():
         due[:, period - 1] = _once(draft, lots, name, _amount(draft, name, draft.numbers(name)))
     return due
 
 
-def usable_stock(draft: Draft, given: Mapping[str, Floats], lots: Lots) -> tuple[Floats, Floats]:
+def usable_stock(
+    draft: Draft, given: Mapping[str, Floats], lots: Lots, today: dt.date
+) -> tuple[Floats, Floats]:
     """On hand, less what is promised or has expired; and on order. Both are by whole item."""
     held, available = given["on_hand"], given["available"]
     reserved, owed, coming = (
         _amount(draft, name, given[name]) for name in ("reserved", "backorders", "on_order")
     )
-    there, expired = np.fmax(np.where(held == held, held, available), 0), _expired(draft)
+    there, expired = np.fmax(np.where(held == held, held, available), 0), _expired(draft, today)
     blocked = _blocked(draft.table) & ~expired
     for rows, why in ((expired, "have expired"), (blocked, "are blocked")):
         if (lost := lots.total(there * rows)).any():
@@ -198,12 +201,12 @@ def _once(draft: Draft, lots: Lots, name: str, values: Floats) -> Floats:
 
 
 def _blocked(table: Table) -> Any:
-    if not table.has(_LOT_STATUS.name):
+    if not table.has(LOT_STATUS.name):
         return np.False_
-    return table.column(_LOT_STATUS.name).map(lambda c: is_word("stock blocked", trimmed(c)), bool)
+    return table.column(LOT_STATUS.name).map(lambda c: is_word("stock blocked", trimmed(c)), bool)
 
 
-def _expired(draft: Draft) -> Any:
+def _expired(draft: Draft, today: dt.date) -> Any:
     table = draft.table
     if not table.has(EXPIRY.name):
         return np.False_
@@ -214,4 +217,4 @@ def _expired(draft: Draft) -> Any:
     draft.refuse(
         dates.faulty & ~never, lambda row: dates.reason(row) + ignore, np.arange(len(table))
     )
-    return dates.values < np.datetime64(dt.date.today())
+    return dates.values < np.datetime64(today)

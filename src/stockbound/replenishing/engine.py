@@ -1,9 +1,9 @@
-"""What to order now."""
+"""``sb.replenish``: what to order now, from arrays."""
 
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.rows import Refusals
-from stockbound.replenishing.inputs import Stock, Terms, read_request
+from stockbound.replenishing.inputs import read_request
 from stockbound.replenishing.result import Replenishment
 
 
@@ -52,20 +52,4 @@ def replenish(
     >>> round(result.forecast), result.order_up_to, result.order_now, result.thin
     (30, 43.0, 18.0, True)
     """
-    terms = Terms(
-        fill_rate=fill_rate,
-        max_stockout=max_stockout,
-        holding_cost=holding_cost,
-        shortage_cost=shortage_cost,
-        min_fill_rate=min_fill_rate,
-        unit_cost=unit_cost,
-        pack_size=pack_size,
-        min_order=min_order,
-        max_stock=max_stock,
-        forecast=forecast,
-        uplift=uplift,
-        lost_sales=lost_sales,
-        each_sku=each_sku,
-    )
-    times, stock = (lead_time, lead_time_sd, review_period), Stock(on_hand, due, on_order)
-    return Replenishment(read_request(history, times, period, terms, stock, refusals))
+    return Replenishment(read_request(history, locals(), refusals))

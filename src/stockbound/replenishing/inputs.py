@@ -1,6 +1,8 @@
-"""The arguments of a replenishment, checked, with one value an item."""
+"""Stage 1: the arguments of a replenishment, checked, with one value an item."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,36 +11,42 @@ from stockbound.bounds.rows import Numbers, Refusals, as_flag, as_numbers, refus
 from stockbound.demand.history import Times, per_sku, read_history, read_times, usable_history
 from stockbound.errors import InputError
 from stockbound.policies.room.rule import check_amounts
+from stockbound.replenishing.columns import LARGEST, STOCK, TERMS, Input
 
 CYCLES = {"day": 7, "week": 52, "month": 12, None: 1}
 _LONGEST = 1_000
-_LARGEST = 1e12  # the forecast squares demand in single precision
+_FINEST_STEP = 1e-6
 
 
-class Terms(NamedTuple):
-    """What is asked for each item. NaN is not given."""
+class Due(NamedTuple):
+    """Dated orders as lines: each one's row, the periods until it arrives, and its units."""
 
-    fill_rate: Numbers
-    max_stockout: Numbers
-    holding_cost: Numbers
-    shortage_cost: Numbers
-    min_fill_rate: Numbers
-    unit_cost: Numbers
-    pack_size: Numbers
-    min_order: Numbers
-    max_stock: Numbers
-    forecast: Numbers
-    uplift: Numbers
-    lost_sales: Numbers
-    each_sku: Numbers
+    item: Numbers
+    time: Numbers
+    units: Numbers
+
+    @classmethod
+    def by_period(cls, due: Numbers) -> "Due":
+        """From a row an item, whose column k arrives at the start of period k + 1."""
+        item, period = np.nonzero(due)
+        return cls(item, period.astype(float), due[item, period])
+
+    def lines(self, which: Numbers) -> "Due":
+        return Due(*(part[which] for part in self))
+
+    def before(self, time: Numbers) -> Numbers:
+        """Each item's units that arrive before its own ``time``."""
+        sooner = self.time < time[self.item] - 1e-9
+        return np.bincount(self.item, self.units * sooner, len(time))
 
 
 class Stock(NamedTuple):
     """What each item has, and has coming. ``on_hand`` is NaN if no stock was given."""
 
     on_hand: Numbers
-    due: Numbers
+    due: Due
     on_order: Numbers
+    """Undated, to arrive within the lead time."""
 
 
 class Request(NamedTuple):
@@ -46,9 +54,14 @@ class Request(NamedTuple):
 
     history: Numbers
     period: str | None
+    gap: float
+    """The periods from the end of the history to the day of the order."""
     times: Times
-    terms: Terms
+    terms: SimpleNamespace
+    """An array for each of ``columns.TERMS``."""
     stock: Stock
+    step: Numbers
+    """What levels and orders are multiples of: 1, or less for goods sold in small fractions."""
     refused: Numbers
     single: bool
     """Whether the history was one item's list."""
@@ -56,13 +69,12 @@ class Request(NamedTuple):
 
 def read_request(
     history: ArrayLike,
-    times: tuple[ArrayLike, ArrayLike | None, ArrayLike | None],
-    period: str | None,
-    terms: Terms,
-    stock: Stock,
-    refusals: Refusals | None,
+    given: Mapping[str, Any],
+    refusals: Refusals | None = None,
+    gap: float = 0.0,
 ) -> Request:
-    """Check everything. ``times`` are the lead time, its sd and the review period."""
+    """Check everything. ``given`` has the keywords of ``replenish``; one left out is blank."""
+    period = given.get("period")
     if not isinstance(period, str | None) or period not in CYCLES:
         raise InputError(f'period must be "day", "week", "month" or None; it is {period!r:.60}.')
     values, single = read_history(history)
@@ -72,33 +84,45 @@ def read_request(
     if refusals is not None and refusals.mask.shape != (count,):
         raise InputError(f"refusals was made for shape {refusals.mask.shape}, not {count} SKUs.")
     most = np.fmax.reduce(values, axis=1)
-    refuse(refusals, most > _LARGEST, "The history holds {}, which cannot be demand.", most)
+    refuse(refusals, most > LARGEST, "The history holds {}, which cannot be demand.", most)
     usable_history(values, refusals)
-    if (bad := (most > _LARGEST) | (np.fmin.reduce(values, axis=1) < 0)).any():
+    if (bad := (most > LARGEST) | (np.fmin.reduce(values, axis=1) < 0)).any():
         values = np.where(bad[:, None], np.nan, values)
-    checked = _read_times(count, *times, refusals)
-    terms, stock = _read_terms(count, terms, refusals), _read_stock(count, stock, refusals)
+    times = _read_times(count, given, refusals)
+    terms = {term.name: _read(term, count, given, refusals) for term in TERMS}
+    _check_targets(SimpleNamespace(**terms), refusals)
+    stock = _read_stock(count, given, refusals)
 
     refused = np.zeros(count, dtype=bool) if refusals is None else refusals.mask.copy()
-    stand_in = np.argmin(refused)
-    lead, sd, review = (
-        np.where(refused, 1.0 if refused.all() else time[stand_in], time) for time in checked
+    if refused.any():
+        # The others still learn from a refused row's history, over a time that is usual for them.
+        usual = (np.median(time[~refused]) if not refused.all() else 1.0 for time in times)
+        times = Times(*(np.where(refused, *pair) for pair in zip(usual, times, strict=True)))
+        terms = {name: np.where(refused, np.nan, term) for name, term in terms.items()}
+        on_hand, on_order = (np.where(refused, 0.0, x) for x in (stock.on_hand, stock.on_order))
+        stock = Stock(on_hand, stock.due.lines(~refused[stock.due.item]), on_order)
+    step = _step(values, times.cover)
+    return Request(
+        values, period, gap, times, SimpleNamespace(**terms), stock, step, refused, single
     )
-    terms = Terms(*(np.where(refused, np.nan, term) for term in terms))
-    stock = Stock(*(np.where(refused, 0.0, part.T).T for part in stock))
-    return Request(values, period, Times(lead, sd, review), terms, stock, refused, single)
 
 
-def _read_times(
-    count: int,
-    lead_time: ArrayLike,
-    lead_time_sd: ArrayLike | None,
-    review_period: ArrayLike | None,
-    refusals: Refusals | None,
-) -> Times:
-    review = per_sku("review_period", review_period, count)
+def _read(
+    column: Input, count: int, given: Mapping[str, Any], refusals: Refusals | None
+) -> Numbers:
+    name, value = column.name, given.get(column.name)
+    values = per_sku(name, as_flag(name, value) if column.kind == "flag" else value, count)
+    if column.zero_is_blank:
+        values = np.where(values == 0, np.nan, values)
+    reason = f"{name} must be {column.limits.words}; it is {{}}."
+    refuse(refusals, column.limits.exclude(values), reason, values)
+    return values
+
+
+def _read_times(count: int, given: Mapping[str, Any], refusals: Refusals | None) -> Times:
+    review = per_sku("review_period", given.get("review_period"), count)
     review = np.where(review == review, review, 1.0)
-    times = read_times(count, lead_time, lead_time_sd, review, refusals)
+    times = read_times(count, given["lead_time"], given.get("lead_time_sd"), review, refusals)
     reason = "review_period is the time until the next order list, and must be above 0."
     refuse(refusals, times.review == 0, reason)
     reason = f"A forecast reaches {_LONGEST:,} periods at most; lead time and review take {{}}."
@@ -106,57 +130,47 @@ def _read_times(
     return times
 
 
-def _read_terms(count: int, given: Terms, refusals: Refusals | None) -> Terms:
-    given = given._replace(
-        lost_sales=as_flag("lost_sales", given.lost_sales),
-        each_sku=as_flag("each_sku", given.each_sku),
-    )
-    terms = Terms(*(per_sku(name, value, count) for name, value in given._asdict().items()))
-    for name, example in (("fill_rate", "0.95 or 95%"), ("max_stockout", "0.05 or 5%")):
-        share = getattr(terms, name)
-        reason = f"{name} must be above 0 and below 1, such as {example}; it is {{}}."
-        refuse(refusals, (share <= 0) | (share >= 1), reason, share)
-    floor = terms.min_fill_rate
-    reason = "min_fill_rate must be 0 or more and below 1, such as 0.8 or 80%; it is {}."
-    refuse(refusals, (floor < 0) | (floor >= 1), reason, floor)
-    amounts = "unit_cost", "pack_size", "min_order", "max_stock", "forecast"
-    check_amounts(refusals, **{name: getattr(terms, name) for name in amounts})
-    reason = "uplift must be -1 or more, such as 0.2 or 20% for a fifth more; it is {}."
-    refuse(refusals, terms.uplift < -1, reason, terms.uplift)
-    for name in ("forecast", "uplift"):
-        value = getattr(terms, name)
-        refuse(refusals, value > _LARGEST, name + " is {}, which is too large.", value)
-    for name in ("holding_cost", "shortage_cost"):
-        cost = getattr(terms, name)
-        reason = name + " must be a finite number above 0; it is {}."
-        refuse(refusals, (cost <= 0) | (cost == np.inf), reason, cost)
+def _check_targets(terms: SimpleNamespace, refusals: Refusals | None) -> None:
     unserved = np.isnan(terms.fill_rate) & np.isnan(terms.max_stockout)
     uncosted = np.isnan(terms.holding_cost)
-    reason = "Give both holding_cost and shortage_cost, or neither."
+    reason = "Give both holding_cost and shortage_cost, each above 0, or neither."
     refuse(refusals, uncosted != np.isnan(terms.shortage_cost), reason)
     reason = "There is no target. Give fill_rate, max_stockout, or holding_cost and shortage_cost."
     refuse(refusals, unserved & uncosted, reason)
     reason = "each_sku guarantees a service target, so it needs fill_rate or max_stockout."
     refuse(refusals, unserved & (terms.each_sku == 1), reason)
-    return terms
 
 
-def _read_stock(count: int, given: Stock, refusals: Refusals | None) -> Stock:
-    on_hand = per_sku("on_hand", given.on_hand, count)
-    if given.on_hand is not None:
+def _read_stock(count: int, given: Mapping[str, Any], refusals: Refusals | None) -> Stock:
+    on_hand, on_order = (_read(column, count, given, refusals) for column in STOCK)
+    if given.get("on_hand") is not None:
         reason = "There is no stock figure. Give on_hand, even if it is 0."
         refuse(refusals, np.isnan(on_hand), reason)
-        refuse(refusals, np.isinf(on_hand), "on_hand must be a finite number; it is {}.", on_hand)
-    due = np.zeros((count, 0)) if given.due is None else as_numbers("due", given.due)
-    due = np.atleast_2d(due) if count == 1 else due
-    if due.ndim != 2 or len(due) != count:
-        raise InputError(
-            f"due must have a row for each of the {count} SKUs, and a column for each coming "
-            f"period; its shape is {due.shape}."
-        )
-    on_order = per_sku("on_order", 0 if given.on_order is None else given.on_order, count)
-    reason = "An open order has no quantity. Give one, or 0 if nothing is on order."
-    refuse(refusals, np.isnan(due).any(1) | np.isnan(on_order), reason)
-    for extreme in (due.min(1, initial=0), due.max(1, initial=0)):
-        check_amounts(refusals, due=extreme, on_order=on_order)
+    if given.get("on_order") is None:
+        on_order = np.zeros(count)
+    if not isinstance(due := given.get("due"), Due):
+        due = np.zeros((count, 0)) if due is None else as_numbers("due", due)
+        due = np.atleast_2d(due) if count == 1 else due
+        if due.ndim != 2 or len(due) != count:
+            raise InputError(
+                f"due must have a row for each of the {count} SKUs, and a column for each coming "
+                f"period; its shape is {due.shape}."
+            )
+        reason = "An open order has no quantity. Give one, or 0 if nothing is on order."
+        refuse(refusals, np.isnan(due).any(1) | np.isnan(on_order), reason)
+        for extreme in (due.min(1, initial=0), due.max(1, initial=0)):
+            check_amounts(refusals, due=extreme)
+        due = Due.by_period(due)
     return Stock(on_hand, due, on_order)
+
+
+def _step(history: Numbers, cover: Numbers) -> Numbers:
+    """A power of ten, at most a tenth of what an item that is sold in fractions needs to cover.
+
+    A few fractions, as where a period was scaled to its days in stock, leave an item whole.
+    """
+    step, sales = np.ones(len(history)), (history > 0).sum(1)
+    if (rows := 2 * (np.floor(history) < history).sum(1) > sales).any():
+        needed = np.nanmean(history[rows], axis=1) * cover[rows]
+        step[rows] = 10 ** np.floor(np.log10(np.clip(needed / 10, _FINEST_STEP, 1)) + 1e-9)
+    return step

@@ -1,25 +1,29 @@
 """Running the last periods of a history again, with only what was known at each."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rounding import round_down, round_up
+from stockbound.bounds.rounding import round_down, steps_down, steps_up
 from stockbound.bounds.rows import Numbers, Refusals
 from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
-from stockbound.replenishing.inputs import Request, Stock, Terms, read_request
-from stockbound.replenishing.orders import orders_for
-from stockbound.replenishing.result import Replenishment
-from stockbound.replenishing.textbook import safety_factors, smoothed_forecasts
+from stockbound.policies.room.simulator import Room, draw_lead_times, in_hindsight
+from stockbound.replenishing.columns import TERMS
+from stockbound.replenishing.inputs import Due, Request, Stock, read_request
+from stockbound.replenishing.orders import make_orders
+from stockbound.replenishing.rules import apply_rules
+from stockbound.replenishing.stages import run_stages
+from stockbound.replenishing.textbook import normal_demand, safety_factors, smoothed
 
 _FEWEST_BEFORE = 4
-_TODAY_ONLY = ("forecast", "uplift")
+_SIGMAS = -3.0, 29.0  # between which the textbook rule's safety factor is sought
 
-Policy = Callable[[int, Stock], tuple[Numbers, Numbers]]
-"""From a period and the stock at its start, to each item's level and the demand that it covers."""
+Policy = Callable[[Request], tuple[Numbers, Numbers, Numbers]]
+"""From what is known at a moment, to each item's level, the demand that it covers and its order."""
 
 
 class Performance(NamedTuple):
@@ -62,17 +66,26 @@ def replay_replenish(
     """Order by :func:`replenish` in each of the last ``periods``, and by the textbook rule.
 
     ``terms`` are its keywords, but for today's stock, ``forecast`` and ``uplift``. Each rule starts
-    at its own level, up to a lead time before the periods that count. Orders take just the lead
-    time, and go out once a period at most. A period that was not observed does not count.
+    at its own level, up to a lead time before the periods that count. Orders go out once a period
+    at most. With ``lead_time_sd`` their lead times are drawn, alike for both rules, and neither
+    knows of a delay before it happens. A period that was not observed does not count.
     ``as_known`` gives the first periods as they stood at their end, before later returns.
     """
-    if unknown := [name for name in terms if name not in Terms._fields or name in _TODAY_ONLY]:
+    if unknown := sorted(terms.keys() - {term.name for term in TERMS if term.replayed}):
         raise InputError(f"A replay cannot use {', '.join(unknown)}.")
-    given = Terms(**{**dict.fromkeys(Terms._fields), **terms})
-    times = lead_time, lead_time_sd, review_period
-    request = read_request(history, times, period, given, Stock(None, None, None), refusals)
-    review = np.maximum(request.times.review, 1)
-    request = request._replace(times=request.times._replace(review=review), single=False)
+    terms |= {"lead_time": lead_time, "lead_time_sd": lead_time_sd, "review_period": review_period}
+    request = read_request(history, terms | {"period": period}, refusals)
+
+    def known(now: int) -> Request:
+        return request._replace(history=as_known(now) if as_known else request.history[:, :now])
+
+    return replay(request, periods, known, progress)
+
+
+def replay(
+    request: Request, periods: int, known: Callable[[int], Request], progress: Progress | None
+) -> Replayed:
+    """``request`` is what happened, and ``known`` gives it as it stood after so many periods."""
     most = request.history.shape[1] - _FEWEST_BEFORE
     if not isinstance(periods, int | np.integer) or not 1 <= periods <= most:
         raise InputError(
@@ -80,68 +93,101 @@ def replay_replenish(
             f"{_FEWEST_BEFORE} of the history's {most + _FEWEST_BEFORE}; it is {periods}."
         )
     warm_up = min(int(request.times.lead.max()), periods, most - periods)
-    start = request.history.shape[1] - periods - warm_up
+    past = _Past(request, known, request.history.shape[1] - periods - warm_up, warm_up)
+    level, variance = smoothed(request.history)
 
-    def ours(now: int, stock: Stock) -> tuple[Numbers, Numbers]:
-        known = as_known(now) if as_known else request.history[:, :now]
-        result = Replenishment(request._replace(history=known, stock=stock))
-        if progress and not np.isnan(stock.on_hand).all():
-            progress("Replaying", now - start + 1, warm_up + periods)
-        return np.nan_to_num(result.order_up_to), np.nan_to_num(result.forecast)
+    def ours(then: Request) -> tuple[Numbers, Numbers, Numbers]:
+        now = then.history.shape[1]
+        stages = run_stages(then._replace(history=known(now).history))
+        if progress and not np.isnan(then.stock.on_hand).all():
+            progress("Replaying", now - past.start + 1, warm_up + periods)
+        return stages.levels.values, stages.forecast.mean, stages.orders.units
 
-    mean, sd = smoothed_forecasts(request)
+    def textbook(sigmas: float | None) -> Performance:
+        def policy(then: Request) -> tuple[Numbers, Numbers, Numbers]:
+            now = then.history.shape[1]
+            mean, sd = normal_demand(then.times, level[now], variance[now])
+            safety = sd * (safety_factors(then, mean, sd) if sigmas is None else sigmas)
+            levels = np.fmin(steps_up(mean + safety, then.step).clip(0), then.terms.max_stock)
+            return levels, mean, make_orders(then, apply_rules(then, levels)).units
 
-    def textbook(sigmas: Numbers) -> Performance:
-        levels = np.fmin(round_up(mean + sigmas * sd).clip(0), request.terms.max_stock)
-        return _operate(request, start, warm_up, lambda now, _: (levels[now], mean[now]))
+        return past.under(policy)
 
-    outcome, matched = _operate(request, start, warm_up, ours), None
-    low, high = -3.0, 29.0
-    for _ in range(12):
-        tried = textbook(middle := (low + high) / 2)
-        if tried.fill_rate >= outcome.fill_rate:
-            high, matched = middle, tried
-        else:
-            low = middle
-    return Replayed(periods, outcome, textbook(safety_factors(request, mean, sd)), matched)
+    outcome = past.under(ours)
+    sigmas = in_hindsight(lambda k: textbook(k).fill_rate, outcome.fill_rate, *_SIGMAS)
+    return Replayed(periods, outcome, textbook(None), None if sigmas is None else textbook(sigmas))
 
 
-def _operate(request: Request, start: int, warm_up: int, policy: Policy) -> Performance:
-    """Run the stock room from ``start``. An order may arrive part-way through a period."""
-    history, times, terms = request.history, request.times, request.terms
-    count, periods = history.shape
-    items, nothing, wait = np.arange(count), np.zeros(count), round_down(times.lead).astype(int)
-    early, lost = np.maximum(times.lead - wait, 0), terms.lost_sales == 1
-    level, covered = policy(start, Stock(nothing * np.nan, np.zeros((count, 0)), nothing))
-    each = np.floor(np.minimum(covered, level) / times.cover)
-    due = each[:, None] * (np.arange(wait.max() + 1) < wait[:, None])
-    net = level - due.sum(1)
-    totals = np.zeros((5, count))
-    for now in range(start, periods):
-        level, _ = policy(now, Stock(net, due, nothing))
-        elapsed = (now - start - np.array([[0], [1]])) / times.review
-        looks = np.greater(*round_down(elapsed))
-        due[items, wait] += looks * orders_for(terms, level, net + due.sum(1)).units
-        counts = ~np.isnan(history[:, now]) & ~request.refused & (now >= start + warm_up)
-        demand, missed = np.nan_to_num(history[:, now]), nothing
-        for arriving, part in ((0, early * demand), (due[:, 0], (1 - early) * demand)):
-            unmet = np.maximum(part - np.maximum(net + arriving, 0), 0)
-            net, missed = net + arriving - part + lost * unmet, missed + unmet
-        due = np.column_stack([due[:, 1:], nothing])
-        totals += counts * np.array([demand, missed, net.clip(0), missed > 1e-9, counts])
-    asked, short, left, stockouts, seen = totals
+class _Past:
+    """The periods from ``start``, with the same demand and delays for every policy."""
 
-    def total(values: Numbers) -> float:
-        return float(np.nansum(values)) if (values == values).any() else np.nan
+    def __init__(
+        self, request: Request, known: Callable[[int], Request], start: int, warm_up: int
+    ) -> None:
+        self._request, self.start, self._warm_up = request, start, warm_up
+        history, times = request.history, request.times
+        self._demand = np.where(request.refused[:, None], np.nan, history[:, start:])
+        blank = {term.name: np.nan * times.lead for term in TERMS if not term.replayed}
+        self._terms = SimpleNamespace(**vars(request.terms) | blank)
+        self._times = [known(now).times for now in range(start, history.shape[1])]
+        # An item's draws go by its place in an order that is the same for any order of rows.
+        order = np.arange(len(history))
+        if (times.sd > 0).any():
+            order = np.lexsort((*vars(request.terms).values(), *times, *history[:, :start].T))
+        drawn = draw_lead_times(times.lead[order], times.sd[order], len(self._times))
+        self._lead_times = drawn[np.argsort(order)]
 
-    with np.errstate(invalid="ignore"):
-        stock = left / seen
-        return Performance(
-            fill_rate=float(1 - short.sum() / asked.sum()),
-            stockout=float(stockouts.sum() / seen.sum()),
-            stock=total(stock),
-            money=total(stock * terms.unit_cost),
-            cost=total(stock * terms.holding_cost + short / seen * terms.shortage_cost),
-            item_fill_rate=1 - short / asked,
-            item_stock=stock,
-        )
+    def under(self, policy: Policy) -> Performance:
+        request, lead = self._request, self._request.times.lead
+        nothing = np.zeros(len(lead))
+        unknown = Stock(nothing * np.nan, Due.by_period(np.zeros((0, 0))), nothing)
+        level, covered, _ = policy(first := self._then(0, unknown))
+        # The room opens at its level, with a period's demand on its way for each period of waiting.
+        each = steps_down(np.minimum(covered, level) / first.times.cover, request.step)
+        wait, lost = round_down(lead), request.terms.lost_sales == 1
+        room = Room(self._demand, self._lead_times, request.times.review, lost, level - each * wait)
+        placed = []  # each period's units, with the times at which they are promised and will come
+        for back in range(1, int(wait.max()) + 1):
+            room.expect(units := each * (back <= wait), time := np.maximum(lead - back, 0))
+            placed.append((units, time, time))
+
+        def order(room: Room) -> Numbers:
+            placed[:] = [each for each in placed if (each[2] > room.now - 1).any()]
+            then = self._then(room.now, _stock(room, placed))
+            units = room.looks() * policy(then)[2]
+            due = room.now + then.times.lead, room.now + self._lead_times[:, room.now]
+            placed.append((units, *due))
+            return units
+
+        ran, terms = room.run(order, self._warm_up), request.terms
+        with np.errstate(invalid="ignore"):
+            stock, short = ran.mean_stock, ran.short / ran.periods
+            return Performance(
+                fill_rate=float(1 - ran.short.sum() / ran.demand.sum()),
+                stockout=float(ran.short_periods.sum() / ran.periods.sum()),
+                stock=_total(stock),
+                money=_total(stock * terms.unit_cost),
+                cost=_total(stock * terms.holding_cost + short * terms.shortage_cost),
+                item_fill_rate=1 - ran.short / ran.demand,
+                item_stock=stock,
+            )
+
+    def _then(self, now: int, stock: Stock) -> Request:
+        times = self._times[now]._replace(review=np.maximum(self._times[now].review, 1))
+        history = self._request.history[:, : self.start + now]
+        then = {"history": history, "times": times, "terms": self._terms, "stock": stock}
+        return self._request._replace(gap=0.0, **then)
+
+
+def _stock(room: Room, placed: list[tuple[Numbers, Numbers, Numbers]]) -> Stock:
+    """As a planner sees it: an open order is due when it was promised, or undated once late."""
+    orders: Numbers = np.array(placed).reshape(-1, 3, len(room.on_hand))
+    units, promised, comes = orders.swapaxes(0, 1)
+    lines = np.nonzero((units > 0) & (round_down(comes) >= room.now))
+    due = Due(lines[1], promised[lines] - room.now, units[lines])
+    late = due.before(0 * room.on_hand)
+    return Stock(room.on_hand, due.lines(due.time >= -1e-9), late)
+
+
+def _total(values: Numbers) -> float:
+    return float(np.nansum(values)) if (values == values).any() else np.nan

@@ -3,21 +3,18 @@
 from functools import cached_property
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from stockbound.bounds.rounding import steps_down
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing import pipeline
+from stockbound.replenishing import run_down
 from stockbound.replenishing.basis import describe
-from stockbound.replenishing.forecast.learning import learn
-from stockbound.replenishing.forecast.outlook import look_ahead
-from stockbound.replenishing.inputs import CYCLES, Request
+from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels import guarantee
-from stockbound.replenishing.levels.targets import Curve, Levels
-from stockbound.replenishing.orders import orders_for
+from stockbound.replenishing.levels.targets import Curve, service_curve
 from stockbound.replenishing.signs import read_signs
+from stockbound.replenishing.stages import run_stages
 
 _SHORTEST_HORIZON = 12
-_THREADS = ThreadpoolController()
 
 
 class Replenishment:
@@ -27,26 +24,24 @@ class Replenishment:
     """
 
     def __init__(self, request: Request) -> None:
-        times, terms, stock = request.times, request.terms, request.stock
-        cycle = CYCLES[request.period]
-        # The matrices are small. More threads gain little, and on a busy machine lose manyfold.
-        with _THREADS.limit(limits=1, user_api="blas"):
-            self._learnt = learnt = learn(request.history, times.cover, times.review, cycle)
-            self._outlook = outlook = look_ahead(request, learnt)
-            self._levels = Levels(request, learnt, outlook)
-        signs = read_signs(request, learnt.season)
+        outlook, levels, needs, orders = run_stages(request)
+        signs = read_signs(request, outlook.learnt.season)
         self._request = request._replace(history=None)
+        self._outlook, self._levels = outlook, levels
 
-        level, coming = self._levels.values, pipeline.in_time(request)
-        later = stock.due.sum(1) - coming
-        position = stock.on_hand + stock.on_order + coming
-        orders = orders_for(terms, level, position)
-        spare = position - self._levels.usual - np.maximum(orders.smallest, outlook.mean)
+        terms, stock, cover = request.terms, request.stock, request.times.cover
+        level, position, cut = levels.values, needs.position, needs.packs < needs.wanted
+        later = stock.due.before(cover + np.inf) - stock.due.before(cover)
+        spare = position - levels.usual - np.maximum(needs.smallest, outlook.mean)
 
         self.order_now = self._shaped(orders.units)
         """Units to order, in whole packs, at least ``min_order``, and within ``max_stock``."""
-        self.order_packs = self._shaped(np.where(terms.pack_size > 0, orders.packs, np.nan))
+        self.order_packs = self._shaped(orders.packs)
         """NaN where there is no pack size."""
+        self.order_value = self._shaped(orders.value)
+        """NaN where there is no unit cost."""
+        self.cover = self._shaped(cover)
+        """The lead time and the review period together."""
         self.order_up_to = self._shaped(level)
         self.position = self._shaped(position)
         """On hand, and on order to arrive within the lead time and review period."""
@@ -56,9 +51,11 @@ class Replenishment:
         """Demand expected in the lead time and review period together."""
         self.spread = self._shaped(outlook.sd)
         """The standard deviation of that demand."""
-        self.excess = self._shaped(np.floor(np.minimum(spare, stock.on_hand).clip(0)))
+        self.excess = self._shaped(
+            steps_down(np.minimum(spare, stock.on_hand), request.step).clip(0)
+        )
         """Units on hand beyond the level and another ``forecast``, or the least order if more."""
-        self.capped = self._shaped(orders.cut | self._levels.capped)
+        self.capped = self._shaped(cut | levels.capped)
         """Whether ``max_stock`` cut the level or the order."""
         self.dead = self._shaped(signs.dead)
         """Whether nothing sold in the last 12 months, 26 weeks or 182 days observed."""
@@ -66,12 +63,10 @@ class Replenishment:
         """1 or -1 where the last three periods were far above or below those before, or else 0."""
         self.thin = self._shaped(signs.thin)
         """Whether fewer than 12 periods, or twice those forecast, were seen since the launch."""
-        self._reached = np.where(
-            orders.cut, np.fmin(self._levels.usual, position + orders.units), self._levels.usual
-        )
+        self._reached = np.where(cut, np.fmin(levels.usual, position + orders.units), levels.usual)
         # An order that max_stock cuts short cannot be relied on to reach the level.
         self._sure = np.fmin(
-            level, np.maximum(terms.max_stock - orders.smallest + outlook.demand.unit, 0)
+            level, np.maximum(terms.max_stock - needs.smallest + outlook.demand.unit, 0)
         )
 
     @cached_property
@@ -79,7 +74,9 @@ class Replenishment:
         """In words, what the service rests on."""
         terms = self._request.terms
         asked = 1 - terms.max_stockout if self._levels.by_cycle else terms.fill_rate
-        return describe(self._request, self._learnt, np.fmin.reduce(asked) - self.expected_service)
+        return describe(
+            self._request, self._outlook.learnt, np.fmin.reduce(asked) - self.expected_service
+        )
 
     @cached_property
     def worst_fill_rate(self) -> Numbers:
@@ -101,14 +98,13 @@ class Replenishment:
     @cached_property
     def runs_out(self) -> Numbers:
         """The period, from 1, in which stock is expected to run out before this order arrives."""
-        return self._shaped(pipeline.runs_out(self._request, self._outlook))
+        return self._shaped(run_down.runs_out(self._request, self._outlook))
 
     @cached_property
     def forecast_by_period(self) -> Numbers:
         """A column for each coming period: 12, or as many as the longest forecast covers."""
         horizon = max(_SHORTEST_HORIZON, int(np.ceil(self._request.times.cover.max())))
-        ahead = self._outlook.season.ahead.take(np.arange(horizon), axis=1, mode="wrap")
-        return self._shaped(self._outlook.rate[:, None] * ahead)
+        return self._shaped(self._outlook.by_period(horizon))
 
     @property
     def service_measure(self) -> str:
@@ -118,12 +114,12 @@ class Replenishment:
     @cached_property
     def expected_service(self) -> float:
         """For the whole range, at these levels. NaN where no demand is forecast."""
-        return self._levels.today().service
+        return self._levels.calibration.service(self._levels.usual)
 
     @cached_property
     def curve(self) -> Curve:
         """Service against stock and money, with today's choice."""
-        return self._levels.curve()
+        return service_curve(self._request, self._outlook, self._levels)
 
     def _shaped(self, values: Numbers) -> Numbers:
         blank = np.nan if values.dtype.kind == "f" else values.dtype.type(0)

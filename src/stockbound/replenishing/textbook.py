@@ -4,14 +4,14 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from stockbound.bounds.rows import Numbers
+from stockbound.demand.history import Times
 from stockbound.replenishing.inputs import Request
 
 _RATE = 0.2
 
 
-def smoothed_forecasts(request: Request) -> tuple[Numbers, Numbers]:
-    """By period and item, the mean and sd of the demand to cover, as known before that period."""
-    history, times = request.history, request.times
+def smoothed(history: Numbers) -> tuple[Numbers, Numbers]:
+    """By period and item, the level of demand and the variance of its errors before that period."""
     level, variance, count = np.zeros((3, len(history)))
     means, variances = np.empty((2, *history.T.shape))
     for now, sales in enumerate(history.T):
@@ -23,7 +23,12 @@ def smoothed_forecasts(request: Request) -> tuple[Numbers, Numbers]:
             level + rate * error,
             variance + rate * (error**2 * (count > 1) - variance),
         )
-    return times.cover * means, np.sqrt(times.cover * variances + (times.sd * means) ** 2)
+    return means, variances
+
+
+def normal_demand(times: Times, level: Numbers, variance: Numbers) -> tuple[Numbers, Numbers]:
+    """The mean and sd of the demand in the lead time and review period."""
+    return times.cover * level, np.sqrt(times.cover * variance + (times.sd * level) ** 2)
 
 
 def safety_factors(request: Request, mean: Numbers, sd: Numbers) -> Numbers:

@@ -1,7 +1,7 @@
 """The columns that a command reads, and how headers are matched to them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Literal
@@ -45,6 +45,8 @@ class Field:
     """The section with its headers, if it is another."""
     complement: str = ""
     """The section with the headers of a share that is one less this one."""
+    zero_is_blank: bool = False
+    """Stock systems write 0 for a figure that nobody has set."""
 
     @cached_property
     def ranks(self) -> dict[str, int]:
@@ -94,6 +96,13 @@ HELD = (
 UNIT, PACK_UNIT = Field("unit", "text"), Field("pack_unit", "text")
 REPLACES, REPLACED_BY = Field("replaces", "text"), Field("replaced_by", "text")
 SERVICE_LEVEL = Field("service_level", "share")
+DUE = re.compile(r"due_[1-9]\d{0,2}")
+"""The fields due_1, due_2 and so on, which any table that may have on_order may have too."""
+
+
+def is_among(name: str, names: Collection[str]) -> bool:
+    """Whether a field that the user names is one of these."""
+    return name in names or ("on_order" in names and bool(DUE.fullmatch(name)))
 
 
 def count_matches(cells: Sequence[str], fields: Sequence[Field], options: ReadOptions) -> int:

@@ -1,7 +1,7 @@
 """From a file of any kind that we read, or from cells in memory, to a table."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.tables.archive import OLE_START, ZIP_START, first_bytes
-from stockbound.tables.fields import Field
+from stockbound.tables.fields import Field, is_among
 from stockbound.tables.formats.delimited import read_csv
 from stockbound.tables.formats.frames import frame_table
 from stockbound.tables.formats.workbooks import open_workbook
@@ -41,6 +41,12 @@ class Source:
     @property
     def path(self) -> Path | None:
         return Path(self.data) if isinstance(self.data, str | os.PathLike) else None
+
+    def choosing(self, names: Iterable[str]) -> "Source":
+        """With only the choices of column for these fields. The others are for other files."""
+        known = set(names)
+        columns = {n: header for n, header in self.options.columns.items() if is_among(n, known)}
+        return replace(self, options=replace(self.options, columns=columns))
 
 
 def read_sheets(source: Source) -> Iterator[RawSheet]:
@@ -85,18 +91,12 @@ def read_table(
     return table.noticing(f"Also knew the words in {path}.") if (path := own_words()) else table
 
 
-def of_other_file(source: Source, names: Collection[str]) -> Source:
-    """The source without the choices of column for these fields, which another file has."""
-    columns = {n: header for n, header in source.options.columns.items() if n not in names}
-    return replace(source, options=replace(source.options, columns=columns))
-
-
 def check_columns(options: ReadOptions, fields: Iterable[Field], *tables: Table) -> None:
     """Refuse a choice of column that none of the tables could follow."""
-    names = list(dict.fromkeys(each.name for each in fields))
+    names = dict.fromkeys([*(each.name for each in fields), *(n for t in tables for n in t.fields)])
     headers = [header for table in tables for header in table.headers]
     for name, header in options.columns.items():
-        if name not in names:
+        if not is_among(name, names):
             raise InputError(f"No column is read as {name}: the names are {', '.join(names)}.")
         if header and header_key(header) not in map(header_key, headers):
             raise InputError(

@@ -111,6 +111,8 @@ class Draft(Remarks):
                     np.isnan(values) & ~faulty & ~self.table.column(name).blank,
                     f"{self.table.header(name)} is a word for 'not known', and was read as blank.",
                 )
+            if name in self.table.fields and self.table.fields[name].zero_is_blank:
+                values = np.where(values == 0, np.nan, values)
         return values if default is None else np.where(np.isnan(values) & ~faulty, default, values)
 
     def add(self, name: str, values: Any) -> None:
@@ -123,6 +125,13 @@ class Draft(Remarks):
         headers = (self.table.headers[at] for at in self.table.free())
         if unread := [header for header in headers if header not in results]:
             self.notice(f"Copied but not read: {first_few(unread, 8)}.")
+
+    def notes_and_refusals(self) -> NDArray[Any]:
+        """Each row's notes, or why it was refused."""
+        notes = self.notes()
+        for row, reason in self.refusals.reasons().items():
+            notes[row] = "Refused: " + reason
+        return notes
 
     def finish(self, name: str, results: Mapping[str, Any], **looks: Any) -> Report:
         """The table, the added columns, ``results`` (blank in the refused rows) and the notes.
@@ -140,15 +149,13 @@ class Draft(Remarks):
             values = values.astype(float if numeric else object)
             values[self.refused] = np.nan if numeric else None
             table = table.adding(header, values)
-        notes, reasons = self.notes(), self.refusals.reasons()
-        for row, reason in reasons.items():
-            notes[row] = "Refused: " + reason
+        notes = self.notes_and_refusals()
         return Report(
             name,
             table.adding(NOTE, Column(np.arange(len(notes), dtype=np.int32), notes)),
             frozenset((*self._added, *last)),
             last,
-            reasons,
+            self.refusals.reasons(),
             tuple(self.notices),
             glossary=self.glossary | looks.pop("glossary", {}),
             **looks,

@@ -70,6 +70,10 @@ class Table:
         cells, made = tuple(Column.of(list(headers)).cells()), tuple(map(Column.of, columns))
         more.setdefault("row_numbers", np.arange(2, len(made[0]) + 2 if made else 2))
         texts = tuple(" ".join(trimmed(cell).split()) for cell in cells)
+        if "options" in more:  # a choice of column applies to each table that has its header
+            keys, options = {"", *map(header_key, texts)}, more["options"]
+            chosen = {n: h for n, h in options.columns.items() if header_key(h) in keys}
+            more["options"] = replace(options, columns=chosen)
         return cls(cells, texts, made, **more).matching(fields)
 
     def __len__(self) -> int:

@@ -47,7 +47,7 @@ def press(path, **inputs):
 
 
 def lines(result):
-    names = layout.COLUMNS | {"own": "Your note"}
+    names = layout.HEADERS | {"own": "Your note"}
     cells = {name: result[f"Orders[{header}]"] for name, header in names.items()}
     rows = zip(*([cell for (cell,) in column] for column in cells.values()), strict=True)
     return [dict(zip(cells, row, strict=True)) for row in rows if row[1]]

@@ -18,6 +18,14 @@ def test_the_forecast_spills_a_season_by_item_and_period():
     assert call(FORECAST, HISTORY[:1].T, 3) == call(FORECAST, HISTORY[:1], 3)
 
 
+@pytest.mark.parametrize("period", ["month", None])
+def test_a_periods_forecast_does_not_depend_on_how_many_are_asked_for(period):
+    rising = HISTORY * np.linspace(1, 2, 36)
+    longest = np.array(call(FORECAST, rising, 26, period))
+    for periods in (1, 2, 13):
+        assert (np.array(call(FORECAST, rising, periods, period)) == longest[:, :periods]).all()
+
+
 def test_the_levels_are_those_of_replenish():
     lead, cost = np.arange(20) % 3 + 1.0, np.arange(20) + 1.0
     wanted = sb.replenish(HISTORY, lead, 2, period="month", fill_rate=0.9, unit_cost=cost)

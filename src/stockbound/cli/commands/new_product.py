@@ -72,10 +72,10 @@ def run(arguments: argparse.Namespace) -> int:
     from stockbound.tables.reading import check_columns, read_table
     from stockbound.tables.terminal import render
 
-    table = read_table(file_source(arguments, arguments.skus), FIELDS)
+    table = read_table(source := file_source(arguments, arguments.skus), FIELDS)
     history = _read_history(arguments, table) if arguments.history else None
     if history is None:
-        check_columns(table.options, FIELDS, table)
+        check_columns(source.options, FIELDS, table)
     sampling = {name: getattr(arguments, name) for name in ("method", "draws", "seed")}
     products = NewProducts(table, defaults(arguments, FIELDS), history, **sampling)
     if arguments.output is None:

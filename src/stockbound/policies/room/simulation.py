@@ -1,11 +1,10 @@
-"""Replaying a history in a stock room that follows the ordering rule."""
+"""``sb.simulate``: a history in a stock room that orders by a reorder point."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rounding import round_down
 from stockbound.bounds.rows import (
     Numbers,
     Refusals,
@@ -14,9 +13,11 @@ from stockbound.bounds.rows import (
     broadcast,
     plain,
     refuse,
+    whole_number,
 )
 from stockbound.errors import InputError
 from stockbound.policies.room.rule import Rule, check_amounts
+from stockbound.policies.room.simulator import Room, draw_lead_times
 
 
 class Replay(NamedTuple):
@@ -45,6 +46,8 @@ def simulate(
     lost_sales: ArrayLike = False,
     warm_up: int = 0,
     refusals: Refusals | None = None,
+    lead_time_sd: ArrayLike | None = None,
+    seed: int = 0,
 ) -> Replay:
     """Run a stock room over ``history``: one row an item, oldest period first.
 
@@ -52,7 +55,8 @@ def simulate(
     in every period, or in the first after each ``review_period``. It is ordered as ``order_now``
     says, and arrives ``lead_time`` later, with demand spread evenly within a period. An item's
     clock stops in periods that are NaN. It starts with an order just placed and received, and its
-    first ``warm_up`` periods do not count. Negative demand goes back on the shelf.
+    first ``warm_up`` periods do not count. Negative demand goes back on the shelf. With
+    ``lead_time_sd``, each order's lead time is drawn from a gamma distribution, by ``seed``.
 
     >>> simulate([4, 9, 2, 6], 10, lead_time=1, review_period=1)
     Replay(demand=21.0, short=4.0, cycles=2.0, stockouts=2.0, mean_stock=2.0)
@@ -62,10 +66,11 @@ def simulate(
         raise InputError("history must have one row an item, and one column a period.")
     if not isinstance(warm_up, int | np.integer) or warm_up < 0:
         raise InputError(f"warm_up must be a whole number of periods, 0 or more; it is {warm_up}.")
-    _, level, lead, review, lot, pack, least, lost = values = broadcast(
+    _, level, lead, sd, review, lot, pack, least, lost = values = broadcast(
         history=np.zeros(past.shape[:-1]),
         reorder_point=reorder_point,
         lead_time=lead_time,
+        lead_time_sd=lead_time_sd,
         review_period=review_period,
         order_qty=order_qty,
         pack_size=pack_size,
@@ -75,49 +80,21 @@ def simulate(
     refuse(refusals, np.isinf(past).any(axis=-1), "The history must hold finite numbers.")
     refuse(refusals, np.isinf(level), "The reorder point must be finite; it is {}.", level)
     refuse(refusals, np.isnan(lead), "Give the lead time, in periods of the history.")
-    check_amounts(refusals, lead_time=lead, review_period=review)
+    check_amounts(refusals, lead_time=lead, lead_time_sd=sd, review_period=review)
     check_amounts(refusals, order_qty=lot, pack_size=pack, min_order=least)
     kept = ~np.isnan(level) if refusals is None else ~np.isnan(level) & ~refusals.mask
     past = np.broadcast_to(past, (*level.shape, past.shape[-1]))[kept]
-    level, lead, review, lot, pack, least, lost = (x[kept] for x in values[1:])
+    level, lead, sd, review, lot, pack, least, lost = (x[kept] for x in values[1:])
     rule = Rule(lot, pack, least, review >= 0)
+    past = np.take_along_axis(past, np.isnan(past).argsort(axis=1, kind="stable"), 1)
+    taken = draw_lead_times(lead, sd, past.shape[1], whole_number("seed", seed, 0, 2**32 - 1))
+
+    def order(room: Room) -> Numbers:
+        return rule.packs(level - room.position, abs(level) + abs(room.position)) * rule.pack
+
     results = np.full((len(Replay._fields), *kept.shape), np.nan)
     with np.errstate(all="ignore"):
-        results[:, kept] = _run(past, level, lead, np.fmax(review, 1.0), rule, lost == 1, warm_up)
+        opening = level + rule.packs(0 * level, level) * rule.pack
+        ran = Room(past, taken, review, lost == 1, opening).run(order, warm_up)
+    results[:, kept] = [getattr(ran, name) for name in Replay._fields]
     return Replay(*map(plain, results))
-
-
-def _run(
-    past: Numbers,
-    level: Numbers,
-    lead: Numbers,
-    review: Numbers,
-    rule: Rule,
-    lost: Numbers,
-    warm_up: int,
-) -> Numbers:
-    count, length = past.shape
-    past = np.take_along_axis(past, np.isnan(past).argsort(axis=1, kind="stable"), 1).T.copy()
-    items, wait = np.arange(count), round_down(lead)
-    early, wait = np.maximum(lead - wait, 0.0), np.minimum(wait, length).astype(int)
-    due = np.zeros((length + 1, count))
-    net = level + rule.packs(0 * level, level) * rule.pack
-    position, ran_short, totals = net.copy(), np.zeros(count, dtype=bool), np.zeros((6, count))
-    for now, asked in enumerate(past):
-        counts, asked = (asked == asked) & (now >= warm_up), np.nan_to_num(asked)
-        looks = round_down(now / review) > round_down((now - 1) / review)
-        scale = abs(level) + abs(position)
-        order = looks * rule.packs(level - position, scale) * rule.pack
-        due[np.minimum(now + wait, length), items] += order
-        position += order
-        arrives, short, late = due[now] > 0, np.zeros(count), ran_short
-        for part, after in ((early * asked, due[now]), ((1 - early) * asked, None)):
-            missed = np.maximum(part - np.maximum(net, 0.0), 0.0)
-            missed *= missed > 1e-12 * scale
-            short += missed
-            net, position = net - part + lost * missed, position - part + lost * missed
-            ran_short = np.where(lost, ran_short | (missed > 0), net < -1e-12 * scale)
-            if after is not None:
-                net, late, ran_short = net + after, ran_short & arrives, ran_short & ~arrives
-        totals += counts * np.array([asked.clip(0), short, arrives, late, net.clip(0), counts])
-    return [*totals[:4], totals[4] / totals[5]]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.learning import Learnt, learn
 from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
 from stockbound.replenishing.forecast.season import Season
-from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.inputs import CYCLES, Request
 
 _UNKNOWN_SPREAD = 0.5  # of a planner's forecast for an item with no demand, as a share of it
 
@@ -24,10 +24,20 @@ class Outlook(NamedTuple):
     rate: Numbers
     """Demand a period, before the season."""
     season: Season
+    gap: float
+    """The periods from the end of the history, where the season starts, until now."""
+    step: Numbers
+    learnt: Learnt
 
     def until(self, time: Numbers) -> Numbers:
         """The demand expected from now until ``time``."""
-        return self.rate * self.season.total(time)
+        return self.rate * _seasons(self.season, self.gap, time)
+
+    def by_period(self, periods: int) -> Numbers:
+        """The demand expected in each of the coming periods, a column each."""
+        whole, part = divmod(self.gap, 1)
+        ahead = self.season.ahead.take(int(whole) + np.arange(periods + 1), axis=1, mode="wrap")
+        return self.rate[:, None] * ((1 - part) * ahead[:, :-1] + part * ahead[:, 1:])
 
     def stock(self, level: Numbers) -> Numbers:
         """The units expected on the shelf just before the next order arrives."""
@@ -51,11 +61,13 @@ class Outlook(NamedTuple):
         return short / (outcomes @ CHANCES + 1e-300)
 
 
-def look_ahead(request: Request, learnt: Learnt) -> Outlook:
-    """Stretch what was learnt to the true times, and let the planner overrule it."""
-    times, terms, demand = request.times, request.terms, learnt.demand
+def make_forecast(request: Request) -> Outlook:
+    """Learn from the history, stretch that to the true times, and let the planner overrule it."""
+    times, terms, gap = request.times, request.terms, request.gap
+    learnt = learn(request.history, times.cover, times.review, CYCLES[request.period])
+    demand = learnt.demand
     mean, sd = demand.moments()
-    stretch = learnt.season.total(times.cover) / learnt.season.total(learnt.window)
+    stretch = _seasons(learnt.season, gap, times.cover) / learnt.season.total(learnt.window)
     # Errors in the level add up faster than noise does, over more time than could be tested.
     mean, sd = mean * stretch, sd * stretch ** np.where(stretch > 1, 0.75, 0.5)
 
@@ -74,6 +86,11 @@ def look_ahead(request: Request, learnt: Learnt) -> Outlook:
         values[moved] = demand.rows(moved).moved(wanted[moved], sd[moved]).values
         values[wanted == 0] = -1
         demand = Quantiles(values, demand.unit)
-    total = season.total(times.cover)
-    last = np.maximum(1 - season.total(times.lead) / total, 1e-9)
-    return Outlook(demand, wanted, sd, last, wanted / total, season)
+    total = _seasons(season, gap, times.cover)
+    last = np.maximum(1 - _seasons(season, gap, times.lead) / total, 1e-9)
+    return Outlook(demand, wanted, sd, last, wanted / total, season, gap, request.step, learnt)
+
+
+def _seasons(season: Season, start: float, periods: Numbers) -> Numbers:
+    """The sum of each item's seasonal factors over so many periods from ``start``."""
+    return season.total(start + periods) - (season.total(start) if start else 0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockbound.bounds.demand import Demand
-from stockbound.bounds.rounding import round_up
+from stockbound.bounds.rounding import steps_up
 from stockbound.bounds.rows import Numbers
 from stockbound.policies.room.model import StockRoom, stock_room
 from stockbound.replenishing.forecast.outlook import Outlook
@@ -17,7 +17,7 @@ def guaranteed_levels(request: Request, outlook: Outlook) -> Numbers:
         levels[rows] = _room(request, outlook, rows).reorder_point(
             fill_rate=terms.fill_rate[rows], max_stockout=terms.max_stockout[rows]
         )
-    return round_up(levels)
+    return steps_up(levels, request.step)
 
 
 def worst_fill_rate(request: Request, outlook: Outlook, levels: Numbers) -> Numbers:

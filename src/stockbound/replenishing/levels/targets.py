@@ -4,15 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockbound.bounds.rounding import round_down
+from stockbound.bounds.rounding import steps_down
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.learning import Learnt
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels.calibration import PRICES, Calibration
 from stockbound.replenishing.levels.guarantee import guaranteed_levels
 from stockbound.replenishing.levels.prices import level_at, odds_for, sharing, usefulness
-from stockbound.replenishing.pipeline import lost_sales_level
+from stockbound.replenishing.run_down import lost_sales_level
 
 _LATER_USE = 0.5  # log-odds given up, with lost sales, because what is left serves later periods
 
@@ -34,53 +33,66 @@ class Curve(NamedTuple):
     money: Numbers
     today: Point
 
+    @property
+    def priced(self) -> bool:
+        return bool(self.today.money > 0)
 
-class Levels:
-    """``values`` are the levels. Service is ``by_cycle`` if stock-outs are the only target.
+    @property
+    def amounts(self) -> Numbers:
+        """The money or, without costs, the stock."""
+        return self.money if self.priced else self.stock
 
-    An order by cost with lost sales has a lower level where sales will be lost before it arrives.
-    ``usual`` is the level that gives the same service where none will.
-    """
 
-    def __init__(self, request: Request, learnt: Learnt, outlook: Outlook) -> None:
-        self._request, self._outlook, terms = request, outlook, request.terms
-        odds = sharing(outlook, terms.unit_cost, terms.min_fill_rate)
-        self.by_cycle = bool(np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any())
-        self._all = Calibration(request, learnt, outlook, odds, ~request.refused, self.by_cycle)
+class Levels(NamedTuple):
+    values: Numbers
+    usual: Numbers
+    """An order by cost with lost sales has a lower level where sales will be lost before it
+    arrives. This is the level that gives the same service where none will."""
+    capped: Numbers
+    """Whether ``max_stock`` lowered the level."""
+    by_cycle: bool
+    """Whether service is counted in cycles, as it is if stock-outs are the only target."""
+    calibration: Calibration
+    """Of the whole range, which gives the service to expect of any levels."""
 
-        found = [
-            guaranteed_levels(request, outlook),
-            level_at(outlook.demand, odds_for(outlook, terms.min_fill_rate))
-            * (terms.min_fill_rate > 0),
-        ]
-        for allowed, by_cycle in ((1 - terms.fill_rate, False), (terms.max_stockout, True)):
-            if (rows := (allowed == allowed) & (terms.each_sku != 1)).any():
-                calibration = self._all
-                if by_cycle != self.by_cycle or (rows == request.refused).any():
-                    calibration = Calibration(request, learnt, outlook, odds, rows, by_cycle)
-                found.append(calibration.meeting(allowed))
-        served = np.max(found, axis=0)
-        wanted, usual = (np.maximum(served, level) for level in _by_cost(request, outlook))
-        self.values, self.usual = self._capped(wanted), self._capped(usual)
-        self.capped = self.values < wanted
 
-    def today(self) -> Point:
-        return self._point(self.usual)
+def set_levels(request: Request, outlook: Outlook) -> Levels:
+    terms, learnt = request.terms, outlook.learnt
+    odds = sharing(outlook, terms.unit_cost, terms.min_fill_rate)
+    by_cycle = bool(np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any())
+    whole = Calibration(request, learnt, outlook, odds, ~request.refused, by_cycle)
 
-    def curve(self) -> Curve:
-        prices = np.interp(np.arange(0, len(PRICES) - 1, 0.5), np.arange(len(PRICES)), PRICES)
-        points = np.array([self._point(self._capped(self._all.levels(p))) for p in prices])
-        service, stock, money = points[np.diff(points[:, 0], prepend=-1) > 0].T
-        return Curve(service, stock, money, self.today())
+    found = [
+        guaranteed_levels(request, outlook),
+        level_at(outlook.demand, odds_for(outlook, terms.min_fill_rate))
+        * (terms.min_fill_rate > 0),
+    ]
+    for allowed, in_cycles in ((1 - terms.fill_rate, False), (terms.max_stockout, True)):
+        if (rows := (allowed == allowed) & (terms.each_sku != 1)).any():
+            calibration = whole
+            if in_cycles != by_cycle or (rows == request.refused).any():
+                calibration = Calibration(request, learnt, outlook, odds, rows, in_cycles)
+            found.append(calibration.meeting(allowed))
+    served = np.max(found, axis=0)
+    wanted, usual = (np.maximum(served, level) for level in _by_cost(request, outlook))
+    values = _capped(request, wanted)
+    return Levels(values, _capped(request, usual), values < wanted, by_cycle, whole)
 
-    def _capped(self, levels: Numbers) -> Numbers:
-        return np.fmin(levels, round_down(self._request.terms.max_stock))
 
-    def _point(self, levels: Numbers) -> Point:
-        cost = self._request.terms.unit_cost
-        stock = self._outlook.stock(levels) * ~self._request.refused
+def service_curve(request: Request, outlook: Outlook, levels: Levels) -> Curve:
+    def point(values: Numbers) -> Point:
+        cost, stock = request.terms.unit_cost, outlook.stock(values) * ~request.refused
         money = np.nansum(stock * cost) if (cost == cost).any() else np.nan
-        return Point(self._all.service(levels), float(stock.sum()), float(money))
+        return Point(levels.calibration.service(values), float(stock.sum()), float(money))
+
+    prices = np.interp(np.arange(0, len(PRICES) - 1, 0.5), np.arange(len(PRICES)), PRICES)
+    points = np.array([point(_capped(request, levels.calibration.levels(p))) for p in prices])
+    service, stock, money = points[np.diff(points[:, 0], prepend=-1) > 0].T
+    return Curve(service, stock, money, point(levels.usual))
+
+
+def _capped(request: Request, levels: Numbers) -> Numbers:
+    return np.fmin(levels, steps_down(request.terms.max_stock, request.step))
 
 
 def _by_cost(request: Request, outlook: Outlook) -> tuple[Numbers, Numbers]:

@@ -1,7 +1,7 @@
 """From a range of demand per period to a forecast, and to the level to order up to."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +17,6 @@ from stockbound.spreadsheet.functions.history import (
     history_of,
     spill,
 )
-
-if TYPE_CHECKING:
-    from stockbound.replenishing.result import Replenishment
 
 _FURTHEST = 260
 _PERIOD = Argument(
@@ -45,17 +42,12 @@ _EACH_SKU = replace(
 _LEVELS = ("order_up_to", "forecast", "spread", "worst_fill_rate")
 
 
-def _replenish(
-    cells: Numbers, period: str, **terms: Any
-) -> tuple["Replenishment", Numbers, Refusals]:
-    """The result, the history with one row a SKU, and the rows refused."""
-    from stockbound.replenishing.engine import replenish
-
+def _read(cells: Numbers, period: str) -> tuple[Numbers, dict[str, Any], Refusals]:
+    """The history with one row a SKU, its period as a keyword, and the rows refused."""
     rows = history_of(cells).demand
     refusals = Refusals(len(rows))
     refusals.add(np.isnan(rows).all(axis=1), "No period was observed.")
-    length = None if period == "none" else period
-    return replenish(rows, period=length, refusals=refusals, **terms), rows, refusals
+    return rows, {"period": None if period == "none" else period}, refusals
 
 
 def _forecast(
@@ -65,13 +57,18 @@ def _forecast(
         raise InputError(
             f"periods must be a whole number from 1 to {_FURTHEST}; it is {periods:g}."
         )
-    # The forecast is the same for any target, but the engine needs one.
-    result, rows, refused = _replenish(history, period, lead_time=periods - 1, fill_rate=0.9)
-    return spill(rows, list(result.forecast_by_period.T[: int(periods)]), refused)
+    from stockbound.replenishing.forecast.outlook import make_forecast
+    from stockbound.replenishing.inputs import read_request
+
+    rows, given, refused = _read(history, period)
+    # The forecast stage ignores the target, but a request has one.
+    request = read_request(rows, given | {"lead_time": 0, "fill_rate": 0.9}, refused)
+    return spill(rows, list(make_forecast(request).by_period(int(periods)).T), refused)
 
 
 def _levels(history: Numbers, *values: Any, refusals: Refusals | None) -> list[list[Any]]:
     from stockbound.demand.history import per_sku
+    from stockbound.replenishing.engine import replenish
 
     *ranges, lost_sales, each_sku = values
     period, count = ranges.pop(3), len(history) if history.shape[1] > 1 else 1
@@ -80,9 +77,9 @@ def _levels(history: Numbers, *values: Any, refusals: Refusals | None) -> list[l
         for name, numbers in zip(_NUMBERS, ranges, strict=True)
         if name == "lead_time" or not np.isnan(numbers).all()
     }
-    result, rows, refused = _replenish(
-        history, period, lost_sales=lost_sales, each_sku=each_sku, **terms
-    )
+    rows, given, refused = _read(history, period)
+    given |= terms | {"lost_sales": lost_sales, "each_sku": each_sku}
+    result = replenish(rows, refusals=refused, **given)
     return spill(rows, [getattr(result, name) for name in _LEVELS], refused)
 
 

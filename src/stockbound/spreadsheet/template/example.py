@@ -4,10 +4,10 @@ import datetime as dt
 from functools import cache
 from typing import Any
 
-from stockbound.planning.orders.loading import Sources
+from stockbound.replenishing.files.order_list import make_order_list
+from stockbound.replenishing.files.reading import Job
 from stockbound.spreadsheet.buttons.desk import layout
-from stockbound.spreadsheet.buttons.desk.pasted import Asked
-from stockbound.spreadsheet.buttons.desk.results import Results, work_out
+from stockbound.spreadsheet.buttons.desk.results import Results, for_sheets
 from stockbound.spreadsheet.buttons.history_sheets import SHEET
 from stockbound.spreadsheet.buttons.pasted_history import source_below
 from stockbound.tables.history.options import HistoryOptions
@@ -43,8 +43,10 @@ def example_list() -> Results:
     pasted: dict[str, Any] = {SHEET: HISTORY, layout.STOCK: STOCK, layout.OPEN_ORDERS: OPEN_ORDERS}
     history, stock, orders = (source_below(name, grid, 0) for name, grid in pasted.items())
     assert history is not None
-    sources = Sources(history, stock, None, orders)
-    results = work_out(Asked(sources, SETTINGS, HistoryOptions(), dt.date(2025, 6, 1)))
+    given = SETTINGS | {"today": dt.date(2025, 6, 1)}
+    results = for_sheets(
+        make_order_list(Job(history, stock, None, orders, given, HistoryOptions()))
+    )
     results.record["figure"][layout.FIGURES.index("about")] = (
         "These figures are from a made-up example. The steps below give you your own."
     )

@@ -11,7 +11,7 @@ from stockbound.messages import message_of
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import LOCATION, SKU, Field
 from stockbound.tables.history.availability import scaled_to_stock
-from stockbound.tables.history.fields import QUANTITY
+from stockbound.tables.history.fields import DATE, QUANTITY, YEAR
 from stockbound.tables.history.grids.cells import Grid, read_columns, read_rows
 from stockbound.tables.history.grids.years import join_years
 from stockbound.tables.history.layouts import KEYS, find_layout, why_no_history
@@ -22,7 +22,7 @@ from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.periods import DAYS, Periods, as_days
 from stockbound.tables.keys import Keys
 from stockbound.tables.numbers import Parsed, fault, parse_flags
-from stockbound.tables.reading import Source, of_other_file, read_table
+from stockbound.tables.reading import Source, read_table
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
@@ -47,9 +47,15 @@ class Flags(NamedTuple):
     """Whether there is a cell for every period, as lines need not have."""
 
 
-def with_in_stock(history: History, source: Source, listed: Collection[str]) -> History:
+def in_stock_table(source: Source) -> Table:
+    fields = LOCATION, _IN_STOCK, _SOLD_OUT
+    source = source.choosing(field.name for field in (SKU, DATE, YEAR, *fields))
+    return read_table(source, KEYS).matching(fields)
+
+
+def with_in_stock(history: History, table: Table, listed: Collection[str]) -> History:
     """The history without the periods out of stock. ``listed`` names SKUs as the items do."""
-    flags = _read(source)
+    flags = _read(table)
     table, periods, remarks = (
         with_listed_names(flags.table, listed),
         history.periods,
@@ -116,10 +122,8 @@ def flag_column(lines: Table) -> int | None:
     return None
 
 
-def _read(source: Source) -> Flags:
+def _read(table: Table) -> Flags:
     options = HistoryOptions()
-    source = of_other_file(source, [QUANTITY.name])
-    table = read_table(source, KEYS).matching([LOCATION, _IN_STOCK, _SOLD_OUT])
     named = [table.found[f.name] for f in (_IN_STOCK, _SOLD_OUT, QUANTITY) if table.has(f.name)]
     inverted = table.has(_SOLD_OUT.name) and not table.has(_IN_STOCK.name)
     table = table.replacing({at: _as_numbers(table.columns[at]) for at in (*table.free(), *named)})

@@ -13,18 +13,20 @@ from stockbound.tables.history.combining import by_item
 from stockbound.tables.history.fields import (
     DATE,
     DAYS_IN_STOCK,
+    DESCRIPTION,
     IN,
     OF_LINES,
     OUT,
     QUANTITY,
     STATUS,
     STOCKOUT_DAYS,
+    TIME_UNIT,
     TIMES,
 )
 from stockbound.tables.history.grids.arranging import arrange
 from stockbound.tables.history.grids.cells import Grid, read_columns, read_rows
 from stockbound.tables.history.grids.years import join_years
-from stockbound.tables.history.in_stock import flag_column, with_in_stock
+from stockbound.tables.history.in_stock import flag_column, in_stock_table, with_in_stock
 from stockbound.tables.history.layouts import KEYS, Layout, find_layout, why_no_history
 from stockbound.tables.history.lines.adding import read_lines
 from stockbound.tables.history.lines.shaping import with_order_cells, with_sites
@@ -44,20 +46,21 @@ def read_history(
     options: HistoryOptions | None = None,
     items: Table | None = None,
     in_stock: Source | None = None,
+    others: Sequence[Table] = (),
 ) -> History:
     """The history in a source, with ``fields`` that it may give for each item.
 
     ``items`` is the table of the items that it is read for, and ``in_stock`` says when each could
-    be sold.
+    be sold. A choice of column must fit one of these tables, or of the ``others``.
     """
     options, listed = options or HistoryOptions(), Listed.of(items)
-    table = read_table(
-        replace(source, home="History"), KEYS, partial(_holds_history, options=options)
-    )
     fields = list({f.name: f for f in (SKU, LOCATION, *fields, *TIMES)}.values())
-    tables = [table] if items is None else [table, items]
-    known = [field for each in tables for field in each.fields.values()]
-    check_columns(source.options, (*known, *fields, *OF_LINES, UNIT, STATUS), *tables)
+    known = (*KEYS, *fields, *OF_LINES, UNIT, STATUS, TIME_UNIT, DESCRIPTION)
+    ours = replace(source, home="History").choosing(field.name for field in known)
+    table = read_table(ours, KEYS, partial(_holds_history, options=options))
+    marks = None if in_stock is None else in_stock_table(in_stock)
+    tables = (each for each in (table, items, marks, *others) if each is not None)
+    check_columns(source.options, known, *tables)
 
     layout = find_layout(table, options)
     if layout.name is None:
@@ -66,19 +69,19 @@ def read_history(
     if layout.name == "lines":
         table = with_sites(with_order_cells(with_listed_names(layout.table, listed.skus)))
         apart = listed.by_location(table, options)
-        if in_stock is None and (at := flag_column(table)) is not None:
-            table, in_stock = table.naming(in_stock=at), source
+        if marks is None and (at := flag_column(table)) is not None:
+            table, marks = table.naming(in_stock=at), in_stock_table(source)
         # What is stocked or runs out at one location must be read there, before any adding up.
         days = any(table.has(field.name) for field in (STOCKOUT_DAYS, DAYS_IN_STOCK))
-        local = in_stock or days or _gives_stock(table, fields)
+        local = marks is not None or days or _gives_stock(table, fields)
         history = read_lines(table, fields, options, listed.packs, apart or bool(local))
     else:
         grid = _grid(layout, fields, options, listed)
         table = grid.items
         apart = listed.by_location(table, options) or (layout.name == "rows" and items is None)
         history = arrange(_in_one_unit(grid, listed, apart), options)
-    if in_stock is not None:
-        history = with_in_stock(history, in_stock, listed.skus)
+    if marks is not None:
+        history = with_in_stock(history, marks, listed.skus)
     if items is not None or (history.table.has(LOCATION.name) and not apart):
         history = by_item(history, apart)
     _describe(history, layout, table, apart)

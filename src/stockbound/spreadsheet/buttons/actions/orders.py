@@ -5,9 +5,9 @@ from stockbound.spreadsheet.buttons.registry import Button, Outcome
 
 
 def _run(book: Book) -> Outcome:
-    from stockbound.spreadsheet.buttons.desk.pressing import make_order_list
+    from stockbound.spreadsheet.buttons.desk.pressing import press
 
-    return make_order_list(book)
+    return press(book)
 
 
 BUTTONS = (

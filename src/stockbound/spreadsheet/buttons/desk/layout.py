@@ -1,5 +1,6 @@
 """What the sheets of the order desk and their button agree on."""
 
+from stockbound.replenishing.columns import INPUTS, NOTE, OUTPUTS, Output
 from stockbound.spreadsheet.buttons.book import Area
 
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
@@ -7,45 +8,40 @@ STOCK, OPEN_ORDERS, IN_STOCK = "Stock", "Open orders", "In stock"
 PASTE_HERE = "Paste your export below this line, with its headers"
 """In column B. A sheet without it is read from its first row."""
 
-SETTINGS = {
-    "Lead time": "lead_time",
-    "Lead time sd": "lead_time_sd",
-    "Review period": "review_period",
-    "Fill rate": "fill_rate",
-    "Max stock-out": "max_stockout",
-    "Least for an item": "min_fill_rate",
-    "Guarantee each item": "each_sku",
-    "Holding cost": "holding_cost",
-    "Shortage cost": "shortage_cost",
-    "Lost sales": "lost_sales",
-    "Today": "today",
-    "Periods to replay": "replay",
-}
-"""The labels above the list, and what the cells under them set."""
+SETTINGS = {column.label: column for column in INPUTS if column.label}
+"""What the cells above the list set, by the labels over them."""
 
-COLUMNS = {
-    "supplier": "Supplier",
-    "sku": "Item",
-    "location": "Location",
-    "description": "Description",
-    "order": "Order",
-    "value": "Value",
-    "order_now": "Proposed",
-    "attention": "Needs a look",
-    "position": "Stock position",
-    "order_up_to": "Order up to",
-    "forecast": "Forecast",
-    "worst_fill_rate": "Sure fill rate",
-    "unit_cost": "Unit cost",
-    "kept": "Typed over",
-    "note": "Why",
-    "item_number": "Item number",
-    "supplier_number": "Supplier number",
-}
-"""The headers of the table Orders. Any other column is the user's, and moves with its item.
 
-The two numbers are places in the record. Sums go by them, as SUMIF takes the code 017 for 17.
+def _own(name: str, label: str, width: int, number_format: str, help: str) -> Output:
+    return Output(name, help, number_format=number_format, label=label, width=width)
+
+
+_RESULTS = {column.name: column for column in OUTPUTS if column.label}
+_FIRST = ("order_now", "attention", "position", "order_up_to", "forecast", "worst_fill_rate")
+_MONEY = "#,##0.00"
+NEEDED = (
+    _own(
+        "supplier", "Supplier", 16, "@", "The list is by supplier, with the items to order first."
+    ),
+    _own("sku", "Item", 14, "@", "Pick it on the Item sheet to see its history and forecast."),
+    _own("location", "Location", 11, "@", "Filled if each location is planned apart."),
+    _own("description", "Description", 20, "@", "From the Stock sheet."),
+    _own("order", "Order", 10, "", "Type over it, and it stays. Clear it to take the proposal."),
+    _own("value", "Value", 12, _MONEY, "The order, times the unit cost."),
+    *map(_RESULTS.pop, _FIRST),
+    _own("unit_cost", "Unit cost", 10, _MONEY, "From the Stock sheet."),
+    _own("kept", "Typed over", 17, "@", "What you typed, and the history's last period then."),
+    # Sums go by these places in the record, as SUMIF takes the code 017 for 17.
+    _own("item_number", "Item number", 0, "", "For the Item sheet."),
+    _own("supplier_number", "Supplier number", 0, "", "For the Start sheet."),
+    NOTE,
+)
+COLUMNS = (*NEEDED, *_RESULTS.values())
+"""Of the table Orders. An older workbook may lack those that are not ``NEEDED``.
+
+Any other column is the user's, and moves with its item.
 """
+HEADERS = {column.name: column.label for column in COLUMNS}
 
 PAST, AHEAD, CURVE = 52, 52, 24
 """The most periods that the Item sheet shows, and the points of the curve of stock and service."""

@@ -1,13 +1,14 @@
 """Reading the desk's sheets, and finding the cells that were refused."""
 
-import datetime as dt
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from stockbound.cells import Cell, Grid
 from stockbound.errors import InputError
 from stockbound.messages import Settings, worded
-from stockbound.planning.orders.loading import FIELDS, Sources
+from stockbound.replenishing.columns import Input
+from stockbound.replenishing.files.fields import field_of
+from stockbound.replenishing.files.reading import Job
 from stockbound.spreadsheet.buttons import history_sheets
 from stockbound.spreadsheet.buttons.book import Book
 from stockbound.spreadsheet.buttons.desk import layout
@@ -18,19 +19,9 @@ from stockbound.tables.reading import Source
 from stockbound.tables.table import Table
 
 
-class Asked(NamedTuple):
-    """All that an order list is made from."""
-
-    sources: Sources
-    defaults: dict[str, Any]
-    options: HistoryOptions
-    today: dt.date | None = None
-    replay: int | None = None
-
-
 def voice(settings: Settings) -> str | None:
     """The button's voice: the list's own settings are on Orders, and the reader's on History."""
-    labels = {name: label for label, name in layout.SETTINGS.items()}
+    labels = {column.name: label for label, column in layout.SETTINGS.items()}
     if not settings.keys() <= labels.keys():
         return history_sheets.on_the_sheet(settings, history_sheets.SETTINGS.values())
     orders = [
@@ -42,28 +33,30 @@ def voice(settings: Settings) -> str | None:
     return ", and ".join(orders) + f" on the sheet {layout.ORDERS}"
 
 
-def read_desk(book: Book, above: Grid, faults: list[str]) -> Asked:
+def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     """``above`` is the Orders sheet above its list. A setting that is bad goes to ``faults``."""
     history = read_pasted(book)
-    others = (_pasted(book, name) for name in (layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS))
-    names = {label.casefold(): name for label, name in layout.SETTINGS.items()}
+    stock, in_stock, orders = (
+        _pasted(book, name) for name in (layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS)
+    )
+    columns = {label.casefold(): column for label, column in layout.SETTINGS.items()}
     settings = {}
     for row, (labels, cells) in enumerate(pairwise(above), 2):
         for at, (label, cell) in enumerate(zip(labels, cells, strict=True)):
-            if (name := names.get(trimmed(label).casefold())) and trimmed(cell):
+            if (column := columns.get(trimmed(label).casefold())) and trimmed(cell):
                 try:
-                    settings[name] = _setting(name, trimmed(label), cell)
+                    settings[column.name] = _setting(column, cell)
                 except InputError as error:
                     faults.append(f"{layout.ORDERS}!{column_letter(at)}{row}: {error}")
-    today, replay = settings.pop("today", None), settings.pop("replay", None)
+    settings = {name: value for name, value in settings.items() if value is not None}
     options = HistoryOptions.typed(history.settings)
-    return Asked(Sources(history.source, *others), settings, options, today, replay)
+    return Job(history.source, stock, in_stock, orders, settings, options)
 
 
-def refused_cells(book: Book, sources: Sources) -> list[str]:
+def refused_cells(book: Book, job: Job) -> list[str]:
     """Each cell that reading has refused so far, by its address."""
     lines = {}
-    for source in filter(None, sources):
+    for source in (each for each in job if isinstance(each, Source)):
         if not (faults := sorted(source.options.faults or (), key=lambda fault: fault.row)):
             continue
         grid = book.values(book.used_area(sheet := source.data.name))
@@ -83,17 +76,19 @@ def _pasted(book: Book, sheet: str) -> Source | None:
     return source_below(sheet, grid, next(ours, 0))
 
 
-def _setting(name: str, label: str, cell: Cell) -> Any:
-    if name == "today":
+def _setting(column: Input, cell: Cell) -> Any:
+    name, label = column.name, column.label
+    if column.kind == "date":
         return typed_day(label, cell)
-    if name in ("lead_time", "lead_time_sd", "review_period"):
+    if column.kind == "time":
         return cell  # it may have a unit, which only the history can turn into periods
-    table = Table.of([label], [[cell]]).matching(FIELDS).naming(**{name: 0})
+    table = Table.of([label], [[cell]]).matching([field_of(column)]).naming(**{name: 0})
     if (parsed := table.parse(name)).faulty[0]:
         raise InputError(parsed.reason(0))
-    value = float(parsed.values[0])
-    if name != "replay":
-        return value
-    if not value.is_integer():
+    if (value := float(parsed.values[0])) == 0 and (column.zero_is_blank or column.kind == "count"):
+        return None
+    if column.limits.exclude(value):
+        raise InputError(f"{label} must be {column.limits.words}; it is {trimmed(cell)}.")
+    if column.kind == "count" and not value.is_integer():
         raise InputError(f"{label} must be a whole number; it is {trimmed(cell)}.")
-    return int(value) or None
+    return int(value) if column.kind == "count" else value

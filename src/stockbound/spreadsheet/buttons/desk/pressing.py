@@ -6,11 +6,12 @@ from typing import Any
 from stockbound.cells import Grid
 from stockbound.errors import InputError
 from stockbound.messages import message_of, worded
+from stockbound.replenishing.files.order_list import make_order_list
 from stockbound.spreadsheet.buttons import history_sheets
 from stockbound.spreadsheet.buttons.book import Area, Book, check_room, with_typed_columns
 from stockbound.spreadsheet.buttons.desk import layout
-from stockbound.spreadsheet.buttons.desk.pasted import read_desk, refused_cells, voice
-from stockbound.spreadsheet.buttons.desk.results import Line, number_suppliers, work_out
+from stockbound.spreadsheet.buttons.desk.pasted import read_sheets, refused_cells, voice
+from stockbound.spreadsheet.buttons.desk.results import Line, for_sheets, number_suppliers
 from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.tables.column import column_letter, trimmed
 from stockbound.tables.keys import Key
@@ -20,7 +21,7 @@ _OLD = "old quantity"
 _GONE = "It is no longer in the stock list. Clear what you typed, and the line goes."
 
 
-def make_order_list(book: Book) -> Outcome:
+def press(book: Book) -> Outcome:
     """Nothing is written unless every pasted cell can be read."""
     area = book.table(layout.ORDERS)
     if area is None or not {history_sheets.SHEET, layout.NOTES} <= set(book.sheet_names()):
@@ -32,11 +33,11 @@ def make_order_list(book: Book) -> Outcome:
     faults: list[str] = []
     sheet = _Sheet(book, area, faults)
     try:
-        asked = read_desk(book, sheet.above, faults)
+        job = read_sheets(book, sheet.above, faults)
         try:
-            results = None if faults else work_out(asked)
+            results = None if faults else for_sheets(make_order_list(job))
         finally:
-            faults += refused_cells(book, asked.sources)
+            faults += refused_cells(book, job)
     except InputError as error:
         if not faults:
             raise InputError(worded(message_of(error), voice)) from None
@@ -88,9 +89,9 @@ class _Sheet:
         # Reading no formula, such as the total just above, spares a calculation of the workbook.
         self.above: Grid = book.values(area._replace(top=1, left=1, bottom=max(area.top - 2, 1)))
         headers = [trimmed(c).casefold() for c in book.values(area._replace(bottom=area.top))[0]]
-        ours = {header.casefold(): name for name, header in layout.COLUMNS.items()}
+        ours = {header.casefold(): name for name, header in layout.HEADERS.items()}
         self._names: list[Any] = [ours.get(header, at) for at, header in enumerate(headers)]
-        if missing := [h for name, h in layout.COLUMNS.items() if name not in self._names]:
+        if missing := [c.label for c in layout.NEEDED if c.name not in self._names]:
             raise InputError(f"The table {layout.ORDERS} has no column {missing[0]}. Put it back.")
 
         body = area._replace(top=area.top + 1)
@@ -128,7 +129,7 @@ class _Sheet:
             if type(line.get("kept")) is float:
                 faults.append(
                     f"{place(row, self._names.index('kept'))}: The button fills this column. Type "
-                    f"your quantity under '{layout.COLUMNS['order']}'."
+                    f"your quantity under '{layout.HEADERS['order']}'."
                 )
 
     def with_own_cells(self, lines: list[Line], period: str) -> list[Line]:

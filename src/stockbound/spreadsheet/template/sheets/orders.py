@@ -2,7 +2,6 @@
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
-from stockbound.planning.orders.listing import GLOSSARY
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.pressing import record_rows
 from stockbound.spreadsheet.buttons.desk.results import number_suppliers
@@ -18,56 +17,15 @@ from stockbound.spreadsheet.template.parts import (
 )
 from stockbound.spreadsheet.template.style import GENERAL, NUMBER, ORANGE, PERCENT, TEXT
 
-_SETTINGS = {
-    "lead_time": (f"For items with none of their own. {TIME_HELP}", ANYTHING, GENERAL),
-    "lead_time_sd": (f"Its standard deviation, if it varies. {TIME_HELP}", ANYTHING, GENERAL),
-    "review_period": (f"The time until your next list; 1 if blank. {TIME_HELP}", ANYTHING, GENERAL),
-    "fill_rate": ("The share of the whole range's demand to meet from stock.", SHARE, PERCENT),
-    "max_stockout": ("Or the chance that an item runs out before a delivery.", SHARE, PERCENT),
-    "min_fill_rate": ("The lowest fill rate that any one item may get.", SHARE, PERCENT),
-    "each_sku": (
-        "Yes guarantees the target for each item, whatever the shape of its demand.",
-        YES_OR_NO,
-        GENERAL,
-    ),
-    "holding_cost": ("To order by cost: that of a unit left at a period's end.", POSITIVE, GENERAL),
-    "shortage_cost": ("To order by cost: that of a unit short.", POSITIVE, GENERAL),
-    "lost_sales": ("Yes if unmet demand is lost. Blank if it waits.", YES_OR_NO, GENERAL),
-    "today": (
-        "The day from which open orders count. Blank is the day after the history.",
-        ANYTHING,
-        "yyyy-mm-dd",
-    ),
-    "replay": (
-        "Tries this many past periods beside the textbook rule. Order notes has the result.",
-        POSITIVE,
-        GENERAL,
-    ),
+_KINDS = {
+    "time": (TIME_HELP, ANYTHING, GENERAL),
+    "share": ("", SHARE, PERCENT),
+    "flag": ("Yes or no.", YES_OR_NO, GENERAL),
+    "number": ("", POSITIVE, GENERAL),
+    "count": ("", POSITIVE, GENERAL),
+    "date": ("", ANYTHING, "yyyy-mm-dd"),
 }
-# Each column's width and number format, and its help if the order list's glossary has none.
-_COLUMNS = {
-    "supplier": (16, TEXT, "The list is by supplier, with the items to order first."),
-    "sku": (14, TEXT, "Pick it on the Item sheet to see its history and forecast."),
-    "location": (11, TEXT, "Filled if each location is planned apart."),
-    "description": (20, TEXT, "From the Stock sheet."),
-    "order": (10, GENERAL, "Type over it, and your quantity stays. Clear it to take the proposal."),
-    "value": (12, NUMBER, "The order, times the unit cost."),
-    "order_now": (12, GENERAL, "What the button proposed, in whole packs and above the minimum."),
-    "attention": (24, TEXT, "What needs a look. The column Why says more."),
-    "position": (11, GENERAL, ""),
-    "order_up_to": (11, GENERAL, ""),
-    "forecast": (11, "#,##0.0", "The demand expected in the lead time and review period together."),
-    "worst_fill_rate": (10, PERCENT, ""),
-    "unit_cost": (10, NUMBER, "From the Stock sheet."),
-    "kept": (
-        17,
-        TEXT,
-        "A quantity that you typed, and the last period of the history at the time.",
-    ),
-    "item_number": (0, GENERAL, "For the Item sheet."),
-    "supplier_number": (0, GENERAL, "For the Start sheet."),
-    "note": (90, TEXT, ""),
-}
+"""For each kind of setting: more help, what may be typed, and its number format."""
 _VALUE = '=IF(COUNT([@Order],[@[Unit cost]])=2,[@Order]*[@[Unit cost]],"")'
 _STYLES = {"order": "input", "value": "result", "attention": "remark", "note": "remark"}
 NO_BUTTON = (
@@ -93,37 +51,39 @@ def draw_orders(page: Page) -> None:
     if not page.macros:
         page.put("B4", NO_BUTTON, "notice", valign="top")
     page.header("B5", list(layout.SETTINGS), lines=2, style="over")
-    for at, (label, name) in enumerate(layout.SETTINGS.items(), 1):
-        cell, (help, rule, number) = f"{xl_col_to_name(at)}6", _SETTINGS[name]
-        page.put(cell, example.SETTINGS.get(name), "input", number, align="center")
-        page.validate(cell, label, help, rule)
+    for at, (label, setting) in enumerate(layout.SETTINGS.items(), 1):
+        cell, (more, rule, number) = f"{xl_col_to_name(at)}6", _KINDS[setting.kind]
+        page.put(cell, example.SETTINGS.get(setting.name), "input", number, align="center")
+        help = (setting.help, more, f"If blank: {setting.blank.lower()}.")
+        page.validate(cell, label, " ".join(filter(None, help)), rule)
     page.worksheet.set_row(6, 30)
     page.put("F7", "Total shown", "note", align="right", valign="bottom")
     page.put("G7", "=SUBTOTAL(109,Orders[Value])", "label", NUMBER, bold=True, valign="bottom")
 
     columns = [
         TableColumn(
-            layout.COLUMNS[name],
-            help or GLOSSARY[name],
-            _VALUE if name == "value" else "",
-            None if name == "order" else ANYTHING,
-            number,
-            width,
-            _STYLES.get(name, "result"),
+            column.label,
+            column.help,
+            _VALUE if column.name == "value" else "",
+            None if column.name == "order" else ANYTHING,
+            column.number_format or GENERAL,
+            column.width,
+            _STYLES.get(column.name, "result"),
         )
-        for name, (width, number, help) in _COLUMNS.items()
+        for column in layout.COLUMNS
     ]
-    columns.insert(-3, TableColumn("Your note", "It stays with its item.", "", ANYTHING, TEXT, 24))
+    typed = list(layout.HEADERS)
+    typed.insert(at := typed.index("kept") + 1, "own")
+    typed.remove("value")
+    columns.insert(at, TableColumn("Your note", "It stays with its item.", "", ANYTHING, TEXT, 24))
     lines, record, _ = example.example_list()
     lines = [line | {"order": line["order_now"]} for line in lines]
     lines = number_suppliers(lines, record["supplier"])
-    typed = [name for name in _COLUMNS if name != "value"]
-    typed.insert(-3, "own")
     rows = [[None if (c := line.get(name)) == "" else c for name in typed] for line in lines]
     letters = page.table("B8", layout.ORDERS, columns, rows)
     page.worksheet.set_row(7, 33)
     supplier, order, proposed, look, kept = (
-        letters[layout.COLUMNS[name]]
+        letters[layout.HEADERS[name]]
         for name in ("supplier", "order", "order_now", "attention", "kept")
     )
 

@@ -12,11 +12,15 @@ from numpy.typing import NDArray
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.planning.joining import Inputs
+from stockbound.replenishing.files.deliveries import Deliveries
+from stockbound.replenishing.files.fields import SUPPLIER
+from stockbound.replenishing.inputs import Due
 from stockbound.tables.column import trimmed
-from stockbound.tables.fields import LOCATION, SKU, Field
+from stockbound.tables.fields import LOCATION, SKU, UNIT, Field
+from stockbound.tables.history.fields import QUANTITY
 from stockbound.tables.history.listed import Listed, with_listed_names
 from stockbound.tables.history.model import Floats
-from stockbound.tables.history.periods import DAYS, Periods, as_days, date_label
+from stockbound.tables.history.periods import DAYS, Periods, as_days
 from stockbound.tables.history.units import unit_factors, with_unit
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.remarks import Remarks
@@ -25,7 +29,6 @@ from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, meanings
 from stockbound.words import counted, first_few
 
-SUPPLIER = Field("supplier", "text")
 _OPEN, _ORDERED, _RECEIVED, _DUE, _PLACED, _ARRIVED = (
     Field(name, "text")
     for name in (
@@ -51,36 +54,38 @@ FIELDS = (
     _STATUS,
     _CANCELLED,
 )
-_FEWEST_DELIVERIES = 2
-_FURTHEST = 1_000
 _EARLIEST_DATE = 40_000  # as a spreadsheet's serial number
 
 
 class OpenOrders(NamedTuple):
-    """One row an item; times are in periods."""
+    """By row of the table of items."""
 
-    due: Floats
-    """A column for each coming period."""
+    due: Due
     undated: Floats
     """Late, or without a date."""
     late: Floats
-    lead_time: Floats
-    """NaN where neither the item nor its supplier has had enough deliveries."""
-    lead_time_sd: Floats
+    deliveries: Deliveries
     suppliers: list[str]
-    """Each item's supplier: as given, or else that of its last line."""
+    """As given, or else that of the item's latest order."""
+
+
+def order_lines(source: Source) -> Table:
+    """The table of purchase orders, with its columns named."""
+    source = replace(source, home="Open orders").choosing(f.name for f in (*FIELDS, UNIT, QUANTITY))
+    if header := source.options.columns.get(QUANTITY.name):  # the history's word for the same
+        columns = {_ORDERED.name: header} | dict(source.options.columns)
+        if list(columns.values()).count(header) == 2:
+            source = replace(source, options=replace(source.options, columns=columns))
+    return _with_bare_headers(read_table(source, FIELDS, empty=True))
 
 
 def read_open_orders(
-    source: Source, inputs: Inputs, suppliers: list[str], today: dt.date | None
+    table: Table, inputs: Inputs, suppliers: list[str], today: dt.date
 ) -> OpenOrders:
     """A line that cannot be read refuses its item."""
     draft, periods = inputs.draft, inputs.history.periods
     listed = Listed.of(draft.table)
-    table = with_listed_names(
-        _with_bare_headers(read_table(replace(source, home="Open orders"), FIELDS, empty=True)),
-        listed.skus,
-    )
+    table = with_listed_names(table, listed.skus)
     table.require(SKU.name)
     if not table.has(_OPEN.name):
         table.require(_ORDERED.name)
@@ -97,32 +102,35 @@ def read_open_orders(
     draft.refuse_each(mixed | reasons)
     waiting = np.where(lines.refused | (row < 0), 0.0, waiting * factors)
 
-    ahead = np.full(len(table), np.nan)
-    dated = (waiting > 0) & (due == due)
-    if dated.any() or (arrived > placed).any():
+    if ((waiting > 0) & (due == due)).any() or (arrived > placed).any():
         _require_length(table, periods)
-    if dated.any():
-        start = _now(periods, due[dated], today, lines)
-        ahead = np.where(dated, _periods_after(start, due, periods), np.nan)
+    length = DAYS.get(periods.unit, 1.0)
+    ahead = np.where(waiting > 0, (due - as_days(today)) / length, np.nan)
+    draft.notice(*lines.notices, _summary(table, waiting, ahead < 0, row))
 
     def total(chosen: Any) -> Floats:
         return np.bincount(row[chosen], waiting[chosen], len(draft)).astype(float)
 
-    place = np.minimum(np.where(ahead >= 0, ahead, 0), _FURTHEST).astype(int)
-    by_period = np.zeros((len(draft), place.max(initial=0) + 1))
-    np.add.at(by_period, (row[ahead >= 0], place[ahead >= 0]), waiting[ahead >= 0])
-    draft.notice(*lines.notices, _summary(table, waiting, ahead < 0, row))
-
     named = _texts(table, SUPPLIER)
-    last = {item: name for item, name in zip(row.tolist(), named, strict=True) if name}
-    suppliers = [own or last.get(item, "") for item, own in enumerate(suppliers)]
-    took = np.where(lines.refused, np.nan, arrived - placed) / DAYS.get(periods.unit, 1.0)
-    named = [
-        n or (suppliers[r] if r >= 0 else "") for n, r in zip(named, row.tolist(), strict=True)
-    ]
-    real = _lead_times(took, row, named, suppliers)
-    undated = total((waiting > 0) & ~(ahead >= 0))
-    return OpenOrders(by_period, undated, total(ahead < 0), *real, suppliers)
+    dates = np.where(placed == placed, placed, np.fmax(due, arrived))
+    by_date = sorted(zip(np.nan_to_num(dates).tolist(), named, row.tolist(), strict=True))
+    latest = {item: name for _, name, item in by_date if name}
+    suppliers = [own or latest.get(item, "") for item, own in enumerate(suppliers)]
+    codes: dict[str, int] = {"": -1}
+    of_line, of_row = (
+        np.array([codes.setdefault(name.casefold(), len(codes)) for name in names], dtype=int)
+        for names in (named, suppliers)
+    )
+    of_line = np.where((of_line < 0) & (row >= 0), of_row[row], of_line)
+    come = (arrived >= placed) & ~lines.refused
+    took = (arrived - placed)[come] / length
+    return OpenOrders(
+        Due(row, ahead, waiting).lines(ahead >= 0),
+        total((waiting > 0) & ~(ahead >= 0)),
+        total(ahead < 0),
+        Deliveries(row[come], of_line[come], took, arrived[come], of_row),
+        suppliers,
+    )
 
 
 def _with_bare_headers(table: Table) -> Table:
@@ -247,58 +255,6 @@ def _require_length(table: Table, periods: Periods) -> None:
             f"{table.source} has dates, but the history does not show how long its periods are."
             + advice("If they are weeks, {}; or day, or month.", period="week")
         )
-
-
-def _now(periods: Periods, due: Floats, today: dt.date | None, said: Remarks) -> int:
-    """The day on which period 1 starts: after the history, unless the orders are of today."""
-    if today is not None:
-        return int(as_days(today))
-    days = [int(as_days(dt.date.today()))]
-    if periods.starts is not None:
-        after = int(as_days(periods.starts[-1]) + periods.days[-1])
-        if not 0 <= days[0] - after < periods.days[-1]:
-            days = [after, *days]
-        elif periods.length != "month":  # the start of this month may be weeks ago
-            days = [after]
-    start = min(days, key=lambda day: abs(day - np.median(due)))
-    said.notice(
-        f"Open orders count from {date_label(start)}."
-        + advice("For another day, {}.", today="DATE")
-    )
-    return start
-
-
-def _periods_after(start: int, days: Floats, periods: Periods) -> Floats:
-    """In which period from ``start`` each day falls, counted from 0."""
-    if periods.length != "month":
-        return np.floor((days - start) / DAYS[periods.unit])
-    dates = np.append(np.nan_to_num(days), start).astype("M8[D]")
-    months = dates.astype("M8[M]")
-    count, day = months.astype(float), (dates - months).astype(float)
-    return count[:-1] - count[-1] - (day[:-1] < day[-1])
-
-
-def _lead_times(
-    took: Floats, row: NDArray[np.integer], named: list[str], suppliers: list[str]
-) -> tuple[Floats, Floats]:
-    """The mean and the sd of each item's deliveries or, if they are too few, of its supplier's."""
-
-    def moments(group: NDArray[np.integer], size: int) -> Floats:
-        known = (took == took) & (group >= 0)
-        count, first, second = (np.bincount(group[known], took[known] ** k, size) for k in range(3))
-        count = np.where(count >= _FEWEST_DELIVERIES, count, np.nan)
-        variance = (second - first**2 / count) / (count - 1)
-        return np.array([first / count, np.sqrt(np.round(variance, 12).clip(0))])
-
-    codes = {name: at for at, name in enumerate({n.casefold() for n in (*named, *suppliers) if n})}
-    by_supplier = moments(
-        np.array([codes.get(n.casefold(), -1) for n in named], int), len(codes) + 1
-    )
-    own = moments(row, len(suppliers))
-    mean, sd = np.where(
-        own == own, own, by_supplier[:, [codes.get(n.casefold(), -1) for n in suppliers]]
-    )
-    return mean, sd
 
 
 def _summary(table: Table, waiting: Floats, late: Any, row: NDArray[np.integer]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammainc
 
+from stockbound.bounds.rounding import steps_up
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.inputs import Request
@@ -12,26 +13,21 @@ from stockbound.replenishing.inputs import Request
 _BODY = 0.7  # of the variance; the rest is in rare peaks, which can only empty the shelf
 
 
-def in_time(request: Request) -> Numbers:
-    """The dated orders that arrive before the order after this one. Later ones cannot serve."""
-    due = request.stock.due
-    return (due * (np.arange(due.shape[1]) < request.times.cover[:, None])).sum(1)
-
-
 def runs_out(request: Request, outlook: Outlook) -> Numbers:
-    """The first period of the lead time whose demand is expected to pass the stock, or NaN."""
+    """The first period of the lead time in which demand is expected to pass the stock, or NaN."""
     first = np.full(len(outlook.mean), np.nan)
-    for period, supply, demand in _lead_time(request, outlook):
+    for now, supply, demand in _lead_time(request, outlook):
         short = (demand > supply + 0.5 * outlook.demand.unit) | (supply < 0)
-        first = np.fmin(first, np.where(short, period + 1, np.nan))
-    return np.where(first <= np.ceil(request.times.lead), first, np.nan)
+        short &= now < request.times.lead
+        first = np.fmin(first, np.where(short, np.floor(now) + 1, np.nan))
+    return first
 
 
 def lost_sales_level(request: Request, outlook: Outlook, quantile: Numbers) -> Numbers:
     """The level that leaves the review period as safe as ``quantile`` would with backorders.
 
     Sales lost in the lead time take no stock, so less is needed. The stock left is followed
-    period by period, by its mean and variance, as what a gamma demand leaves.
+    stretch by stretch, by its mean and variance, as what a gamma demand leaves.
     """
     whole = _BODY * outlook.sd**2 + 1e-300
     variance = whole / np.maximum(outlook.mean, 1e-300)
@@ -46,22 +42,26 @@ def lost_sales_level(request: Request, outlook: Outlook, quantile: Numbers) -> N
         new = np.maximum(held * first - mean * second, 0)
         square = held**2 * first - 2 * held * mean * second + mean * (mean + scale) * third
         spread = np.where(demand > asked, np.maximum(square - new**2, 0), spread)
-        left, supplied, asked = np.where(demand > asked, new, left), supply, demand
+        left = np.where(demand > asked, new, left + supply - supplied)
+        supplied, asked = supply, demand
     half = outlook.demand.unit / 2
     narrowing = np.sqrt((spread + variance * (outlook.mean - asked)) / whole)
     need = outlook.mean - asked + (quantile + half - outlook.mean) * narrowing - half
-    return np.maximum(np.ceil(need + supplied - left), 0) * (outlook.mean > 0)
+    return steps_up(np.maximum(need + supplied - left, 0), request.step) * (outlook.mean > 0)
 
 
-def _lead_time(request: Request, outlook: Outlook) -> Iterator[tuple[int, Numbers, Numbers]]:
-    """Each period, with the supply by its start and the demand by its end, within the lead time.
+def _lead_time(request: Request, outlook: Outlook) -> Iterator[tuple[Numbers, Numbers, Numbers]]:
+    """Each item's lead time in stretches, which end with a period or at a delivery.
 
-    An undated order is taken to arrive in equal parts.
+    Gives a stretch's start, the supply by then, and the demand by its end. An undated order is
+    taken to arrive in equal parts.
     """
     lead, (on_hand, due, on_order) = request.times.lead, request.stock
-    periods = np.ceil(lead)
-    for period in range(int(periods.max())):
-        if period < due.shape[1]:
-            on_hand = on_hand + due[:, period] * (period < periods)
-        supply = on_hand + on_order * np.minimum((period + 1) / np.maximum(periods, 1), 1)
-        yield period, supply, outlook.until(np.minimum(period + 1, lead))
+    now, parts = np.zeros(len(lead)), np.maximum(np.ceil(lead), 1)
+    while (now < lead).any():
+        period, come = np.floor(now) + 1, due.time <= now[due.item]
+        end = np.minimum(period, lead)
+        np.minimum.at(end, due.item[~come], due.time[~come])
+        dated = np.bincount(due.item, due.units * come, len(lead))
+        yield now, on_hand + dated + on_order * np.minimum(period / parts, 1), outlook.until(end)
+        now = end

@@ -1,0 +1,1 @@
+"""The order list from a planner's tables, for the command, the button and ``sb.order_list``."""

@@ -1,0 +1,98 @@
+"""The items that need a look."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.bounds.rows import show
+from stockbound.replenishing.files.reading import Items
+from stockbound.replenishing.files.rows import Rows
+from stockbound.replenishing.signs import SILENCE
+from stockbound.tables.history.model import Floats
+from stockbound.words import counted
+
+_SLOWER = 1.25
+
+
+class Finding(NamedTuple):
+    """One kind of exception."""
+
+    name: str
+    rows: NDArray[np.intp]
+    units: Floats
+    """The units at stake in each of those rows, or NaN."""
+    money: Floats
+    """The same, at their cost."""
+    detail: list[str]
+
+
+def read_findings(items: Items, results: Rows) -> list[Finding]:
+    """The most urgent first."""
+    draft, periods = items.inputs.draft, items.inputs.history.periods
+    nothing, unit = np.full(len(draft), np.nan), periods.unit
+    held, dead = items.stock.on_hand if items.stock else nothing, results["dead"] > 0
+    runs_out, jump, lead = results["runs_out"], results["jump"], items.terms["lead_time"]
+    late = real = nothing
+    if items.orders is not None:
+        late, real = items.orders.late, items.orders.deliveries.lead_times()[0]
+    silence = counted(SILENCE.get(unit, SILENCE[None]), unit)
+    kinds: list[tuple[str, Any, Floats, Callable[[int], str]]] = [
+        (
+            "runs out",
+            runs_out > 0,
+            nothing,
+            lambda row: (
+                f"It is expected to run out within {counted(int(runs_out[row]), unit)}, before "
+                "an order placed now can arrive."
+            ),
+        ),
+        (
+            "late order",
+            late > 0,
+            late,
+            lambda row: "An order is past its date, and still counted on.",
+        ),
+        (
+            "slow supplier",
+            (real > _SLOWER * lead) & (real > lead + 0.5),
+            nothing,
+            lambda row: (
+                f"Deliveries took {show(real[row], 2)} {unit}s, but its lead time is "
+                f"{show(lead[row], 2)}. Correct that, or leave it blank."
+            ),
+        ),
+        (
+            "jump in demand",
+            jump != 0,
+            nothing,
+            lambda row: (
+                f"The last {unit}s were far {'above' if jump[row] > 0 else 'below'} those "
+                "before. If you know why, give a forecast or an uplift."
+            ),
+        ),
+        ("dead stock", dead & (held > 0), held, lambda row: f"Nothing has sold for {silence}."),
+        (
+            "excess stock",
+            ~dead & (results["excess"] > 0),
+            results["excess"],
+            lambda row: "This much is beyond its level and another order.",
+        ),
+        ("little history", results["thin"] > 0, nothing, lambda row: "Its forecast is a guess."),
+    ]
+    findings = []
+    for name, found, units, detail in kinds:
+        rows = np.flatnonzero(found & ~draft.refused & ~items.inputs.lots.follows)
+        money = units[rows] * items.terms["unit_cost"][rows]
+        findings.append(Finding(name, rows, units[rows], money, list(map(detail, rows.tolist()))))
+    return [finding for finding in findings if len(finding.rows)]
+
+
+def attention(findings: list[Finding], refused: NDArray[np.bool_]) -> NDArray[Any]:
+    """The names of each row's exceptions."""
+    words = np.where(refused, np.array(None), "")
+    for finding in findings:
+        words[finding.rows] += np.where(words[finding.rows] == "", "", "; ").astype(object)
+        words[finding.rows] += finding.name
+    return words

@@ -1,0 +1,124 @@
+"""The order list: the one result that the command, the button and Python all get."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.demand.samples import Progress
+from stockbound.replenishing.columns import NOTE, OUTPUTS
+from stockbound.replenishing.files import reports, summary
+from stockbound.replenishing.files.findings import Finding, attention, read_findings
+from stockbound.replenishing.files.reading import Items, Job, read_job
+from stockbound.replenishing.files.rows import Rows
+from stockbound.replenishing.levels.targets import Curve
+from stockbound.replenishing.replay import Replayed
+from stockbound.tables.display import as_arrays
+from stockbound.tables.report import Report
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrderList:
+    """``result["order_now"]`` is a column, and ``pandas.DataFrame(result.columns)`` all of them."""
+
+    today: dt.date
+    """The day that the list is for."""
+    results: dict[str, NDArray[Any]]
+    """The columns that were added, by header. A refused row has NaN or None."""
+    refused: dict[int, str]
+    """Why each refused row was refused, by its position from 0."""
+    exceptions: list[Finding]
+    """The items that need a look, the most urgent kind first."""
+    suppliers: list[summary.SupplierTotal]
+    curve: Curve | None
+    """The least stock for each service; None if no demand is forecast."""
+    replay: Replayed | None
+    readings: list[str]
+    """What reading the tables found and assumed."""
+    summary: list[str]
+    """What the list comes to."""
+    items: Items = field(kw_only=True)
+    rows: Rows = field(kw_only=True)
+
+    @property
+    def notices(self) -> list[str]:
+        """What the command prints about the list as a whole."""
+        return [*self.readings, *self.summary]
+
+    @cached_property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The input's columns and the results. Numbers are floats, with NaN for a blank."""
+        return as_arrays(self.reports()[0])
+
+    def __getitem__(self, header: str) -> NDArray[Any]:
+        return self.columns[header]
+
+    def __repr__(self) -> str:
+        return f"<OrderList of {len(self.items.suppliers):,} rows for {self.today}>"
+
+    def reports(self) -> list[Report]:
+        """The sheets that the command writes, the list first."""
+        sheets = [
+            reports.orders(self.items, self.results),
+            reports.exceptions(self.items, self.exceptions),
+        ]
+        if self.suppliers:
+            sheets.append(reports.suppliers(self.items, self.suppliers))
+        if self.curve is not None:
+            sheets.append(reports.curve(self.curve, self.rows.result.service_measure))
+        return sheets + ([] if self.replay is None else [reports.replay(self.replay)])
+
+
+def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
+    items = read_job(job)
+    rows, draft, periods = Rows(items), items.inputs.draft, job.given.get("replay")
+    replayed = None if periods is None else rows.replay(periods, progress)
+    readings, findings = list(draft.notices), read_findings(items, rows)
+    _add_notes(items, rows)
+
+    real = np.full(len(draft), np.nan)
+    if items.orders is not None:
+        real = np.where(draft.refused, np.nan, items.orders.deliveries.lead_times()[0])
+    own = {"real_lead_time": real, "attention": attention(findings, draft.refused)}
+    given = {name for name, values in items.terms.items() if (values > 0).any()}
+    given |= {"real_lead_time"} if (real == real).any() else set()
+    results = {
+        column.name: own[column.name] if column.name in own else rows[column.name]
+        for column in OUTPUTS
+        if not column.given or column.given in given
+    }
+    results[NOTE.name] = draft.notes_and_refusals()
+
+    curve = None if draft.refused.all() else summary.round_services(rows.result.curve)
+    draft.notice(*summary.sentences(items, rows, results, findings, replayed))
+    return OrderList(
+        items.as_of.day,
+        results,
+        draft.refusals.reasons(),
+        findings,
+        summary.by_supplier(items, results),
+        curve,
+        replayed,
+        readings,
+        draft.notices[len(readings) :],
+        items=items,
+        rows=rows,
+    )
+
+
+def _add_notes(items: Items, rows: Rows) -> None:
+    draft, lots, terms = items.inputs.draft, items.inputs.lots, items.terms
+    unit, firsts = items.inputs.history.periods.unit, ~lots.follows
+    own, uplift, later = terms["forecast"], np.nan_to_num(terms["uplift"]), rows["due_later"]
+    draft.note(firsts & (own >= 0), f"Its forecast is yours: {{}} a {unit}.", own)
+    draft.note(
+        firsts & (uplift != 0), lambda n: f"Its forecast has your uplift of {n:+.0%}.", uplift
+    )
+    draft.note(later > 0, "{} units on order arrive too late to count in the position.", later)
+    draft.note(rows["capped"] > 0, "max_stock leaves no room for the order that the target needs.")
+    draft.note(rows["thin"] > 0, "It has too little history, so its forecast is a cautious guess.")
+    first = draft.table.row_numbers[lots.first]
+    draft.note(lots.follows, "Its stock counts towards the position in row {}.", first)

@@ -1,0 +1,174 @@
+"""From a planner's tables to all that an order list starts from, with one value a row."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stockbound.errors import InputError
+from stockbound.messages import advice
+from stockbound.planning.joining import Inputs, join, read_items
+from stockbound.planning.stock import due_by_period, usable_stock
+from stockbound.replenishing.columns import NOTE, OUTPUTS, TERMS
+from stockbound.replenishing.files import fields
+from stockbound.replenishing.files.as_of import AsOf, as_of
+from stockbound.replenishing.files.open_orders import OpenOrders, order_lines, read_open_orders
+from stockbound.replenishing.inputs import Due, Stock
+from stockbound.tables.column import trimmed
+from stockbound.tables.history.durations import given_duration
+from stockbound.tables.history.model import Floats
+from stockbound.tables.history.options import HistoryOptions
+from stockbound.tables.history.reading import read_history
+from stockbound.tables.reading import Source
+from stockbound.tables.table import Table
+
+_LEAD_TIMES = ("lead_time", "lead_time_sd")
+_COSTS = ("holding_cost", "shortage_cost")
+_MOST_UPLIFT = 5
+
+
+class Job(NamedTuple):
+    """What the command, the button or Python asks for."""
+
+    history: Source
+    items: Source | None
+    in_stock: Source | None
+    open_orders: Source | None
+    given: Mapping[str, Any]
+    """By the names of ``columns.INPUTS``. Those of an item fill its blank cells."""
+    options: HistoryOptions
+
+
+class LeadTimes(NamedTuple):
+    """An item's own lead time comes first, then that of its deliveries, then the one for all."""
+
+    own: list[Floats]
+    orders: OpenOrders | None
+    usual: list[Floats]
+
+    def known(self, before: float = np.inf) -> dict[str, Floats]:
+        """The mean and the sd, by the deliveries ``before`` a day."""
+        lead, sd = self.own
+        if self.orders is not None:
+            real, real_sd = self.orders.deliveries.lead_times(before)
+            lead, sd = _or(lead, real), _or(sd, np.where(np.isnan(lead), real_sd, np.nan))
+        return dict(zip(_LEAD_TIMES, map(_or, (lead, sd), self.usual), strict=True))
+
+
+class Items(NamedTuple):
+    """One value a row of the table of items."""
+
+    inputs: Inputs
+    as_of: AsOf
+    terms: dict[str, Floats]
+    """The times and the terms, by the keywords of ``replenish``."""
+    stock: Stock | None
+    suppliers: list[str]
+    orders: OpenOrders | None
+    lead_times: LeadTimes
+
+
+def read_job(job: Job) -> Items:
+    table = None
+    if job.items is not None:
+        table = _without_results(read_items(replace(job.items, home="Stock"), fields.OF_ITEMS))
+    lines = None if job.open_orders is None else order_lines(job.open_orders)
+    others = [] if lines is None else [lines]
+    history = read_history(job.history, fields.OF_HISTORY, job.options, table, job.in_stock, others)
+    defaults = {name: value for name, value in job.given.items() if name not in _LEAD_TIMES}
+    inputs = join(history, table, defaults, fields.NUMBERS)
+    draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
+    today = as_of(history.periods, job.given.get("today"), draft)
+    if lines is not None:
+        orders = read_open_orders(lines, inputs, suppliers, today.day)
+        suppliers = orders.suppliers
+    terms = _terms(inputs)
+
+    own = [inputs.times[name] for name in _LEAD_TIMES]
+    usual = [
+        given_duration(n, job.given.get(n), history.periods.length, draft) for n in _LEAD_TIMES
+    ]
+    lead_times = LeadTimes(own, orders, usual)
+    if orders is not None:
+        measured = np.isnan(own[0]) & ~np.isnan(orders.deliveries.lead_times()[0])
+        draft.note(measured, "Its lead time is that of past deliveries.")
+    inputs.times.update(lead_times.known(), review_period=_or(inputs.times["review_period"], 1.0))
+    stock = _stock(inputs, orders, today.day)
+    inputs.require_lead_time()
+    draft.refuse(
+        (inputs.source < 0) & ~inputs.retired & np.isnan(terms["forecast"]),
+        "This item is not in the history. Give it a forecast, or the SKU that it replaces.",
+    )
+    inputs.lots.refuse_together(draft)
+    return Items(inputs, today, inputs.times | terms, stock, suppliers, orders, lead_times)
+
+
+def _or(values: Floats, otherwise: Any) -> Floats:
+    return np.where(values == values, values, otherwise)
+
+
+def _without_results(items: Table) -> Table:
+    """In an earlier order list, the column forecast is not the planner's own."""
+    if not {"order_up_to", "worst_fill_rate"} <= set(items.headers):
+        return items
+    results = {column.name for column in (*OUTPUTS, NOTE)}
+    kept = [at for at, header in enumerate(items.headers) if header not in results]
+    return items.select(kept).matching([f for f in fields.NUMBERS if f.name in results])
+
+
+def _suppliers(inputs: Inputs) -> list[str]:
+    items, history, name = inputs.draft.table, inputs.history.table, fields.SUPPLIER.name
+    names = np.full(len(items), "", dtype=object)
+    if history.has(name):
+        known = [*map(trimmed, history.column(name).cells()), ""]
+        names = np.array(known, dtype=object)[inputs.source]
+    if items.has(name):
+        own = items.column(name)
+        names = np.where(own.blank, names, own.map(trimmed, object))
+    return names.tolist()
+
+
+def _terms(inputs: Inputs) -> dict[str, Floats]:
+    draft, terms = inputs.draft, {term.name: inputs.settings[term.name] for term in TERMS}
+    given = {n for n in ("fill_rate", "max_stockout", *_COSTS) if not np.isnan(terms[n]).all()}
+    if len(alone := given.intersection(_COSTS)) == 1 and not alone & inputs.defaults.keys():
+        given.remove(name := alone.pop())
+        draft.refuse(terms[name] < 0, name + " must be above 0; it is {}.", terms[name])
+        draft.notice(f"{name} was not used, as ordering by cost takes both costs.")
+        terms[name] = np.full(len(draft), np.nan)
+    if not given and not draft.refused.all():
+        raise InputError(
+            "There is no target."
+            + advice("For a share of demand to meet, {}.", fill_rate=0.95)
+            + advice("To order by cost, {}.", holding_cost="N", shortage_cost="N")
+        )
+    draft.refuse(
+        terms["uplift"] >= _MOST_UPLIFT,
+        lambda n: (
+            f"uplift is {n:g}, which adds {n:.0%}. Write {n:g}% if that is meant, or give a "
+            "forecast."
+        ),
+        terms["uplift"],
+    )
+    return terms | {term.name: terms[term.name] == 1 for term in TERMS if term.kind == "flag"}
+
+
+def _stock(inputs: Inputs, orders: OpenOrders | None, today: dt.date) -> Stock | None:
+    draft, lots = inputs.draft, inputs.lots
+    if not any(draft.has(n) or n in inputs.defaults for n in ("on_hand", "available")):
+        draft.notice("There is no column on_hand, so the list gives levels but no orders.")
+        return None
+    usable, undated = usable_stock(draft, inputs.settings, lots, today)
+    due = due_by_period(draft, lots)
+    if orders is None:
+        return Stock(usable, Due.by_period(due), undated)
+    # The lines date what the table has on order. They do not come on top of it.
+    more = undated + due.sum(axis=1) - orders.undated - orders.due.before(undated * 0 + np.inf)
+    draft.note(
+        (more > 1e-9) & ~lots.follows,
+        "{} units on order are not among the open orders, and count as undated.",
+        more,
+    )
+    return Stock(usable, orders.due, orders.undated + np.maximum(more, 0.0))

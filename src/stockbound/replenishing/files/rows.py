@@ -1,0 +1,86 @@
+"""Between the rows of a table and those of the stages."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.bounds.rows import Refusals, refuse
+from stockbound.demand.history import Times
+from stockbound.demand.samples import Progress
+from stockbound.messages import advice
+from stockbound.replenishing.files.reading import Items
+from stockbound.replenishing.inputs import Request, read_request
+from stockbound.replenishing.replay import Replayed, replay
+from stockbound.replenishing.result import Replenishment
+from stockbound.tables.history.model import Floats
+from stockbound.tables.history.options import BUCKETS
+from stockbound.tables.history.periods import DAYS, as_days
+from stockbound.words import counted
+
+
+class Rows:
+    """The stages get one row an item, and then the rest of the history to learn from.
+
+    A table may have several rows an item, for its lots. The first of them takes the results.
+    """
+
+    def __init__(self, items: Items) -> None:
+        self._items, inputs = items, items.inputs
+        self._firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
+        self._unlisted = np.setdiff1d(np.arange(len(inputs.history.demand)), inputs.source)
+        self._request = self._read()
+        self.result = Replenishment(self._request)
+
+    def __getitem__(self, name: str) -> Any:
+        """An attribute of the result, by row of the table."""
+        values = getattr(self.result, name)[self._place]
+        blank = np.nan if values.dtype.kind == "f" else 0
+        return np.where(self._items.inputs.lots.follows, blank, values.T).T
+
+    def replay(self, periods: int, progress: Progress | None) -> Replayed:
+        request, items = self._request, self._items
+        history, unknown = items.inputs.history, np.zeros(len(request.refused), dtype=bool)
+
+        def known(now: int) -> Request:
+            ago = len(history.periods) - now + request.gap
+            day = as_days(items.as_of.day) - ago * DAYS.get(history.periods.unit, 1.0)
+            lead, sd = map(self._padded, items.lead_times.known(round(day)).values())
+            unknown[:] |= (stand_in := np.isnan(lead) | request.refused)
+            then = Times(lead, np.nan_to_num(sd), request.times.review)
+            times = Times(*(np.where(stand_in, *t) for t in zip(request.times, then, strict=True)))
+            return request._replace(history=self._demand(history.known(now)), times=times)
+
+        replayed = replay(request, periods, known, progress)
+        if count := (unknown & ~request.refused).sum():
+            items.inputs.draft.notice(
+                f"For {counted(count, 'item')}, no lead time was known yet when the replay began, "
+                "so today's stands in until one was."
+                + advice("For what you expected then, {}.", lead_time="N")
+            )
+        return replayed
+
+    def _read(self) -> Request:
+        items, draft = self._items, self._items.inputs.draft
+        refusals = Refusals(len(self._firsts) + len(self._unlisted))
+        refuse(refusals, ~self._padded(~draft.refused), "It is not to be ordered.")
+        given: dict[str, Any] = {name: self._padded(each) for name, each in items.terms.items()}
+        if items.stock is not None:
+            on_hand, due, on_order = items.stock
+            due = due.lines(~items.inputs.lots.follows[due.item])
+            given |= {"on_hand": self._padded(on_hand), "on_order": self._padded(on_order)}
+            given["due"] = due._replace(item=self._place[due.item])
+        history = items.inputs.history
+        given["period"] = history.periods.length if history.periods.length in BUCKETS else None
+        request = read_request(self._demand(history.demand), given, refusals, items.as_of.gap)
+        draft.refuse(refusals.mask[self._place], refusals.reasons().get, self._place)
+        return request
+
+    def _padded(self, values: NDArray[Any]) -> NDArray[Any]:
+        return np.pad(values[self._firsts], (0, len(self._unlisted)))
+
+    def _demand(self, history: Floats) -> Floats:
+        inputs = self._items.inputs
+        if np.array_equal(inputs.source[self._firsts], np.arange(len(history))):
+            return history
+        return np.vstack([inputs.rows_of(history)[self._firsts], history[self._unlisted]])
