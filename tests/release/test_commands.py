@@ -1,11 +1,11 @@
-"""The commands of release 1.0.0: their flags, and their results on its example files.
+"""The commands of each release: their flags, and their results on its example files.
 
 Flags are pinned as spelled in full. An abbreviation such as ``--hist`` is not, since any new flag
 may make it ambiguous.
 
-``order_now`` and ``order_packs`` are not pinned in rows without ``order_qty`` whose order lifts the
-position exactly to the reorder point, in whole units. That result is wrong: the new position still
-calls for an order.
+The first record holds corrected values in place of two wrong results: orders that lifted the
+position only to the reorder point, which still calls for an order, and the costs of Q-304, which
+counted backorders as negative stock.
 """
 
 import argparse
@@ -16,10 +16,16 @@ import openpyxl
 import pytest
 
 from stockbound.cli.main import main
-from tests.release.pins import RELEASE, assert_kept, assert_same, pinned
-
-FLAGS = pinned("flags")
-OUTPUTS = pinned("outputs")
+from tests.release.pins import (
+    FIRST,
+    RELEASES,
+    assert_kept,
+    assert_same,
+    assert_table,
+    cases,
+    pinned,
+    sheets,
+)
 
 
 def parsers():
@@ -54,14 +60,12 @@ def flags(parser):
     return found
 
 
-def sheets(path):
-    return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
-
-
-@pytest.mark.parametrize("command", FLAGS)
-def test_flags(command):
+@pytest.mark.parametrize(("release", "command", "pins"), cases("flags"))
+def test_flags(release, command, pins):
     found = flags(parsers()[command])
-    for name, pin in FLAGS[command].items():
+    for earlier in RELEASES[: RELEASES.index(release)]:
+        pins = pinned(earlier, "flags").get(command, {}) | pins
+    for name, pin in pins.items():
         traits = found.pop(name)
         assert_kept(traits.pop("choices", []), pin.get("choices", []), name)
         assert traits == {trait: pin[trait] for trait in pin if trait != "choices"}, name
@@ -76,22 +80,19 @@ def test_flags_without_a_command(flag, capsys):
     assert "stockbound" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("command", OUTPUTS)
-def test_results(command, tmp_path, monkeypatch):
-    monkeypatch.chdir(RELEASE / "examples")
-    pin = OUTPUTS[command]
+@pytest.mark.parametrize(("release", "command", "pin"), cases("outputs"))
+def test_results(release, command, pin, tmp_path, monkeypatch):
+    monkeypatch.chdir(release / "examples")
     assert main([*command.split(), "-o", str(tmp_path / "out.xlsx")]) == pin["status"]
     found = sheets(tmp_path / "out.xlsx")
     assert_kept(found, [*pin["sheets"], "About"])
-    for name, (headers, *rows) in pin["sheets"].items():
-        top, *below = found[name]
-        assert_kept(top, headers, name)
-        assert_same([[row[top.index(header)] for header in headers] for row in below], rows, name)
+    for name, table in pin["sheets"].items():
+        assert_table(found[name], table, name)
 
 
 def test_csv_output(tmp_path):
-    assert main(["plan", str(RELEASE / "examples/skus.csv"), "-o", str(tmp_path / "out.csv")]) == 0
-    headers, *rows = OUTPUTS["plan skus.csv"]["sheets"]["Plan"]
+    assert main(["plan", str(FIRST / "examples/skus.csv"), "-o", str(tmp_path / "out.csv")]) == 0
+    headers, *rows = pinned(FIRST, "outputs")["plan skus.csv"]["sheets"]["Plan"]
     found = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert_kept(found[0], headers)
     assert_same(
@@ -104,8 +105,11 @@ def test_nothing_done_is_status_2(tmp_path):
     assert main(["plan", str(tmp_path / "missing.csv")]) == 2
 
 
-def test_new_keeps_the_sheets_and_the_columns_of_the_skus_table(tmp_path):
+def test_new_keeps_the_sheets_and_the_columns_of_the_tables(tmp_path):
     assert main(["new", str(tmp_path / "new.xlsx")]) == 0
-    new, old = map(openpyxl.load_workbook, (tmp_path / "new.xlsx", RELEASE / "Stockbound.xlsx"))
-    assert set(old.sheetnames) <= set(new.sheetnames)
-    assert_kept(*(book["SKUs"].tables["SKUs"].column_names for book in (new, old)))
+    new = openpyxl.load_workbook(tmp_path / "new.xlsx")
+    for release in RELEASES:
+        for sheet in openpyxl.load_workbook(release / "Stockbound.xlsx"):
+            now = new[sheet.title]
+            for table in sheet.tables.values():
+                assert_kept(now.tables[table.name].column_names, table.column_names, table.name)

@@ -1,33 +1,36 @@
-"""The Python names of release 1.0.0, and the objects that they return."""
+"""The Python names of each release, and the objects that they return."""
 
 import pytest
 
 import stockbound as sb
-from tests.release.pins import RELEASE, assert_kept, assert_same, assert_takes, pinned
-
-NAMES = pinned("names")
-RESULTS = pinned("results")
+from tests.release.pins import assert_kept, assert_same, assert_takes, cases
 
 
-def evaluate(call):
+def evaluate(release, call):
     return eval(
         call,
         {
             **{name: getattr(sb, name) for name in sb.__all__},
-            "BOOK": RELEASE / "Stockbound.xlsx",
-            "SKUS": RELEASE / "examples/skus.csv",
+            "BOOK": release / "Stockbound.xlsx",
+            "EXAMPLES": release / "examples",
+            "SKUS": release / "examples/skus.csv",
             "DEMAND": sb.Demand(high=50, mean=25, sd=10),
             "SALES": [12, 7, 9, 14, 8, 10, 11, 6, 13, 9, 10, 12],
+            "RANGE": [
+                [12, 7, 9, 14, 8, 10, 11, 6, 13, 9, 10, 12, 9, 11, 8, 12],
+                [95, 110, 102, 88, 120, 97, 105, 99, 91, 113, 108, 94, 101, 96, 109, 103],
+                [30, 41, 25, 38, 22, 35, 44, 28, 33, 26, 39, 31, 36, 27, 34, 32],
+            ],
             "TRIANGLE": (5, 10, 15),
             "COSTS": {"holding": 11.28, "ordering": 25, "shortage": 10, "periods_per_year": 365},
         },
     )
 
 
-def test_names_and_their_parameters():
-    for name, signature in NAMES.items():
-        assert name in sb.__all__
-        assert_takes(getattr(sb, name), signature, name)
+@pytest.mark.parametrize(("release", "name", "signature"), cases("names"))
+def test_names_and_their_parameters(release, name, signature):
+    assert name in sb.__all__
+    assert_takes(getattr(sb, name), signature, name)
 
 
 def test_errors():
@@ -38,11 +41,11 @@ def test_errors():
     assert issubclass(sb.InputError, ValueError)
 
 
-@pytest.mark.parametrize("call", RESULTS, ids=lambda call: call.partition("(")[0])
-def test_results(call):
+@pytest.mark.parametrize(("release", "call", "pins"), cases("results"))
+def test_results(release, call, pins):
     """Each pin is a path from the result, such as ``.worst.quantity``, and what is found there."""
-    result = evaluate(call)
-    for path, pin in RESULTS[call].items():
+    result = evaluate(release, call)
+    for path, pin in pins.items():
         path, _, aspect = path.partition(":")
         found, where = eval(f"result{path}", {"result": result}), call + path
         if aspect == "takes":
