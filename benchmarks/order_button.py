@@ -22,8 +22,8 @@ ITEMS, WEEKS = 5_000, 104
 PRESS = """
 import time
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.package import Package
-from stockbound.spreadsheet.headless.file.workbook import Workbook
+from stockbound.calculator.file.package import Package
+from stockbound.calculator.file.workbook import Workbook
 start = time.perf_counter()
 book = FileBook(Workbook(Package(open("desk.xlsx", "rb").read(), "desk")))
 opening = time.perf_counter() - start

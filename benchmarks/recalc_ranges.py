@@ -14,9 +14,10 @@ from statistics import median
 import xlsxwriter
 from harness import check, seconds
 
-from stockbound.spreadsheet.headless.calculation import calculate
-from stockbound.spreadsheet.headless.file.package import Package
-from stockbound.spreadsheet.headless.file.workbook import Workbook
+from stockbound.calculator.calculation import calculate
+from stockbound.calculator.file.package import Package
+from stockbound.calculator.file.workbook import Workbook
+from stockbound.spreadsheet.headless.batches import Batches
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 from tests.spreadsheet.libreoffice.calc import Calc, running_calc
@@ -56,7 +57,7 @@ def ours(path: Path) -> tuple[float, float]:
     while len(times) < 5 or sum(times) < 1:
         workbook = Workbook(Package(path.read_bytes(), path.name))
         start = time.perf_counter()
-        findings = calculate(workbook)
+        findings = calculate(workbook, Batches())
         times.append(time.perf_counter() - start)
     if findings.problems:
         raise SystemExit(f"Not computed: {set(findings.problems.values())}")

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).resolve().parents[1] / "src"
-SHARED = {"cells", "errors", "files", "messages", "words"}
+SHARED = {"cells", "errors", "files", "limits", "messages", "words"}
 """The modules that serve every layer."""
 MAY_IMPORT = {
     "bounds": set(),
@@ -19,8 +19,17 @@ MAY_IMPORT = {
     "policies": {"bounds", "demand"},
     "replenishing": {"bounds", "demand", "policies"},
     "tables": {"bounds"},
+    "calculator": set(),
     "planning": {"bounds", "demand", "policies", "replenishing", "tables"},
-    "spreadsheet": {"bounds", "demand", "policies", "replenishing", "tables", "planning"},
+    "spreadsheet": {
+        "bounds",
+        "demand",
+        "policies",
+        "replenishing",
+        "tables",
+        "calculator",
+        "planning",
+    },
     "api": {"tables", "planning", "spreadsheet"},
     "cli": {"bounds", "demand", "policies", "tables", "planning", "spreadsheet", "api"},
     "__main__": {"cli"},

@@ -1,6 +1,7 @@
-"""What a spreadsheet cell can hold."""
+"""What a spreadsheet cell can hold, and where cells are."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class CellError(StrEnum):
@@ -28,3 +29,13 @@ ERRORS = {error.value: error for error in CellError}
 # None is a blank cell.
 Cell = float | bool | str | CellError | None
 Grid = list[list[Cell]]
+
+
+class Area(NamedTuple):
+    """A rectangle of cells. Rows and columns count from 1, and both ends are included."""
+
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int

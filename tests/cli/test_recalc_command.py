@@ -1,7 +1,7 @@
 import pytest
 
 from stockbound.cli.main import main
-from tests.spreadsheet.headless.books import FACTS, REORDER, scripted, stored
+from tests.calculator.books import FACTS, REORDER, scripted, stored
 
 
 def saved(tmp_path, cells):

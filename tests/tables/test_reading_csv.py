@@ -4,8 +4,7 @@ import random
 
 import pytest
 
-from stockbound import FileError, InputError, StockboundError
-from stockbound.tables import limits
+from stockbound import FileError, InputError, StockboundError, limits
 from tests.tables.making import printed, read, read_text, refusal, skus, values
 
 

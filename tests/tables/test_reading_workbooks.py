@@ -10,8 +10,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from stockbound import FileError, InputError, StockboundError
-from stockbound.tables import limits
+from stockbound import FileError, InputError, StockboundError, limits
 from stockbound.tables.reading import Source, read_sheets
 from tests.tables.making import edit_part, make_ods, make_xlsx, printed, read, skus, values
 

@@ -3,8 +3,8 @@
 import os
 import zipfile
 
+from stockbound import limits
 from stockbound.errors import FileError
-from stockbound.tables import limits
 
 ZIP_START = b"PK\x03\x04"
 OLE_START = b"\xd0\xcf\x11\xe0"

@@ -1,6 +1,6 @@
 """A workbook in memory, for testing what a button reads and writes."""
 
-from stockbound.spreadsheet.buttons.book import Area
+from stockbound.cells import Area
 
 
 class Formula:

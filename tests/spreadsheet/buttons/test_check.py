@@ -2,9 +2,8 @@
 
 import openpyxl
 
-from stockbound.cells import CellError
+from stockbound.cells import Area, CellError
 from stockbound.spreadsheet.buttons.actions.check import HEADINGS, check_inputs
-from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
 from tests.spreadsheet.template.books import template

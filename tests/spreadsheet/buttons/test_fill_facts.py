@@ -2,9 +2,9 @@ import openpyxl
 import pytest
 
 from stockbound import InputError, recalc
+from stockbound.cells import Area
 from stockbound.cli.main import main
 from stockbound.demand.history import estimate_demand
-from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.history_sheets import DATA_HEADING, RECORD, WRITTEN
 from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.template.build import build

@@ -9,13 +9,13 @@ import openpyxl
 import pytest
 
 import stockbound as sb
+from stockbound.calculator.file.package import Package
+from stockbound.calculator.file.workbook import Workbook
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.package import Package
-from stockbound.spreadsheet.headless.file.workbook import Workbook
 from stockbound.spreadsheet.template import example
 from tests.spreadsheet.template.books import template
 

@@ -7,9 +7,8 @@ from unittest.mock import MagicMock, patch
 import openpyxl
 import pytest
 
-from stockbound.cells import CellError
+from stockbound.cells import Area, CellError
 from stockbound.errors import InputError
-from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.registry import Outcome, all_buttons
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.live import LiveBook

@@ -6,13 +6,14 @@ import openpyxl
 import pytest
 
 import stockbound as sb
+from stockbound.calculator.file.package import Package
+from stockbound.calculator.file.workbook import Workbook
+from stockbound.cells import Area
 from stockbound.cli.main import main
-from stockbound.spreadsheet.buttons.book import Area, fill
+from stockbound.spreadsheet.buttons.book import fill
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.package import Package
-from stockbound.spreadsheet.headless.file.workbook import Workbook
-from tests.spreadsheet.headless.books import as_excel_saved, parts, stored
+from tests.calculator.books import as_excel_saved, parts, stored
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ import stockbound as sb
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.headless import recalc
-from tests.spreadsheet.headless.books import (
+from tests.calculator.books import (
     FACTS,
     REORDER,
     as_excel_saved,

@@ -18,7 +18,7 @@ from stockbound.spreadsheet import libreoffice
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.libreoffice.office import find_office
-from tests.spreadsheet.headless.books import FACTS, REORDER, scripted, stored
+from tests.calculator.books import FACTS, REORDER, scripted, stored
 from tests.spreadsheet.libreoffice.calc import running_calc, throw_away_profile
 
 NO_MODE = 45.5  # high 50, mean 25: the worst shortage at t is (50 - t) / 2

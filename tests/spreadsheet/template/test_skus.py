@@ -5,13 +5,13 @@ import numpy as np
 import openpyxl
 import pytest
 
+from stockbound.calculator.file.package import Package
+from stockbound.calculator.file.workbook import Workbook
+from stockbound.cells import Area
 from stockbound.cli.main import main
 from stockbound.planning.ordering import order_now
-from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.package import Package
-from stockbound.spreadsheet.headless.file.workbook import Workbook
 from tests.spreadsheet.template.books import template
 
 COLUMNS = "sku low high mean sd mode max_shortage max_stockout fill_rate order_qty lost_sales"

@@ -2,20 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, takewhile
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from stockbound.cells import Cell, Grid
+from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
-
-
-class Area(NamedTuple):
-    """A rectangle of cells. Rows and columns count from 1, and both ends are included."""
-
-    sheet: str
-    top: int
-    left: int
-    bottom: int
-    right: int
 
 
 class Book(Protocol):

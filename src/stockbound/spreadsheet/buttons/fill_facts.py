@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from stockbound.cells import Cell, Grid
+from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
 from stockbound.messages import message_of, worded
 from stockbound.planning.from_history import with_facts
 from stockbound.planning.joining import SETTINGS, join, read_items
 from stockbound.planning.plan import RESULTS
 from stockbound.spreadsheet.buttons import history_sheets as sheets
-from stockbound.spreadsheet.buttons.book import Area, Book, check_room, fill, with_typed_columns
+from stockbound.spreadsheet.buttons.book import Book, check_room, fill, with_typed_columns
 from stockbound.spreadsheet.buttons.pasted_history import Pasted, read_pasted
 from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.tables.column import trimmed

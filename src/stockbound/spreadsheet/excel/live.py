@@ -3,9 +3,8 @@
 import sys
 from typing import Any
 
-from stockbound.cells import Cell, CellError, Grid
+from stockbound.cells import Area, Cell, CellError, Grid
 from stockbound.errors import InputError
-from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.values import ERROR_CODES, from_excel
 

@@ -1,7 +1,7 @@
 """Recalculating a workbook without Excel.
 
-``file`` reads and patches the workbook, ``formulas`` computes one formula, and the modules here
-decide which formulas to compute, and in what order.
+``stockbound.calculator`` computes the formulas. The modules here lend it our functions, let the
+buttons work on the file, and report what was found.
 """
 
 from stockbound.spreadsheet.headless.report import Recalculation

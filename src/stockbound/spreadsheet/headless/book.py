@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from math import isfinite
 from numbers import Real
 
-from stockbound.cells import Cell, CellError, Grid
-from stockbound.errors import InputError
-from stockbound.spreadsheet.buttons.book import Area
-from stockbound.spreadsheet.headless.addresses import (
+from stockbound.calculator.addresses import (
     Position,
     address,
     cells_text,
@@ -16,11 +13,14 @@ from stockbound.spreadsheet.headless.addresses import (
     positions,
     size,
 )
-from stockbound.spreadsheet.headless.calculation import Findings, calculate
-from stockbound.spreadsheet.headless.file.sheet import MAX_AREA, Formula, SheetPart, same
-from stockbound.spreadsheet.headless.file.workbook import TablePart, Workbook
-from stockbound.spreadsheet.headless.formulas.tokens import moved
-from stockbound.spreadsheet.headless.formulas.values import MAX_TEXT
+from stockbound.calculator.calculation import Findings, calculate
+from stockbound.calculator.file.sheet import MAX_AREA, Formula, SheetPart, same
+from stockbound.calculator.file.workbook import TablePart, Workbook
+from stockbound.calculator.formulas.tokens import moved
+from stockbound.calculator.formulas.values import MAX_TEXT
+from stockbound.cells import Area, Cell, CellError, Grid
+from stockbound.errors import InputError
+from stockbound.spreadsheet.headless.batches import Batches
 
 
 class FileBook:
@@ -35,7 +35,7 @@ class FileBook:
     def findings(self) -> Findings:
         """The result of computing the workbook as it now is."""
         if self._findings is None:
-            self._findings = calculate(self.workbook, self._everything)
+            self._findings = calculate(self.workbook, Batches(), self._everything)
         return self._findings
 
     def sheet(self, name: str) -> SheetPart:

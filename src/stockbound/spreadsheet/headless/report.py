@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from typing import Any
 
-from stockbound.cells import Cell, Grid
+from stockbound.calculator.addin import REFUSALS
+from stockbound.calculator.addresses import Position, address, positions, size
+from stockbound.calculator.file.sheet import Formula, SheetPart
+from stockbound.calculator.formulas.nodes import Reference
+from stockbound.calculator.formulas.parsing import Scope
+from stockbound.calculator.formulas.values import shape
+from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
-from stockbound.spreadsheet.buttons.book import Area
 from stockbound.spreadsheet.buttons.registry import Outcome
-from stockbound.spreadsheet.headless.addresses import Position, address, positions, size
+from stockbound.spreadsheet.headless.batches import Batches, reasons
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.sheet import Formula, SheetPart
-from stockbound.spreadsheet.headless.formulas.batches import REFUSALS, reasons
-from stockbound.spreadsheet.headless.formulas.nodes import Reference
-from stockbound.spreadsheet.headless.formulas.parsing import Scope
-from stockbound.spreadsheet.headless.formulas.values import shape
 
 
 class Recalculation:
@@ -98,7 +98,7 @@ def _refused_cells(sheet: SheetPart, formula: Formula, why: Grid) -> list[tuple[
 
 def locate(book: FileBook, cells: str) -> Area:
     """The area that an address, a defined name or a table reference means."""
-    scope = Scope(book.workbook, book.active_sheet, 1, 1)
+    scope = Scope(book.workbook, Batches.names, book.active_sheet, 1, 1)
     sheet, mark, rest = cells.rpartition("!")
     if mark and not sheet.startswith("'"):  # a sheet's name needs no quotes here
         cells = "'" + book.sheet(sheet).name.replace("'", "''") + "'!" + rest

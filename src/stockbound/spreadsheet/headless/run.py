@@ -6,13 +6,13 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from stockbound.calculator.addresses import size
+from stockbound.calculator.file.package import Package
+from stockbound.calculator.file.workbook import Workbook
 from stockbound.errors import FileError, InputError
 from stockbound.files import check_writable, replacing
 from stockbound.spreadsheet.buttons.registry import Button, all_buttons
-from stockbound.spreadsheet.headless.addresses import size
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.headless.file.package import Package
-from stockbound.spreadsheet.headless.file.workbook import Workbook
 from stockbound.spreadsheet.headless.report import Recalculation, locate
 from stockbound.spreadsheet.template.identity import PROPERTIES_PART, stamped_format
 from stockbound.tables.archive import open_archive

@@ -12,8 +12,8 @@ from typing import TextIO
 
 import numpy as np
 
+from stockbound import limits
 from stockbound.errors import FileError
-from stockbound.tables import limits
 from stockbound.tables.column import Column, TextColumnBuilder, cell_text
 from stockbound.tables.formats.encoding import STRAY_BYTES, find_encoding
 from stockbound.tables.options import Dialect, ReadOptions

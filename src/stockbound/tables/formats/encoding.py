@@ -6,9 +6,9 @@ import re
 import sys
 from pathlib import Path
 
+from stockbound import limits
 from stockbound.errors import FileError, InputError
 from stockbound.messages import advice
-from stockbound.tables import limits
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from lxml import etree
 
+from stockbound import limits
 from stockbound.cells import ERRORS
-from stockbound.tables import limits
 from stockbound.tables.archive import password_error
 from stockbound.tables.column import Column, RawCell, Uncomputed
 from stockbound.tables.sheet import RawSheet

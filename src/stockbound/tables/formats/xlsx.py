@@ -10,8 +10,8 @@ import numpy as np
 from lxml import etree
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from stockbound import limits
 from stockbound.errors import StockboundError
-from stockbound.tables import limits
 from stockbound.tables.column import Column, RawCell, Uncomputed, padded_code
 from stockbound.tables.formats.xlsx_survey import Survey
 from stockbound.tables.sheet import Calculated, Calculator, RawSheet

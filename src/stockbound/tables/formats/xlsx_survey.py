@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stockbound import limits
 from stockbound.cells import ERRORS, CellError
 from stockbound.errors import FileError
-from stockbound.tables import limits
 from stockbound.tables.column import RawCell, Uncomputed, column_letter
 
 _BLOCK = 1 << 22

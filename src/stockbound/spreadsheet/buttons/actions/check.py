@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from stockbound.cells import Cell, Grid
+from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
-from stockbound.spreadsheet.buttons.book import Area, Book, fill
+from stockbound.spreadsheet.buttons.book import Book, fill
 from stockbound.spreadsheet.buttons.registry import Button, Outcome
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE

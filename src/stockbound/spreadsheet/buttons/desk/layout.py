@@ -1,6 +1,6 @@
 """What the sheets of the order desk and their button agree on."""
 
-from stockbound.spreadsheet.buttons.book import Area
+from stockbound.cells import Area
 
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
 STOCK, OPEN_ORDERS, IN_STOCK = "Stock", "Open orders", "In stock"

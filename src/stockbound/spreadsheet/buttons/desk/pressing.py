@@ -3,11 +3,11 @@
 from itertools import groupby, zip_longest
 from typing import Any
 
-from stockbound.cells import Grid
+from stockbound.cells import Area, Grid
 from stockbound.errors import InputError
 from stockbound.messages import message_of, worded
 from stockbound.spreadsheet.buttons import history_sheets
-from stockbound.spreadsheet.buttons.book import Area, Book, check_room, with_typed_columns
+from stockbound.spreadsheet.buttons.book import Book, check_room, with_typed_columns
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.pasted import read_desk, refused_cells, voice
 from stockbound.spreadsheet.buttons.desk.results import Line, number_suppliers, work_out
