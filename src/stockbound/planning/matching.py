@@ -81,8 +81,9 @@ def report_misses(draft: Draft, keys: Keys, history: History, source: NDArray[np
     if (source < 0).all() and not draft.refused.all():
         what = "SKU" if own.locations is None else "item"
         raise InputError(
-            f"No {what} of {items.source} ({first_few(keys.items, 3)}) is in {history.table.source} "
-            f"({first_few(own.items, 3)}). The names must be the same in both, leading zeros too."
+            f"No {what} of {items.source} ({first_few(keys.items, 3)}) is in "
+            f"{history.table.source} ({first_few(own.items, 3)}). The names must be the same in "
+            "both, leading zeros too."
         )
     missed = np.setdiff1d(own.first, source)
     if unlisted := [own.items[code] for code in own.codes[missed].tolist()]:

@@ -59,8 +59,8 @@ class Package:
 
     def links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the part of each relationship that ``part`` has, by its id."""
-        listing = links_part(part)
-        if listing not in self:
+        relationships = links_part(part)
+        if relationships not in self:
             return {}
         folder = "/" + posixpath.dirname(part)
         return {
@@ -68,7 +68,7 @@ class Package:
                 link.attrib["Type"].rpartition("/")[2],
                 posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
             )
-            for link in self.tree(listing)
+            for link in self.tree(relationships)
         }
 
     def linked(self, part: str, kind: str) -> list[str]:

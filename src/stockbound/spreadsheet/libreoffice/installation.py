@@ -32,7 +32,7 @@ def install() -> str:
 def uninstall() -> str:
     """Remove the extension, and say what was done."""
     office = _office()
-    if _listing(office) is None:
+    if _installed_entry(office) is None:
         return "The LibreOffice extension is not installed, so there is nothing to remove."
     _manage(office, "remove", "remove", IDENTIFIER)
     return "Removed the LibreOffice extension. Restart LibreOffice if it is open."
@@ -44,14 +44,14 @@ def diagnose() -> list[Finding]:
     if office is None:
         return [(None, "LibreOffice is not installed; only Calc's live formulas need it.", "")]
     try:
-        listing = _listing(office)
+        entry = _installed_entry(office)
     except StockboundError as error:
         return [(None, f"The LibreOffice extension could not be checked. {error}", "")]
-    if listing is None:
+    if entry is None:
         return [(None, "LibreOffice is here, without the Stockbound extension.", _INSTALL)]
-    if extension.contents()[0] not in listing.split():
+    if extension.contents()[0] not in entry.split():
         return [(False, "The LibreOffice extension is for another Python or version.", _INSTALL)]
-    if re.search(r"is registered: (?!yes)", listing):
+    if re.search(r"is registered: (?!yes)", entry):
         cure = "Enable it in LibreOffice, under Tools > Extensions."
         return [(False, "The LibreOffice extension is installed, but switched off.", cure)]
     if fault := _worker_fault():
@@ -78,7 +78,7 @@ def _manage(office: Office, purpose: str, *arguments: str) -> str:
     return done.stdout
 
 
-def _listing(office: Office) -> str | None:
+def _installed_entry(office: Office) -> str | None:
     """What LibreOffice says about our extension, or None if it is not installed."""
     entries = re.split(r"(?m)^(?=Identifier: )", _manage(office, "look for", "list"))
     return next((entry for entry in entries if entry.split()[1:2] == [IDENTIFIER]), None)
