@@ -25,6 +25,8 @@ class CellError(StrEnum):
 
 
 ERRORS = {error.value: error for error in CellError}
+# A cell can store only these. Excel itself stores #VALUE! for a newer error, such as #CALC!.
+STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 # None is a blank cell.
 Cell = float | bool | str | CellError | None
@@ -39,3 +41,8 @@ class Area(NamedTuple):
     left: int
     bottom: int
     right: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of rows and of columns."""
+        return self.bottom - self.top + 1, self.right - self.left + 1

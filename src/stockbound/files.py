@@ -10,9 +10,11 @@ from pathlib import Path
 
 from stockbound.errors import FileError
 
+FilePath = str | os.PathLike[str]
+
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: FilePath) -> Iterator[Path]:
     """Yield an empty file beside ``path``, which takes its place once it is complete."""
     target = Path(os.path.realpath(path))
     check_writable(path)
@@ -32,7 +34,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             draft.unlink()
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: FilePath) -> None:
     """Refuse a destination that cannot work, before any time is spent on its contents."""
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():

@@ -4,7 +4,6 @@ They choose the level and the distribution together, so each gives a **best case
 enough for some distribution with the facts. It guarantees nothing.
 """
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +19,7 @@ from stockbound.bounds.mixture import Mixture
 from stockbound.bounds.rows import broadcast, refuse
 from stockbound.bounds.targets import read_targets
 from stockbound.errors import InputError
-from stockbound.files import replacing
+from stockbound.files import FilePath, replacing
 
 MOST_POINTS = 500  # the program has about points^2 coefficients
 
@@ -81,7 +80,7 @@ class BestCaseProgram:
         distribution = grid.mixture(np.where(weights > 1e-9, weights, 0.0))
         return BestCase(level, self.objective(level, distribution), distribution)
 
-    def write_lp(self, path: str | os.PathLike[str]) -> None:
+    def write_lp(self, path: FilePath) -> None:
         """Save the program as an .lp file, which other solvers read."""
         with replacing(path) as draft:
             self.problem.writeLP(str(draft))

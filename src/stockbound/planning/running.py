@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stockbound.errors import InputError
 from stockbound.messages import advice
@@ -19,6 +18,7 @@ from stockbound.tables.history.durations import (
     split_unit,
 )
 from stockbound.tables.history.fields import TIMES
+from stockbound.tables.history.model import Floats
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
@@ -30,8 +30,6 @@ ASSUMED = (
     "leaves in single units; otherwise give review_period and lead_time, or review_period 0 and "
     "max_order."
 )
-
-Floats = NDArray[np.float64]
 
 
 def with_times(table: Table) -> Table:

@@ -101,9 +101,7 @@ def _with_sd(facts: _Search) -> list[tuple[_Search, Any]]:
     farthest = np.clip(reach, nearest, high)
 
     def two(search: _Search, upper: Numbers) -> tuple[Numbers, Numbers]:
-        lower = -search.variance / upper
-        chance = lower / (lower - upper)
-        return np.array([lower, upper]), np.array([1 - chance, chance])
+        return _pair(-search.variance / upper, upper)
 
     def three(search: _Search, free: Numbers) -> tuple[Numbers, Numbers]:
         low, high, variance = search.low, search.high, search.variance
@@ -124,20 +122,21 @@ def _with_sd(facts: _Search) -> list[tuple[_Search, Any]]:
     ]
 
 
+def _pair(lower: Numbers, upper: Numbers) -> tuple[Numbers, Numbers]:
+    chance = lower / (lower - upper)
+    return np.array([lower, upper]), np.array([1 - chance, chance])
+
+
 def _with_most_sd(facts: _Search) -> list[tuple[_Search, Any]]:
     return _with_sd(facts) + _with_mean(facts, facts.variance)
 
 
 def _with_mean(facts: _Search, variance: Numbers = np.inf) -> list[tuple[_Search, Any]]:
-    def pair(lower: Numbers, upper: Numbers) -> tuple[Numbers, Numbers]:
-        chance = lower / (lower - upper)
-        return np.array([lower, upper]), np.array([1 - chance, chance])
-
     low, high, tail = facts.low, facts.high, facts.tail
     least, most = np.maximum(low, -variance / high), np.minimum(high, variance / -low)
     return [
-        (_free(facts, 0, most, -low * (1 - tail)), lambda s, free: pair(s.low, free)),
-        (_free(facts, least, 0, high * tail), lambda s, free: pair(free, s.high)),
+        (_free(facts, 0, most, -low * (1 - tail)), lambda s, free: _pair(s.low, free)),
+        (_free(facts, least, 0, high * tail), lambda s, free: _pair(free, s.high)),
     ]
 
 

@@ -5,16 +5,16 @@ import zipfile
 
 from stockbound import limits
 from stockbound.errors import FileError
+from stockbound.files import FilePath
 
 ZIP_START = b"PK\x03\x04"
 OLE_START = b"\xd0\xcf\x11\xe0"
 
-AnyPath = str | os.PathLike[str]
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
-def open_archive(path: AnyPath) -> zipfile.ZipFile:
+def open_archive(path: FilePath) -> zipfile.ZipFile:
     """The zip file of an .xlsx, .xlsm or .ods, or a :class:`FileError` that says why not."""
     if first_bytes(path) == OLE_START:
         ole_contents(path)
@@ -35,7 +35,7 @@ def open_archive(path: AnyPath) -> zipfile.ZipFile:
     return archive
 
 
-def first_bytes(path: AnyPath) -> bytes:
+def first_bytes(path: FilePath) -> bytes:
     """The four bytes that tell a file's kind. Refuses what is not a readable file."""
     if os.path.isdir(path):
         raise FileError(f"Cannot read {path}: it is a folder. Give a file name.")
@@ -54,7 +54,7 @@ def first_bytes(path: AnyPath) -> bytes:
         raise FileError(f"Cannot read {path}: {error.strerror or error}.") from error
 
 
-def ole_contents(path: AnyPath) -> bytes:
+def ole_contents(path: FilePath) -> bytes:
     """A file in the container of .xls, which also holds any .xlsx that has a password."""
     limits.check_bytes(str(path), os.path.getsize(path), limits.XLS_BYTES)
     with open(path, "rb") as stream:
@@ -64,14 +64,14 @@ def ole_contents(path: AnyPath) -> bytes:
     return contents
 
 
-def password_error(path: AnyPath) -> FileError:
+def password_error(path: FilePath) -> FileError:
     """The refusal of an encrypted workbook."""
     return FileError(
         f"Cannot read {path}: it is protected by a password. Save a copy without the password."
     )
 
 
-def damage_error(path: AnyPath) -> FileError:
+def damage_error(path: FilePath) -> FileError:
     """The refusal of a file that no parser can read."""
     return FileError(
         f"Cannot read {path}: it is damaged, was not copied to its end, or is not a workbook. "

@@ -51,13 +51,6 @@ class Keys:
             [sites[code] if code >= 0 else "" for code in places[first].tolist()],
         )
 
-    @classmethod
-    def first_few(cls, keys: Iterable[Key], located: bool) -> "Keys":
-        """The keys of rows that are these items."""
-        keys = list(keys)
-        places = Column.of([key.location for key in keys]) if located else None
-        return cls.of(Column.of([key.sku for key in keys]), places)
-
     def __len__(self) -> int:
         return len(self.skus)
 

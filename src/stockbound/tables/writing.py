@@ -6,14 +6,12 @@ from pathlib import Path
 
 from stockbound import __version__
 from stockbound.errors import FileError
-from stockbound.files import check_writable, replacing
+from stockbound.files import FilePath, check_writable, replacing
 from stockbound.tables.formats.delimited import write_csv
 from stockbound.tables.report import Report
 
-AnyPath = str | os.PathLike[str]
 
-
-def check_destination(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
+def check_destination(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
     """Refuse a name that is not .csv or .xlsx, cannot be written, or is one of the inputs."""
     for source in inputs:
         if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
@@ -27,7 +25,7 @@ def check_destination(path: AnyPath, inputs: Iterable[AnyPath] = ()) -> None:
     check_writable(path)
 
 
-def write_reports(path: AnyPath, reports: Sequence[Report]) -> None:
+def write_reports(path: FilePath, reports: Sequence[Report]) -> None:
     """Save one sheet a report in an .xlsx, or the first report alone in a .csv.
 
     A workbook ends with a sheet that gives the glossaries and the first report's notices.

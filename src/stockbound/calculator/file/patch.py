@@ -15,10 +15,7 @@ from stockbound.calculator.addresses import (
 )
 from stockbound.calculator.file import markup
 from stockbound.calculator.file.sheet import Entry, Formula, SheetPart
-from stockbound.cells import Area, CellError
-
-# A cell can store only these. Excel itself stores #VALUE! for a newer error, such as #CALC!.
-_STORABLE = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+from stockbound.cells import STORED_ERRORS, Area, CellError
 
 
 def patched(sheet: SheetPart, changed: Iterable[Position], dynamic_mark: str | None) -> bytes:
@@ -122,7 +119,7 @@ class _Patch:
         elif isinstance(value, float):
             stored = repr(value + 0.0).removesuffix(".0")
         elif isinstance(value, CellError):
-            details["t"], stored = "e", value if value in _STORABLE else CellError.VALUE
+            details["t"], stored = "e", value if value in STORED_ERRORS else CellError.VALUE
         elif value is not None:
             details["t"] = "inlineStr" if at in sheet.typed and not formula else "str"
             stored = markup.encoded(value)

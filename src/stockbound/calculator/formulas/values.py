@@ -201,7 +201,7 @@ def as_grid(value: Value) -> Grid:
 def shape(block: Value | Area) -> tuple[int, int]:
     """The number of rows and of columns."""
     if isinstance(block, Area):
-        return block.bottom - block.top + 1, block.right - block.left + 1
+        return block.shape
     grid = as_grid(block)
     return grid.height if isinstance(grid, Tall) else len(grid), len(grid[0])
 

@@ -32,7 +32,6 @@ from stockbound.tables.report import NOTE, Draft
 from stockbound.tables.table import Table
 from stockbound.words import counted
 
-_TARGETS = ("max_shortage", "max_stockout", "fill_rate")
 _KEYS = (SKU.name, LOCATION.name)
 _RECORD = (*sheets.RECORD, LOCATION.name)
 
@@ -191,15 +190,15 @@ def _place_items(rows: list[Row], history: History, replaced: dict[int, list[str
 def _with_targets(rows: list[Row], defaults: Row, history: History) -> list[Row]:
     """A row with no target, here or in the history, gets the sheet's."""
     own = Draft(history.table)
-    has_target = ~np.isnan(np.fmax.reduce([own.numbers(name) for name in _TARGETS]))
+    has_target = ~np.isnan(np.fmax.reduce([own.numbers(name) for name in sheets.TARGETS]))
     targeted = {key.sku for key, has in zip(history.keys.by_row(), has_target, strict=True) if has}
     complete = [
         row
-        if row[SKU.name] in targeted or any(trimmed(row.get(n)) for n in _TARGETS)
+        if row[SKU.name] in targeted or any(trimmed(row.get(n)) for n in sheets.TARGETS)
         else row | defaults
         for row in rows
     ]
-    if not targeted and not any(trimmed(row.get(n)) for row in complete for n in _TARGETS):
+    if not targeted and not any(trimmed(row.get(n)) for row in complete for n in sheets.TARGETS):
         raise InputError(f"Type a fill rate or a max stock-out on the sheet {sheets.SHEET}.")
     return complete
 

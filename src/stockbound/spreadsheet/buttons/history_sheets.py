@@ -26,7 +26,8 @@ DATA_HEADING = "Demand per period"
 
 RECORD_SHEET = "Estimates"
 FACTS = ("low", "high", "mean", "sd", "mode")
-WRITTEN = (*FACTS, "max_shortage", "max_stockout", "fill_rate", "order_qty")
+TARGETS = ("max_shortage", "max_stockout", "fill_rate")
+WRITTEN = (*FACTS, *TARGETS, "order_qty")
 """The columns of the SKUs table that the button may fill."""
 RECORD = ("sku", *WRITTEN, "note")
 """The headers of the record. A workbook with locations has the header "location" after them."""

@@ -37,7 +37,7 @@ class LiveBook:
 
     def values(self, area: Area) -> Grid:
         if sys.platform == "darwin" and self._copy_with_errors(area):
-            height, width = _size(area)
+            height, width = area.shape
             copy = Area(exchange.SHEET, 1, _COPY_COLUMN, height, _COPY_COLUMN + width - 1)
             cells = self._read(copy)
             self._range(copy).clear_contents()
@@ -87,7 +87,7 @@ class LiveBook:
         )
 
     def _read(self, area: Area) -> Grid:
-        rows, (height, width) = _rows(self._range(area).raw_value), _size(area)
+        rows, (height, width) = _rows(self._range(area).raw_value), area.shape
         if list(map(len, rows)) != [width] * height:
             raise InputError(
                 f"Excel left out cells of the sheet {area.sheet}, as it does on a Mac where they "
@@ -111,10 +111,6 @@ class LiveBook:
 
     def _range(self, area: Area) -> Any:
         return self._book.sheets[area.sheet].range((area.top, area.left), (area.bottom, area.right))
-
-
-def _size(area: Area) -> tuple[int, int]:
-    return area.bottom - area.top + 1, area.right - area.left + 1
 
 
 def _uncopied(cell: Cell) -> Cell:

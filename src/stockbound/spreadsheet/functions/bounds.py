@@ -44,7 +44,7 @@ _KEYWORDS = {
     "lost_sales": "lost_sales",
     "t": "level",
 }
-_NAMED = ("Normal", "Gamma", "Uniform", "Triangular")
+SHAPES = ("Normal", "Gamma", "Uniform", "Triangular")
 
 
 def demand_of(
@@ -158,7 +158,7 @@ def _comparisons() -> Iterator[Function]:
         Argument("sd", "Standard deviation of that demand."),
     )
     every_target = ("REORDER_TARGETS", "reorder_point", _ALL, (), ANY_TARGETS, "2.25, 0.05")
-    for kind in _NAMED:
+    for kind in SHAPES:
         shape = "symmetric triangular" if kind == "Triangular" else kind
         for ending, method, gives, before, after, example in (*_QUESTIONS, every_target):
             yield _declare(

@@ -18,6 +18,7 @@ from stockbound.spreadsheet.functions.bounds import (
     MEASURE,
     MODE,
     SD,
+    SHAPES,
     demand_of,
     targets_of,
 )
@@ -71,8 +72,6 @@ def _by_target(*values: Any, refusals: None) -> list[list[Any]]:
 def _with_blanks(rows: list[Any]) -> list[list[Any]]:
     return [[None if isinstance(x, float) and isnan(x) else x for x in row] for row in rows]
 
-
-SHAPES = ("Normal", "Gamma", "Uniform", "Triangular")
 
 FUNCTIONS = (
     Function(

@@ -10,7 +10,7 @@ from stockbound.calculator.addresses import size
 from stockbound.calculator.file.package import Package
 from stockbound.calculator.file.workbook import Workbook
 from stockbound.errors import FileError, InputError
-from stockbound.files import check_writable, replacing
+from stockbound.files import FilePath, check_writable, replacing
 from stockbound.spreadsheet.buttons.registry import Button, all_buttons
 from stockbound.spreadsheet.headless.book import FileBook
 from stockbound.spreadsheet.headless.report import Recalculation, locate
@@ -19,8 +19,6 @@ from stockbound.tables.archive import open_archive
 
 if TYPE_CHECKING:
     import openpyxl
-
-FilePath = str | os.PathLike[str]
 
 
 def recalc(
@@ -109,7 +107,7 @@ def _check_extension(target: FilePath, source: Path | None, package: Package) ->
 
 def _set(book: FileBook, cells: str, value: Any) -> None:
     area = locate(book, cells)
-    height, width = area.bottom - area.top + 1, area.right - area.left + 1
+    height, width = area.shape
     value = value.tolist() if hasattr(value, "tolist") else value
     rows = list(value) if isinstance(value, list | tuple) else [value]
     if not all(isinstance(row, list | tuple) for row in rows):

@@ -1,6 +1,5 @@
 """Building the template, with macros (.xlsm) or with LAMBDAs (.xlsx)."""
 
-import os
 import re
 from collections.abc import Collection, Mapping, Sequence
 from io import BytesIO
@@ -11,7 +10,7 @@ from xlsxwriter import Workbook
 
 from stockbound.cells import Cell
 from stockbound.errors import FileError, InputError
-from stockbound.files import check_writable, replacing
+from stockbound.files import FilePath, check_writable, replacing
 from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel import exchange
@@ -35,10 +34,10 @@ _BUTTON_WIDTH = 132
 
 
 def new_workbook(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     overwrite: bool = False,
-    inputs_from: str | os.PathLike[str] | None = None,
+    inputs_from: FilePath | None = None,
 ) -> list[str]:
     """Save the template: with macros and buttons as .xlsm, and with LAMBDAs as .xlsx.
 

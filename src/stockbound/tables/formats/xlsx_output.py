@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xlsxwriter
 
-from stockbound.cells import CellError
+from stockbound.cells import STORED_ERRORS, CellError
 from stockbound.errors import InputError
 from stockbound.tables.column import RawCell, cell_text, column_letter
 from stockbound.tables.display import Displayed, displayed
@@ -41,7 +41,6 @@ _DATE, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 _DAY_ZERO = dt.datetime(1899, 12, 30)
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-_STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 
 class _Look(NamedTuple):
@@ -177,7 +176,7 @@ def _cell(address: str, cell: RawCell, look: _Look, styles: Styles) -> str:
             return f'{start} t="b"><v>{cell:d}</v></c>'
         if isinstance(cell, float | int) and isfinite(cell):
             return f"{start}><v>{cell!r}</v></c>"
-        if isinstance(cell, CellError) and cell in _STORED_ERRORS:
+        if isinstance(cell, CellError) and cell in STORED_ERRORS:
             return f'{start} t="e"><v>{cell}</v></c>'
         if isinstance(cell, dt.date) and cell.year > 1900:
             moment = dt.datetime(*cell.timetuple()[:6])

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.book import Book, fill
+from stockbound.spreadsheet.buttons.history_sheets import TARGETS
 from stockbound.spreadsheet.buttons.registry import Button, Outcome
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
@@ -13,9 +14,8 @@ from stockbound.spreadsheet.catalogue import CATALOGUE
 REPORT_SHEET = "Checks"
 HEADINGS = ("Where", "SKU", "What to mend")
 
-_TARGETS = ("max_shortage", "max_stockout", "fill_rate")
 # The table's columns in the order of EXPLAIN_ROOM's arguments.
-_ARGUMENTS = ("mean", "mode", "high", "sd", "low", *_TARGETS, "order_qty", "lost_sales")
+_ARGUMENTS = ("mean", "mode", "high", "sd", "low", *TARGETS, "order_qty", "lost_sales")
 _RUNNING = ("lead_time", "review_period", "max_order", "whole_units", "pack_size", "min_order")
 _RESULTS = ("reorder_point", "reorder_units", "safety_stock", "best_case", "normal", "status")
 _OUR_LINE = re.compile(r"Row \d+")
@@ -64,7 +64,7 @@ def _problems(used: dict[int, tuple[dict, dict]]) -> Iterator[tuple[int, str, st
         item = sku, _name(row.get("location")).casefold()
         if reason != "OK":
             yield number, sku, str(reason)
-        elif all(row.get(name) in (None, "") for name in _TARGETS):
+        elif all(row.get(name) in (None, "") for name in TARGETS):
             yield number, sku, "Give a target: max_shortage, max_stockout or fill_rate."
         if not sku:
             yield number, sku, "Give the SKU a name."

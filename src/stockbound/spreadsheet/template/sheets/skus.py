@@ -15,8 +15,6 @@ from stockbound.spreadsheet.template.style import FLAG, GENERAL, NUMBER, PERCENT
 
 # A list of the words TRUE and FALSE would enter text where Excel calls them WAHR and FALSCH.
 _TRUE_OR_FALSE = {"validate": "list", "source": "=$BA$1:$BA$2", "error_message": "Pick one."}
-# A list of the words TRUE and FALSE would enter text where Excel calls them WAHR and FALSCH.
-_TRUE_OR_FALSE = {"validate": "list", "source": "=$BA$1:$BA$2", "error_message": "Pick one."}
 _INPUTS = (
     TableColumn("sku", "The product's name or code.", rule=ANYTHING, number=TEXT, width=13),
     TableColumn("low", "The least that demand during the lead time can be. Blank is 0.", width=8),
