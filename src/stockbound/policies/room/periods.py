@@ -14,7 +14,7 @@ from stockbound.policies.room.stretch import Stretch
 _SLACK = 1 + 1e-9
 
 
-class Periods(NamedTuple):
+class Steps(NamedTuple):
     """Demand as a sum of independent steps that are alike, for flat rows."""
 
     lead: Stretch
@@ -54,7 +54,7 @@ class Periods(NamedTuple):
 
 def split(
     demand: Demand, described: Numbers, lead_time: Numbers, review: Numbers, max_order: Numbers
-) -> Periods:
+) -> Steps:
     """``demand`` has the facts of a time ``described``. ``review`` 0 is all the time."""
     whole, known, watched = demand.whole_units, ~np.isnan(demand.mean), review == 0
     # Without a mean, demand that is always at its high is the worst.
@@ -88,4 +88,4 @@ def split(
     parts = zip(certain, between._replace(high=top), strict=True)
     between = Stretch(*(np.where(stand_in, one, other) for one, other in parts))
     steps = lead_time / step, np.where(stand_in, 0.0, review / step)
-    return Periods(over(lead_time), between, over(step), *steps, whole, crowded)
+    return Steps(over(lead_time), between, over(step), *steps, whole, crowded)

@@ -12,7 +12,7 @@ import numpy as np
 from stockbound.bounds.elementwise import ratio
 from stockbound.bounds.rounding import round_down
 from stockbound.bounds.rows import Numbers
-from stockbound.policies.room.periods import Periods
+from stockbound.policies.room.periods import Steps
 from stockbound.policies.room.rule import Rule
 from stockbound.policies.room.stretch import RATES, Layer, Stretch
 
@@ -40,7 +40,7 @@ class Flow(NamedTuple):
     """Whether demand waits, and the even spread is as wide as the smallest order."""
 
     @classmethod
-    def of(cls, periods: Periods, rule: Rule, lost: Any) -> "Flow":
+    def of(cls, periods: Steps, rule: Rule, lost: Any) -> "Flow":
         unit = 1.0 * (periods.whole & (rule.pack % 1 == 0))
         divisor, smallest = rule.divisor(periods.review.high), rule.smallest
         # Packs and minimum orders earn no even spread, as demand often comes in the same sizes.
@@ -56,7 +56,7 @@ class Flow(NamedTuple):
 class Service(NamedTuple):
     """The bounds of flat rows. Levels here are positions at or below which an order is placed."""
 
-    periods: Periods
+    periods: Steps
     flow: Flow
     waits: tuple[Layer, ...]
     """W, averaged over the even spread, over no spread, and over the smallest order."""
@@ -64,7 +64,7 @@ class Service(NamedTuple):
     """The same for the demand of a lead time and a review period."""
 
     @classmethod
-    def of(cls, periods: Periods, flow: Flow, stockouts: bool) -> "Service":
+    def of(cls, periods: Steps, flow: Flow, stockouts: bool) -> "Service":
         """Without ``stockouts``, what only :meth:`stockout` needs is left out."""
         unit, total = flow.unit, periods.lead.plus(periods.review)
         # Whole units take the fraction, which is even and independent, off the undershoot.

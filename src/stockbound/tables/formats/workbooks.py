@@ -10,7 +10,7 @@ from stockbound.tables.archive import OLE_START, damage_error, first_bytes, open
 from stockbound.tables.sheet import Calculator, RawSheet
 
 
-class Workbook(Protocol):
+class WorkbookReader(Protocol):
     """What each kind of workbook offers."""
 
     sheets: dict[str, bool]
@@ -21,7 +21,7 @@ class Workbook(Protocol):
 
 
 @contextmanager
-def open_workbook(path: Path, calculator: Calculator | None) -> Iterator[Workbook]:
+def open_workbook(path: Path, calculator: Calculator | None) -> Iterator[WorkbookReader]:
     """The workbook. Whatever its damage makes a parser raise becomes a :class:`FileError`."""
     try:
         with ExitStack() as stack:
@@ -32,7 +32,7 @@ def open_workbook(path: Path, calculator: Calculator | None) -> Iterator[Workboo
         raise damage_error(path) from error
 
 
-def _open(path: Path, stack: ExitStack, calculator: Calculator | None) -> Workbook:
+def _open(path: Path, stack: ExitStack, calculator: Calculator | None) -> WorkbookReader:
     if first_bytes(path) == OLE_START:
         from stockbound.tables.formats.xls import XlsWorkbook
 
