@@ -14,13 +14,7 @@ from stockbound.calculator.addresses import (
 from stockbound.calculator.file.sheet import Entry, Formula, SheetPart, same
 from stockbound.calculator.file.workbook import Workbook
 from stockbound.calculator.formulas.blocks import Ranges
-from stockbound.calculator.formulas.values import (
-    CannotCompute,
-    Value,
-    element,
-    first,
-    shape,
-)
+from stockbound.calculator.formulas.values import CannotCompute, Value, element, first, shape
 from stockbound.cells import Area, Cell
 
 

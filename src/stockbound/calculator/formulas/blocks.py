@@ -11,14 +11,7 @@ import numpy as np
 
 from stockbound.calculator.addresses import Position
 from stockbound.calculator.file.workbook import Workbook
-from stockbound.calculator.formulas.values import (
-    Value,
-    as_grid,
-    check_size,
-    element,
-    shape,
-    tall,
-)
+from stockbound.calculator.formulas.values import Value, as_grid, check_size, element, shape, tall
 from stockbound.cells import Area, Cell, Grid
 
 Key = Callable[[Any], object]

@@ -10,14 +10,7 @@ from stockbound.calculator.formulas import excel  # noqa: F401 - it fills BUILTI
 from stockbound.calculator.formulas.builtin import BUILTINS, call
 from stockbound.calculator.formulas.context import Context
 from stockbound.calculator.formulas.forms import FORMS
-from stockbound.calculator.formulas.nodes import (
-    OMITTED,
-    Call,
-    Constant,
-    Node,
-    Reference,
-    Variable,
-)
+from stockbound.calculator.formulas.nodes import OMITTED, Call, Constant, Node, Reference, Variable
 from stockbound.calculator.formulas.scalars import SCALARS
 from stockbound.calculator.formulas.values import CannotCompute, Spoiled, Value, each
 from stockbound.cells import Cell

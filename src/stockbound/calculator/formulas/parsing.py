@@ -4,13 +4,7 @@ import re
 from collections.abc import Container
 from math import isfinite
 
-from stockbound.calculator.addresses import (
-    LAST_COLUMN,
-    LAST_ROW,
-    Position,
-    column_number,
-    unquoted,
-)
+from stockbound.calculator.addresses import LAST_COLUMN, LAST_ROW, Position, column_number, unquoted
 from stockbound.calculator.file.workbook import Workbook
 from stockbound.calculator.formulas import nodes
 from stockbound.calculator.formulas.evaluation import is_function

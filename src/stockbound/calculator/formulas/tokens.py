@@ -3,12 +3,7 @@
 import re
 from typing import NamedTuple
 
-from stockbound.calculator.addresses import (
-    LAST_COLUMN,
-    LAST_ROW,
-    column_letters,
-    column_number,
-)
+from stockbound.calculator.addresses import LAST_COLUMN, LAST_ROW, column_letters, column_number
 from stockbound.cells import ERRORS
 
 _CELL = r"\$?[A-Z]{1,3}\$?\d{1,7}"

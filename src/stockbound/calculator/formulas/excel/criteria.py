@@ -12,12 +12,7 @@ from stockbound.calculator.formulas.blocks import Block, Strip
 from stockbound.calculator.formulas.builtin import Doubt, builtin, require
 from stockbound.calculator.formulas.excel.matching import NEARLY, fits, identity, pattern
 from stockbound.calculator.formulas.excel.totals import TOTALS
-from stockbound.calculator.formulas.values import (
-    OPERATORS,
-    is_regional,
-    numeral,
-    sound,
-)
+from stockbound.calculator.formulas.values import OPERATORS, is_regional, numeral, sound
 from stockbound.cells import ERRORS, Cell, CellError
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

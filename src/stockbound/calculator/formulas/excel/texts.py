@@ -6,14 +6,7 @@ from typing import Any
 from stockbound.calculator.formulas.blocks import Block
 from stockbound.calculator.formulas.builtin import Doubt, builtin, require
 from stockbound.calculator.formulas.excel.matching import pattern
-from stockbound.calculator.formulas.values import (
-    MAX_TEXT,
-    full,
-    is_regional,
-    joined,
-    numeral,
-    text,
-)
+from stockbound.calculator.formulas.values import MAX_TEXT, full, is_regional, joined, numeral, text
 from stockbound.cells import Cell, CellError, Grid
 
 

@@ -10,13 +10,7 @@ import numpy as np
 
 from stockbound.calculator.formulas.blocks import LONG, Block
 from stockbound.calculator.formulas.builtin import Doubt, builtin, require
-from stockbound.calculator.formulas.values import (
-    Spoiled,
-    number,
-    shown,
-    sound,
-    truth,
-)
+from stockbound.calculator.formulas.values import Spoiled, number, shown, sound, truth
 from stockbound.cells import Cell, CellError
 
 

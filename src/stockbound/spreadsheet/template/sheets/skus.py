@@ -4,13 +4,7 @@ from dataclasses import replace
 
 from stockbound.planning.running import ASSUMED
 from stockbound.spreadsheet.template.page import Page, SheetDesign
-from stockbound.spreadsheet.template.parts import (
-    ANYTHING,
-    POSITIVE,
-    SHARE,
-    SIGNED,
-    TableColumn,
-)
+from stockbound.spreadsheet.template.parts import ANYTHING, POSITIVE, SHARE, SIGNED, TableColumn
 from stockbound.spreadsheet.template.style import FLAG, GENERAL, NUMBER, PERCENT, TEXT, WHOLE
 
 # A list of the words TRUE and FALSE would enter text where Excel calls them WAHR and FALSCH.
