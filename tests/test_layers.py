@@ -11,27 +11,20 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).resolve().parents[1] / "src"
-SHARED = {"cells", "errors", "files", "messages", "words"}
+SHARED = {"cells", "errors", "files", "limits", "messages", "words"}
 """The modules that serve every layer."""
+MODELS = {"bounds", "demand", "policies"}
 MAY_IMPORT = {
     "bounds": set(),
     "demand": {"bounds"},
     "policies": {"bounds", "demand"},
     "tables": {"bounds"},
-    "planning": {"bounds", "demand", "policies", "tables"},
-    "replenishing": {"bounds", "demand", "policies", "tables", "planning"},
-    "spreadsheet": {"bounds", "demand", "policies", "replenishing", "tables", "planning"},
+    "calculator": set(),
+    "planning": {*MODELS, "tables"},
+    "replenishing": {*MODELS, "tables", "planning"},
+    "spreadsheet": {*MODELS, "tables", "planning", "replenishing", "calculator"},
     "api": {"bounds", "tables", "planning", "replenishing", "spreadsheet"},
-    "cli": {
-        "bounds",
-        "demand",
-        "policies",
-        "tables",
-        "planning",
-        "replenishing",
-        "spreadsheet",
-        "api",
-    },
+    "cli": {*MODELS, "tables", "planning", "replenishing", "spreadsheet", "api"},
     "__main__": {"cli"},
     **{name: set() for name in SHARED},
 }

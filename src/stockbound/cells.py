@@ -1,6 +1,7 @@
-"""What a spreadsheet cell can hold."""
+"""What a spreadsheet cell can hold, and where cells are."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class CellError(StrEnum):
@@ -24,7 +25,24 @@ class CellError(StrEnum):
 
 
 ERRORS = {error.value: error for error in CellError}
+# A cell can store only these. Excel itself stores #VALUE! for a newer error, such as #CALC!.
+STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 # None is a blank cell.
 Cell = float | bool | str | CellError | None
 Grid = list[list[Cell]]
+
+
+class Area(NamedTuple):
+    """A rectangle of cells. Rows and columns count from 1, and both ends are included."""
+
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of rows and of columns."""
+        return self.bottom - self.top + 1, self.right - self.left + 1

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from stockbound.cells import Cell, Grid
+from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
 from stockbound.messages import message_of, worded
 from stockbound.planning.from_history import with_facts
 from stockbound.planning.joining import SETTINGS, join, read_items
 from stockbound.planning.plan import RESULTS
 from stockbound.spreadsheet.buttons import history_sheets as sheets
-from stockbound.spreadsheet.buttons.book import Area, Book, check_room, fill, with_typed_columns
+from stockbound.spreadsheet.buttons.book import Book, check_room, fill, with_typed_columns
 from stockbound.spreadsheet.buttons.pasted_history import Pasted, read_pasted
 from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.tables.column import trimmed
@@ -32,7 +32,6 @@ from stockbound.tables.report import NOTE, Draft
 from stockbound.tables.table import Table
 from stockbound.words import counted
 
-_TARGETS = ("max_shortage", "max_stockout", "fill_rate")
 _KEYS = (SKU.name, LOCATION.name)
 _RECORD = (*sheets.RECORD, LOCATION.name)
 
@@ -191,15 +190,15 @@ def _place_items(rows: list[Row], history: History, replaced: dict[int, list[str
 def _with_targets(rows: list[Row], defaults: Row, history: History) -> list[Row]:
     """A row with no target, here or in the history, gets the sheet's."""
     own = Draft(history.table)
-    has_target = ~np.isnan(np.fmax.reduce([own.numbers(name) for name in _TARGETS]))
+    has_target = ~np.isnan(np.fmax.reduce([own.numbers(name) for name in sheets.TARGETS]))
     targeted = {key.sku for key, has in zip(history.keys.by_row(), has_target, strict=True) if has}
     complete = [
         row
-        if row[SKU.name] in targeted or any(trimmed(row.get(n)) for n in _TARGETS)
+        if row[SKU.name] in targeted or any(trimmed(row.get(n)) for n in sheets.TARGETS)
         else row | defaults
         for row in rows
     ]
-    if not targeted and not any(trimmed(row.get(n)) for row in complete for n in _TARGETS):
+    if not targeted and not any(trimmed(row.get(n)) for row in complete for n in sheets.TARGETS):
         raise InputError(f"Type a fill rate or a max stock-out on the sheet {sheets.SHEET}.")
     return complete
 

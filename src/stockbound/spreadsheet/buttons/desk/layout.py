@@ -1,7 +1,7 @@
 """What the sheets of the order desk and their button agree on."""
 
+from stockbound.cells import Area
 from stockbound.replenishing.columns import INPUTS, NOTE, OUTPUTS, Output
-from stockbound.spreadsheet.buttons.book import Area
 
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
 STOCK, OPEN_ORDERS, IN_STOCK = "Stock", "Open orders", "In stock"

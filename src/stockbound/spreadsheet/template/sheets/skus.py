@@ -4,17 +4,9 @@ from dataclasses import replace
 
 from stockbound.planning.running import ASSUMED
 from stockbound.spreadsheet.template.page import Page, SheetDesign
-from stockbound.spreadsheet.template.parts import (
-    ANYTHING,
-    POSITIVE,
-    SHARE,
-    SIGNED,
-    TableColumn,
-)
+from stockbound.spreadsheet.template.parts import ANYTHING, POSITIVE, SHARE, SIGNED, TableColumn
 from stockbound.spreadsheet.template.style import FLAG, GENERAL, NUMBER, PERCENT, TEXT, WHOLE
 
-# A list of the words TRUE and FALSE would enter text where Excel calls them WAHR and FALSCH.
-_TRUE_OR_FALSE = {"validate": "list", "source": "=$BA$1:$BA$2", "error_message": "Pick one."}
 # A list of the words TRUE and FALSE would enter text where Excel calls them WAHR and FALSCH.
 _TRUE_OR_FALSE = {"validate": "list", "source": "=$BA$1:$BA$2", "error_message": "Pick one."}
 _INPUTS = (
