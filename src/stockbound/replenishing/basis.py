@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.learning import Fitted
 from stockbound.replenishing.inputs import Request
 from stockbound.words import counted
 
@@ -10,9 +10,9 @@ _TRUSTED = 0.75
 _NOTICED = 0.005
 
 
-def describe(request: Request, learnt: Learnt, shortfall: float) -> str:
+def describe(request: Request, learnt: Fitted, shortfall: float) -> str:
     """``shortfall`` is how far the service to expect falls below the lowest target."""
-    terms, record = request.terms, learnt.record
+    terms, record = request.terms, learnt.hindcast
     served = ~np.isnan(terms.fill_rate) | ~np.isnan(terms.max_stockout)
     ranged = (served & (terms.each_sku != 1)).any()
     words = []
@@ -21,7 +21,7 @@ def describe(request: Request, learnt: Learnt, shortfall: float) -> str:
             "The history has no sales, so nothing is forecast or stocked unless you give a "
             "forecast of your own."
         )
-    elif record is None or learnt.trust < _TRUSTED:
+    elif record is None or learnt.credibility < _TRUSTED:
         words.append(
             "There is too little history to measure the service on, so the answer leans on a "
             "cautious rule: recent demand, with a widened spread."

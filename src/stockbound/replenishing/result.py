@@ -8,7 +8,7 @@ from threadpoolctl import ThreadpoolController
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing import pipeline
 from stockbound.replenishing.basis import describe
-from stockbound.replenishing.forecast.learning import learn
+from stockbound.replenishing.forecast.learning import fit
 from stockbound.replenishing.forecast.outlook import look_ahead
 from stockbound.replenishing.inputs import CYCLES, Request
 from stockbound.replenishing.levels import guarantee
@@ -31,7 +31,9 @@ class Replenishment:
         cycle = CYCLES[request.period]
         # The matrices are small. More threads gain little, and on a busy machine lose manyfold.
         with _THREADS.limit(limits=1, user_api="blas"):
-            self._learnt = learnt = learn(request.history, times.cover, times.review, cycle)
+            self._learnt = learnt = fit(
+                request.history, times.cover, times.review, cycle, (*times, *terms)
+            )
             self._outlook = outlook = look_ahead(request, learnt)
             self._levels = Levels(request, learnt, outlook)
         signs = read_signs(request, learnt.season)

@@ -5,68 +5,87 @@ from collections.abc import Callable
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
+from stockbound.replenishing.forecast.sampling import minibatches
 
 _HIDDEN = 32
 _BATCH = 256
 _STEPS = 400
-_RATE = 0.01
-_DECAY = 2000.0  # the pull towards the start, over the number of cases
+_LEARNING_RATE = 0.01
+_EPSILON = 1e-3
+_RIDGE = 2000.0  # on B, over the effective number of cases
+_HIDDEN_RIDGE = 0.02  # on A, as a share of that
+_MOST_GAIN = 10.0  # rate x curvature; with a momentum of 0.9, a quadratic diverges above 38
+_BLOCK = 512
 
 
 class Network:
-    """Fitted by Adam, from a fixed seed, and averaged over the second half of its steps.
+    """y = start + [h(x A), x] B, for standardised inputs x, with a ridge towards the first A and B.
 
-    ``slope(outputs, cases)`` is the gradient of the loss for those rows of ``inputs``, which are
-    drawn in proportion to ``weights``. The outputs start at ``start``.
+    ``derivatives(outputs, cases)`` gives the loss's gradient for each of those rows of ``inputs``,
+    and by output a bound on its total curvature. Rows are drawn by ``weights`` and ``phase``. The
+    fit is Adam (Kingma and Ba 2015), averaged over its second half (Polyak and Juditsky 1992).
+
+    Plain Adam is chaotic on short or regular histories, where rounding error grows to 1%. So h is a
+    ReLU with its corner rounded (SmeLU: Shamir, Lin and Coviello 2020), the ridge is a proximal
+    step, and each rate is capped by the greatest Gauss-Newton curvature met so far.
     """
 
     def __init__(
         self,
         inputs: Numbers,
         weights: Numbers,
-        slope: Callable[[Numbers, Numbers], Numbers],
+        phase: Numbers,
+        derivatives: Callable[[Numbers, Numbers], tuple[Numbers, Numbers]],
         start: Numbers,
     ) -> None:
-        random = np.random.default_rng(0)
-        total = np.cumsum(weights, dtype=float)
-        draws = _STEPS * _BATCH
-        cases = np.searchsorted(total, (np.arange(draws) + 0.5) / draws * total[-1])
-        batches = random.permutation(cases).reshape(_STEPS, _BATCH)
-        some = inputs[batches[:16].ravel()]
-        self._centre, self._scale = some.mean(0), some.std(0) + np.float32(0.05)
-        inputs = self._standard(inputs)
-        width = inputs.shape[1]
+        batches = minibatches(weights, phase, _STEPS, _BATCH)
+        some = inputs[np.concatenate(batches[:16])]
+        self._centre, self._scale, self._start = some.mean(0), some.std(0) + 0.05, start
+        width = inputs.shape[1] + 1
         cut = width * _HIDDEN
-        values = np.zeros(cut + (_HIDDEN + width) * len(start), np.float32)
-        self._first = values[:cut].reshape(width, _HIDDEN)
+        values = np.zeros(cut + (_HIDDEN + width) * len(start))
+        self._first = values[:cut].reshape(_HIDDEN, width)
         self._second = values[cut:].reshape(_HIDDEN + width, -1)
-        self._first[:-1] = random.normal(0, width**-0.5, (width - 1, _HIDDEN))
-        self._start = start.astype(np.float32)
-        decay = float(_DECAY * np.square(weights, dtype=float).sum() / total[-1] ** 2)
+        self._first.T[:-1] = np.random.default_rng(0).normal(0, width**-0.5, (width - 1, _HIDDEN))
+        self._first.T[-1] = 0.5
+        initial, hidden, index = values.copy(), self._second[:_HIDDEN], np.arange(len(values))
+        ridge = _RIDGE * (weights @ weights) / weights.sum() ** 2
+        ridge *= np.where(index < cut, _HIDDEN_RIDGE, 1)
+        # Each column of B has its own curvature, and all of A shares one.
+        group = np.where(index < cut, -1, (index - cut) % len(start))
+        greatest = np.zeros(len(start) + 1)
 
-        drift, square, average = np.zeros((3, len(values)), np.float32)
+        momentum, square, average = np.zeros((3, len(values)))
         for step, batch in enumerate(batches):
-            layer = self._layer(inputs[batch])
-            outer = slope(layer @ self._second + self._start, batch) / _BATCH
-            inner = outer @ self._second[:_HIDDEN].T * (layer[:, :_HIDDEN] > 0)
-            parts = layer[:, _HIDDEN:].T @ inner, layer.T @ outer + decay * self._second
-            gradient = np.concatenate(parts, axis=None)
-            drift += 0.1 * (gradient - drift)
+            layer, slope = self._layer(inputs.take(batch, 0))
+            outer, curvature = derivatives(layer.T @ self._second + start, batch)
+            slope *= hidden @ outer.T
+            gradient = np.concatenate([slope @ layer[_HIDDEN:].T, layer @ outer], None) / _BATCH
+            momentum += 0.1 * (gradient - momentum)
             square += max(0.02, 1 / (step + 1)) * (gradient**2 - square)
-            values -= _RATE * min(1, 1.6 - 1.5 * step / _STEPS) * drift / (np.sqrt(square) + 1e-7)
+            curvature *= np.vdot(layer, layer) / _BATCH**2 / _MOST_GAIN
+            greatest = np.maximum(greatest, np.append(curvature, (hidden**2 @ curvature).sum()))
+            rate = _LEARNING_RATE * min(1, 1.6 - 1.5 * step / _STEPS)
+            damping = np.maximum((np.sqrt(square) + _EPSILON) / rate, greatest[group])
+            values -= (momentum + ridge * (values - initial)) / (damping + ridge)
             if step >= _STEPS // 2:
                 average += values
         values[:] = average / (_STEPS - _STEPS // 2)
 
     def __call__(self, inputs: Numbers) -> Numbers:
         """The outputs, for inputs on the last axis."""
-        layer = self._layer(self._standard(inputs.reshape(-1, inputs.shape[-1])))
-        return (layer @ self._second + self._start).reshape(*inputs.shape[:-1], -1)
+        rows = inputs.reshape(-1, inputs.shape[-1])
+        blocks = np.split(rows, range(_BLOCK, len(rows), _BLOCK))
+        outputs = np.concatenate([self._layer(block)[0].T @ self._second for block in blocks])
+        return (outputs + self._start).reshape(*inputs.shape[:-1], -1)
 
-    def _standard(self, inputs: Numbers) -> Numbers:
-        """Inputs of like size, none far beyond those learnt from, and a column of ones."""
-        scaled = np.clip((inputs - self._centre) / self._scale, -6, 6)
-        return np.column_stack([scaled, np.ones(len(inputs), np.float32)])
-
-    def _layer(self, inputs: Numbers) -> Numbers:
-        return np.concatenate([np.maximum(inputs @ self._first, 0), inputs], axis=1)
+    def _layer(self, inputs: Numbers) -> tuple[Numbers, Numbers]:
+        """[h(x A), x] and the slope of h, with a column a case. x is clipped, and ends in a 1."""
+        layer = np.empty((len(self._second), len(inputs)))
+        ((inputs - self._centre) / self._scale).T.clip(-6, 6, out=layer[_HIDDEN:-1])
+        layer[-1] = 1
+        total = self._first @ layer[_HIDDEN:]
+        slope = total.clip(0, 1)
+        total -= 0.5 * slope
+        np.multiply(slope, total, out=layer[:_HIDDEN])
+        return layer, slope

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.learning import Fitted
 from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
 from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import Request
@@ -51,7 +51,7 @@ class Outlook(NamedTuple):
         return short / (outcomes @ CHANCES + 1e-300)
 
 
-def look_ahead(request: Request, learnt: Learnt) -> Outlook:
+def look_ahead(request: Request, learnt: Fitted) -> Outlook:
     """Stretch what was learnt to the true times, and let the planner overrule it."""
     times, terms, demand = request.times, request.terms, learnt.demand
     mean, sd = demand.moments()

@@ -7,7 +7,7 @@ from scipy.special import expit, gammaincinv
 
 from stockbound.bounds.rows import Numbers
 
-ODDS = np.array([-3, -1.5, -0.5, 0.5, 1.3, 2.1, 2.9, 3.8, 5], np.float32)
+ODDS = np.array([-3, -1.5, -0.5, 0.5, 1.3, 2.1, 2.9, 3.8, 5])
 """The log-odds at which the quantiles are held. Between and beyond them, they are linear."""
 
 _EDGES = np.concatenate([np.linspace(-5, 5, 41), np.linspace(5.5, 10, 10)])

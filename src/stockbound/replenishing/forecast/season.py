@@ -6,16 +6,17 @@ import numpy as np
 from scipy.optimize import nnls
 
 from stockbound.bounds.rows import Numbers
+from stockbound.replenishing.forecast.sampling import size_class
 
 _MOST_ITEMS = 4000
 _MOST_FOLDS = 6
-_FADE = 0.75  # the weight of a year, against the year after it
+_DISCOUNT = 0.75  # the weight of a year, against the year after it
 _OWN_VARIANCE = 0.02  # expected of the part of an index that no other item shares
-_USUAL_BELIEF = np.array([0.9, 0.7, 0.4])  # in each pattern, until the history shows otherwise
-_DOUBT = 50.0  # the evidence, in variances of the noise, that counts as much as that belief
-_REACH = 1.6  # of the closer trend: twice its variance in time, as a share of the cycle
+_PRIOR_WEIGHTS = np.array([0.9, 0.7, 0.4])  # of the three patterns
+_RIDGE = 50.0  # the precision of that prior, in variances of the noise
+_BANDWIDTH = 1.6  # of the closer trend: twice its variance in time, as a share of the cycle
 _MARGIN = 1.4  # by which a shared pattern must stand out from noise
-_SAY = 0.15  # of the median noise, which is added to every item's
+_VARIANCE_FLOOR = 0.15  # of the median noise, which is added to every item's
 _LOWEST = 0.15
 
 
@@ -23,7 +24,7 @@ class Season(NamedTuple):
     """Factors on each item's level: one row an item, and 1 where nothing is known."""
 
     past: Numbers
-    """For each period of the history, as the other years would have foretold it."""
+    """For each period of the history, as the other years predict it."""
     ahead: Numbers
     """For one whole cycle, starting with the next period."""
 
@@ -37,18 +38,18 @@ class Season(NamedTuple):
 def find_season(sales: Numbers, seen: Numbers, length: int) -> Season:
     """The season of ``length`` periods. ``sales`` is 0 wherever ``seen`` is.
 
-    Each year is foretold from the others by three patterns: the range's, those that items share,
-    and the item's own. Each pattern is believed as far as it foretold the years left out.
+    Ratios to a moving average give three patterns: the range's, those that items share, and the
+    item's own. The index is 1 + sum b pattern, with b fitted to years left out in turn, which is
+    stacked regression (Breiman 1996).
     """
     count, periods = sales.shape
     length = length if periods >= length + 3 else 1
-    found = Season(np.ones_like(sales), np.ones((count, length), np.float32))
-    totals = sales.sum(1)
-    by_size = np.argsort(totals, kind="stable")[np.count_nonzero(totals == 0) :]
-    # A large range is dealt into like parts, each enough to show the patterns.
-    parts = -(-len(by_size) // _MOST_ITEMS) if length > 1 else 0
-    for part in range(parts):
-        rows = by_size[part::parts]
+    found = Season(np.ones_like(sales), np.ones((count, length)))
+    sold = np.flatnonzero(sales.any(1) & (length > 1))
+    # A large range is dealt into like parts, each enough to show the patterns. Copies share one.
+    parts = size_class(sales)[sold] % max(-(-len(sold) // _MOST_ITEMS), 1)
+    for part in np.unique(parts):
+        rows = sold[parts == part]
         found.past[rows], found.ahead[rows] = _season(sales[rows], seen[rows], length)
     return found
 
@@ -62,70 +63,79 @@ def _season(sales: Numbers, seen: Numbers, length: int) -> Season:
     noise = noise / np.maximum(2 * pairs.sum(1, keepdims=True), 1e-6) + 1e-4
 
     # The trend is first a mean over a whole cycle. With a season taken out, it can follow closer.
-    time = np.arange(periods, dtype=np.float32)
+    time = np.arange(periods)
     middle = np.clip(time, (length - 1) / 2, periods - 1 - (length - 1) / 2)
     cycle = np.clip(length / 2 + 0.5 - abs(time[:, None] - middle), 0, 1)
-    near = np.exp(-np.minimum((time[:, None] - time) ** 2 / (_REACH * length), 25))
+    near = np.exp(-np.minimum((time[:, None] - time) ** 2 / (_BANDWIDTH * length), 25))
     factors = 1.0
     for around in (cycle, near):
         trend = sales @ around / np.maximum(seen * factors @ around, 1e-12) * seen
-        season = _against(sales, trend, noise, length)
+        season = _indices(sales, trend, noise, length)
         factors = season.past
     return season
 
 
-def _against(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> Season:
+def _indices(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> Season:
     """The season that takes ``trend`` to ``sales``. ``noise`` is each item's own variance."""
     count, periods = sales.shape
     time = np.arange(periods)
     years, place = (periods - 1 - time) // length, (time - periods) % length
     folds = years % _MOST_FOLDS
-    by_place = (np.eye(length)[place] * _FADE ** years[:, None]).astype(np.float32)
+    by_place = np.eye(length)[place] * _DISCOUNT ** years[:, None]
 
     def patterns(kept: Numbers) -> Numbers:
         adding = by_place * kept[:, None]
         return _patterns(sales @ adding, trend @ adding, noise)
 
-    past, ahead = np.empty((3, count, periods), np.float32), patterns(folds >= 0)
+    past, ahead = np.empty((3, count, periods)), patterns(folds >= 0)
     for fold in np.unique(folds):
-        past[:, :, folds == fold] = patterns(folds != fold)[:, :, place[folds == fold]]
-    root = np.sqrt(_say(noise))
-    belief = _belief((past * (trend * root)).reshape(3, -1), ((sales - trend) * root).ravel())
-    # A period with no other year to foretell it still shows how the whole range moved.
+        predicted = patterns(folds != fold)
+        for end in range(periods - fold * length, 0, -_MOST_FOLDS * length):
+            past[:, :, max(end - length, 0) : end] = predicted[:, :, max(length - end, 0) :]
+    root = np.sqrt(_precision(noise))
+    stacking = _stacking_weights(
+        (past * (trend * root)).reshape(3, -1), ((sales - trend) * root).ravel()
+    )
+    # A period with no other year to predict it still shows how the whole range moved.
     once = (time < length) & (time + length >= periods)
     past[0][:, once] = ahead[0][:, place[once]]
-    factors = (np.maximum(1 + np.tensordot(belief, part, 1), _LOWEST) for part in (past, ahead))
+    factors = (np.maximum(1 + np.tensordot(stacking, part, 1), _LOWEST) for part in (past, ahead))
     return Season(*factors)
 
 
-def _say(noise: Numbers) -> Numbers:
-    """The weight of each item: more for a steady one, but never all."""
-    return 1 / (noise + _SAY * np.median(noise))
+def _precision(noise: Numbers) -> Numbers:
+    """Inverse-variance weights, with a floor on the variance so that no item takes all."""
+    return 1 / (noise + _VARIANCE_FLOOR * np.median(noise))
 
 
 def _patterns(sales: Numbers, trend: Numbers, noise: Numbers) -> Numbers:
-    """The three patterns, as departures from 1, given totals by item and place in the cycle."""
+    """The three patterns, as departures from 1, given totals by item and place in the cycle.
+
+    The range's is a precision-weighted ratio. The shared one is the principal components of the
+    rest, and the item's own is what they leave. Each is shrunk by signal / (signal + noise), which
+    is continuous in the eigenvalue, so it does not matter how near-equal components are split.
+    """
     count, length = sales.shape
-    weight = _say(noise)
+    weight = _precision(noise)
     expected = (weight * trend).sum(0)
     common = np.where(expected > 0, (weight * sales).sum(0) / np.maximum(expected, 1e-12), 1)
     years = trend.mean(1, keepdims=True) + 1e-6
     rest, noise = (sales - trend * common) / np.maximum(trend, years), noise / years
-    say = _say(noise)
-    weighted = rest * (say / np.linalg.norm(say))
-    strength, shapes = np.linalg.eigh((weighted.T @ weighted).astype(float))
-    # Noise alone gives strengths up to this edge (Marchenko and Pastur).
-    edge = _MARGIN * np.median(strength) * (1 + np.sqrt(length / count)) ** 2
-    signal, shapes = np.maximum(strength - edge, 0).astype(np.float32), shapes.astype(np.float32)
-    shared = (rest @ shapes * (signal / (signal + noise))) @ shapes.T
+    weight = _precision(noise)
+    weighted = rest * (weight / np.linalg.norm(weight))
+    eigenvalues, components = np.linalg.eigh(weighted.T @ weighted)
+    # Noise alone gives eigenvalues up to this edge (Marchenko and Pastur 1967).
+    edge = _MARGIN * np.median(eigenvalues) * (1 + np.sqrt(length / count)) ** 2
+    signal = np.maximum(eigenvalues - edge, 0)
+    shared = (rest @ components * (signal / (signal + noise))) @ components.T
     own = (rest - shared) * (_OWN_VARIANCE / (_OWN_VARIANCE + noise))
     return np.stack([np.broadcast_to(common - 1, rest.shape), shared, own])
 
 
-def _belief(foretold: Numbers, actual: Numbers) -> Numbers:
-    """The multiples of the patterns, none negative, that come closest to what happened."""
-    doubt = _DOUBT * float(actual.var()) + 1e-9
-    products = (foretold @ foretold.T).astype(float)
-    root = np.linalg.cholesky(products + np.eye(3) * (doubt + 1e-5 * products.trace()))
-    found = nnls(root.T, np.linalg.solve(root, foretold @ actual + doubt * _USUAL_BELIEF))[0]
-    return np.minimum(found, 1.1).astype(np.float32)
+def _stacking_weights(predicted: Numbers, actual: Numbers) -> Numbers:
+    """Non-negative ridge regression: the least |actual - b predicted|^2 + ridge |b - prior|^2."""
+    ridge = _RIDGE * float(actual.var()) + 1e-9
+    products = predicted @ predicted.T
+    root = np.linalg.cholesky(products + np.eye(3) * (ridge + 1e-5 * products.trace()))
+    found = nnls(root.T, np.linalg.solve(root, predicted @ actual + ridge * _PRIOR_WEIGHTS))[0]
+    return np.minimum(found, 1.1)

@@ -1,6 +1,10 @@
 """Levels from one price of shortage, at which every item's last unit does as much good.
 
-A price is the logarithm of what a unit short is worth, in units held for a review period.
+The least sum of cost x stock, for a given sum of shortages, has a Lagrange multiplier: what a unit
+short is worth, in units held for a review period (Everett 1963). A price is its logarithm. Each
+item is then a newsvendor, whose level covers demand with the log-odds
+
+    price + log(marginal share) - log(cost / median cost)
 """
 
 from collections.abc import Callable
@@ -13,6 +17,8 @@ from stockbound.replenishing.forecast.quantiles import Quantiles
 
 LOWEST, HIGHEST = -6.0, 14.0
 _USUAL_FLOOR = 0.5
+TIE = 1e-9
+"""Figures that differ by less than this share are equal but for rounding error."""
 
 
 def level_at(demand: Quantiles, odds: Numbers) -> Numbers:
@@ -20,7 +26,7 @@ def level_at(demand: Quantiles, odds: Numbers) -> Numbers:
     return np.maximum(np.ceil(demand.at(np.maximum(odds, LOWEST))), 0) + 0.0
 
 
-def usefulness(demand: Quantiles, mean: Numbers, last: Numbers) -> Numbers:
+def log_marginal_share(demand: Quantiles, mean: Numbers, last: Numbers) -> Numbers:
     """The log of the chance that a shortage arose in the review period, and not before it.
 
     Only then does one more unit prevent it. That is nearly sure where demand is smooth, and falls
@@ -29,7 +35,7 @@ def usefulness(demand: Quantiles, mean: Numbers, last: Numbers) -> Numbers:
     return np.log(1 - (1 - last) * np.exp(-last * mean / demand.tail))
 
 
-def lowest(enough: Callable[[Numbers], Numbers], count: int) -> Numbers:
+def bisect(enough: Callable[[Numbers], Numbers], count: int) -> Numbers:
     """The lowest of ``count`` prices or log-odds that are ``enough``, by bisection."""
     low, high = np.full(count, LOWEST), np.full(count, HIGHEST)
     for _ in range(12):
@@ -43,27 +49,29 @@ def odds_for(outlook: Outlook, fill_rate: Numbers) -> Numbers:
     """The lowest log-odds at which each item expects its own fill rate. NaN asks for none."""
 
     def enough(odds: Numbers) -> Numbers:
-        return outlook.unmet(level_at(outlook.demand, odds)) <= 1 - fill_rate
+        return outlook.unmet(level_at(outlook.demand, odds)) <= 1 - fill_rate + TIE
 
     asked = fill_rate > 0
-    return np.where(asked, lowest(enough, len(asked)) if asked.any() else 0, LOWEST)
+    return np.where(asked, bisect(enough, len(asked)) if asked.any() else 0, LOWEST)
 
 
-def sharing(outlook: Outlook, unit_cost: Numbers, min_fill_rate: Numbers) -> Callable[..., Numbers]:
-    """A function from a price, and each item's usefulness, to the log-odds that it is given.
+def allocation(
+    outlook: Outlook, unit_cost: Numbers, min_fill_rate: Numbers
+) -> Callable[..., Numbers]:
+    """A function from a price, and each item's log marginal share, to its log-odds.
 
     A dear item gets lower odds, but none below its ``min_fill_rate``. Without one, its cost alone
     does not take it below an expected fill rate of a half. An unknown cost counts as the median.
     """
     costs = unit_cost[unit_cost > 0]
     relative = np.nan_to_num(unit_cost / (np.median(costs) if costs.size else np.nan), nan=1.0)
-    dearness = np.log(np.maximum(relative, 1e-3))
-    usual = (dearness > 0) & np.isnan(min_fill_rate)
+    log_cost = np.log(np.maximum(relative, 1e-3))
+    usual = (log_cost > 0) & np.isnan(min_fill_rate)
     floor = odds_for(outlook, np.where(usual, _USUAL_FLOOR, min_fill_rate))
 
-    def odds(price: Numbers, useful: Numbers, rows: Numbers = slice(None)) -> Numbers:
-        plain = price + useful
+    def odds(price: Numbers, marginal: Numbers, rows: Numbers = slice(None)) -> Numbers:
+        plain = price + marginal
         least = np.where(usual[rows], np.minimum(floor[rows], plain), floor[rows])
-        return np.maximum(plain - dearness[rows], least)
+        return np.maximum(plain - log_cost[rows], least)
 
     return odds

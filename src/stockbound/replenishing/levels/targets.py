@@ -6,12 +6,12 @@ import numpy as np
 
 from stockbound.bounds.rounding import round_down
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.learning import Fitted
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels.calibration import PRICES, Calibration
 from stockbound.replenishing.levels.guarantee import guaranteed_levels
-from stockbound.replenishing.levels.prices import level_at, odds_for, sharing, usefulness
+from stockbound.replenishing.levels.prices import allocation, level_at, log_marginal_share, odds_for
 from stockbound.replenishing.pipeline import lost_sales_level
 
 _LATER_USE = 0.5  # log-odds given up, with lost sales, because what is left serves later periods
@@ -42,9 +42,9 @@ class Levels:
     ``usual`` is the level that gives the same service where none will.
     """
 
-    def __init__(self, request: Request, learnt: Learnt, outlook: Outlook) -> None:
+    def __init__(self, request: Request, learnt: Fitted, outlook: Outlook) -> None:
         self._request, self._outlook, terms = request, outlook, request.terms
-        odds = sharing(outlook, terms.unit_cost, terms.min_fill_rate)
+        odds = allocation(outlook, terms.unit_cost, terms.min_fill_rate)
         self.by_cycle = bool(np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any())
         self._all = Calibration(request, learnt, outlook, odds, ~request.refused, self.by_cycle)
 
@@ -88,7 +88,7 @@ def _by_cost(request: Request, outlook: Outlook) -> tuple[Numbers, Numbers]:
     terms = request.terms
     price = np.log(terms.shortage_cost) - np.log(terms.holding_cost) - np.log(request.times.review)
     costed, lost = price == price, (price == price) & (terms.lost_sales == 1)
-    useful = usefulness(outlook.demand, outlook.mean, outlook.last)
+    useful = log_marginal_share(outlook.demand, outlook.mean, outlook.last)
     odds = np.nan_to_num(price) + np.where(lost, -_LATER_USE * (1 - outlook.last), useful)
     today = usual = level_at(outlook.demand, odds) * costed
     if (lost := lost & ~np.isnan(request.stock.on_hand)).any():

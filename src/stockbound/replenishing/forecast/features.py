@@ -1,5 +1,6 @@
-"""What an item's past says at a given moment: a first guess, and the signals that may mend it."""
+"""What an item's past says at a given moment: a baseline forecast, and features to correct it."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from stockbound.bounds.rows import Numbers
 
 _RATES = (0.01, 0.05, 0.12, 0.3, 0.6)  # of smoothing, from the slowest
-_FIRST_GUESS = (0.15, 0.2, 0.35, 0.3, 0.0)
+_BASELINE_MIX = (0.15, 0.2, 0.35, 0.3, 0.0)
 
 
 class Past(NamedTuple):
@@ -25,18 +26,21 @@ class Past(NamedTuple):
         return Past(*(part[which] for part in self))
 
 
-class Signals(NamedTuple):
+class Features(NamedTuple):
     """By item and moment."""
 
     mean: Numbers
-    """A first guess at the demand in the window that follows."""
+    """The baseline forecast of the demand in the window that follows."""
     sd: Numbers
     values: Numbers
     """On a last axis, numbers without units, which therefore compare across items."""
 
 
-def read_signals(past: Past, moments: Numbers, window: Numbers, ahead: Numbers) -> Signals:
-    """The signals at the end of the periods ``moments``, from the sales up to then.
+def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers) -> Features:
+    """The features at the end of the periods ``moments``, from the sales up to then.
+
+    The baseline is a mix of simple exponential smoothings of the seasonally adjusted sales y, each
+    in its weighted form, sum w (1 - rate)^lag y / sum w (1 - rate)^lag, which allows for gaps.
 
     ``window`` is a column of lengths, and ``ahead`` the sum of the season over each window.
     """
@@ -49,23 +53,25 @@ def read_signals(past: Past, moments: Numbers, window: Numbers, ahead: Numbers) 
         return values @ kernels[speed] / weights[speed]
 
     # A low season says less about the level than a usual period does, and a peak says no more.
-    adjusted, say = sales / season, np.minimum(season, 1) * seen
-    said = adjusted * say
-    levels = [said @ kernel / np.maximum(say @ kernel, 1e-20) for kernel in kernels]
-    level = sum(share * part for share, part in zip(_FIRST_GUESS, levels, strict=True))
+    adjusted, precision = sales / season, np.minimum(season, 1) * seen
+    weighted = adjusted * precision
+    levels = [weighted @ kernel / np.maximum(precision @ kernel, 1e-20) for kernel in kernels]
+    level = sum(share * part for share, part in zip(_BASELINE_MIX, levels, strict=True))
     before = _kernel(_RATES[2], time, time - 1)
     age = seen.cumsum(1)
-    errors = (adjusted - said @ before / np.maximum(say @ before, 1e-20)) * seen * (age > 1)
-    sold = (sales > 0).astype(np.float32)
-    silence = (age - np.maximum.accumulate(age * sold, 1))[:, moments]
+    errors = (
+        (adjusted - weighted @ before / np.maximum(precision @ before, 1e-20)) * seen * (age > 1)
+    )
+    sold = (sales > 0) * 1.0
+    since_sale = (age - np.maximum.accumulate(age * sold, 1))[:, moments]
     age = age[:, moments]
 
-    # A few periods cannot show how much demand varies, so a guess counts until there are more.
-    guess = (0.25 * unit * levels[0] + 0.125 * levels[0] ** 2) / np.sqrt(np.maximum(age, 1))
-    roots = [np.sqrt(smooth(errors**2, speed) + guess / weights[speed]) for speed in (0, 2)]
+    # A few periods cannot show how much demand varies, so a prior counts until there are more.
+    prior = (0.25 * unit * levels[0] + 0.125 * levels[0] ** 2) / np.sqrt(np.maximum(age, 1))
+    roots = [np.sqrt(smooth(errors**2, speed) + prior / weights[speed]) for speed in (0, 2)]
     sizes = [smooth(abs(errors), speed) for speed in (1, 3)]
     sd = 0.25 * (roots[0] + roots[1]) + 0.6 * sizes[0] + 1e-9
-    often, lift, size = smooth(sold, 0), ahead / window, level + 0.05 * sd
+    frequency, lift, size = smooth(sold, 0), ahead / window, level + 0.05 * sd
     in_units = [
         *(part - level for part in levels),
         smooth(np.sqrt(adjusted), 2) ** 2 - level,
@@ -77,18 +83,19 @@ def read_signals(past: Past, moments: Numbers, window: Numbers, ahead: Numbers) 
         *sizes,
         *roots,
     ]
-    values = [
-        *(part / sd for part in in_units),
-        *map(np.log, (sd / size, size, window + 0 * sd, 1 + silence, 1 + silence * often)),
-        often,
-        smooth(sold, 2),
-    ]
+    logged = sd / size, size, window, 1 + since_sale, 1 + since_sale * frequency
+    values = np.empty((len(in_units) + len(logged) + 2, *sd.shape))
+    parts = chain(
+        (part / sd for part in in_units), map(np.log, logged), (frequency, smooth(sold, 2))
+    )
+    for out, part in zip(values, parts, strict=True):
+        np.arcsinh(part, out=out)
     spread = sd * np.sqrt(ahead * np.sqrt(lift))
-    return Signals(level * ahead, spread, np.arcsinh(np.stack(values, -1, dtype=np.float32)))
+    return Features(level * ahead, spread, np.moveaxis(values, 0, -1))
 
 
 def _kernel(rate: float, time: Numbers, moments: Numbers) -> Numbers:
     """The weight of each period at each moment, which is 0 for a period still to come."""
     lag = moments - time[:, None]
-    fading = np.maximum((1 - rate) ** np.arange(len(time) + 1.0), 1e-12).astype(np.float32)
+    fading = np.maximum((1 - rate) ** np.arange(len(time) + 1.0), 1e-12)
     return fading[abs(lag)] * (lag >= 0)
