@@ -161,11 +161,11 @@ def _regress(
 
     The gradient in the quantile q for the chance p is clip((q - demand) / width + 1/2, 0, 1) - p.
     It is scaled by 1 / sqrt(p (1 - p)), so that every quantile's has the same variance. For the
-    curvature, a parabola stands in for the kernel, so that Gershgorin's bound is continuous.
+    curvature, the kernel's edges are given a slope, so that it too is continuous.
     """
     chances = expit(ODDS)
     back = (_BASIS / np.sqrt(chances * (1 - chances))).T
-    bound = abs(back) * abs(_BASIS).sum(0)[:, None]
+    squares = back * _BASIS.T
     width = np.maximum(unit, 0.2 * features.sd)
     start, stretch = (
         ((features.mean - demand) / width + 0.5)[:, None],
@@ -175,7 +175,8 @@ def _regress(
     def derivatives(outputs: Numbers, cases: Numbers) -> tuple[Numbers, Numbers]:
         scale = stretch.take(cases, 0)
         above = (start.take(cases, 0) + scale * (outputs @ _BASIS)).clip(0, 1)
-        return (above - chances) @ back, 6 * scale[:, 0] @ (above - above**2) @ bound
+        inside = np.minimum(300 * (above - above**2), 1)
+        return (above - chances) @ back, scale[:, 0] @ inside @ squares
 
     return Network(features.values, weight, phase, derivatives, _START)
 

@@ -11,10 +11,10 @@ _HIDDEN = 32
 _BATCH = 256
 _STEPS = 400
 _LEARNING_RATE = 0.01
-_EPSILON = 1e-3
-_RIDGE = 2000.0  # on B, over the effective number of cases
+_EPSILON = 0.01
+_RIDGE = 1000.0  # on B, over the effective number of cases
 _HIDDEN_RIDGE = 0.02  # on A, as a share of that
-_MOST_GAIN = 10.0  # rate x curvature; with a momentum of 0.9, a quadratic diverges above 38
+_MOST_GAIN = 2.0  # rate x curvature; regular made-up histories turn chaotic from about 6
 _BLOCK = 512
 
 
@@ -22,7 +22,7 @@ class Network:
     """y = start + [h(x A), x] B, for standardised inputs x, with a ridge towards the first A and B.
 
     ``derivatives(outputs, cases)`` gives the loss's gradient for each of those rows of ``inputs``,
-    and by output a bound on its total curvature. Rows are drawn by ``weights`` and ``phase``. The
+    and by output their total second derivative. Rows are drawn by ``weights`` and ``phase``. The
     fit is Adam (Kingma and Ba 2015), averaged over its second half (Polyak and Juditsky 1992).
 
     Plain Adam is chaotic on short or regular histories, where rounding error grows to 1%. So h is a
@@ -53,20 +53,27 @@ class Network:
         ridge *= np.where(index < cut, _HIDDEN_RIDGE, 1)
         # Each column of B has its own curvature, and all of A shares one.
         group = np.where(index < cut, -1, (index - cut) % len(start))
-        greatest = np.zeros(len(start) + 1)
+        recent, greatest = np.zeros((2, len(start) + 1))
 
         momentum, square, average = np.zeros((3, len(values)))
         for step, batch in enumerate(batches):
             layer, slope = self._layer(inputs.take(batch, 0))
             outer, curvature = derivatives(layer.T @ self._second + start, batch)
+            if step % 10 == 0:
+                whole, part = (
+                    np.linalg.norm(x @ x.T) / _BATCH**2 for x in (layer, layer[_HIDDEN:])
+                )
+                part *= np.mean(slope**2)
+            curvature = np.append(whole * curvature, part * (hidden**2 @ curvature).sum())
+            recent += max(0.1, 1 / (step + 1)) * (curvature - recent)
+            greatest = np.maximum(greatest, recent)
+
             slope *= hidden @ outer.T
             gradient = np.concatenate([slope @ layer[_HIDDEN:].T, layer @ outer], None) / _BATCH
             momentum += 0.1 * (gradient - momentum)
             square += max(0.02, 1 / (step + 1)) * (gradient**2 - square)
-            curvature *= np.vdot(layer, layer) / _BATCH**2 / _MOST_GAIN
-            greatest = np.maximum(greatest, np.append(curvature, (hidden**2 @ curvature).sum()))
             rate = _LEARNING_RATE * min(1, 1.6 - 1.5 * step / _STEPS)
-            damping = np.maximum((np.sqrt(square) + _EPSILON) / rate, greatest[group])
+            damping = np.maximum((np.sqrt(square) + _EPSILON) / rate, greatest[group] / _MOST_GAIN)
             values -= (momentum + ridge * (values - initial)) / (damping + ridge)
             if step >= _STEPS // 2:
                 average += values
