@@ -61,6 +61,14 @@ def test_each_skus_guarantee_holds_for_demand_in_rare_lumps(lumpy, chance, lost_
     assert (fills >= result.worst_fill_rate - 0.005).all()
 
 
+def test_one_outlier_does_not_set_the_whole_ranges_stock():
+    history = np.random.default_rng(0).poisson(20, (200, 60)).astype(float)
+    plain = sb.replenish(history, 2, fill_rate=0.98).order_up_to
+    history[0, -8] = 3000
+    spoiled = sb.replenish(history, 2, fill_rate=0.98).order_up_to
+    assert spoiled[1:].mean() == pytest.approx(plain[1:].mean(), abs=1.5)
+
+
 def test_hospital_demand_takes_less_stock_than_the_textbook(shared):
     history = np.genfromtxt(shared / "data/hospital.csv", delimiter=",", skip_header=1)[:, 1:]
     result = sb.replay_replenish(history, 2, periods=12, period="month", fill_rate=0.95)

@@ -2,33 +2,33 @@
 
 import numpy as np
 
-from stockbound.replenishing.forecast.learning import Learnt
+from stockbound.replenishing.forecast.learning import Fitted
 from stockbound.replenishing.inputs import Request
 from stockbound.words import counted
 
-_TRUSTED = 0.75
+_CREDIBLE = 0.75
 _NOTICED = 0.005
 
 
-def describe(request: Request, learnt: Learnt, shortfall: float) -> str:
+def describe(request: Request, fitted: Fitted, shortfall: float) -> str:
     """``shortfall`` is how far the service to expect falls below the lowest target."""
-    terms, record = request.terms, learnt.record
+    terms, hindcast = request.terms, fitted.hindcast
     served = ~np.isnan(terms.fill_rate) | ~np.isnan(terms.max_stockout)
     ranged = (served & (terms.each_sku != 1)).any()
     words = []
-    if not learnt.sold:
+    if not fitted.sold:
         words.append(
             "The history has no sales, so nothing is forecast or stocked unless you give a "
             "forecast of your own."
         )
-    elif record is None or learnt.trust < _TRUSTED:
+    elif hindcast is None or fitted.credibility < _CREDIBLE:
         words.append(
             "There is too little history to measure the service on, so the answer leans on a "
             "cautious rule: recent demand, with a widened spread."
         )
     elif ranged:
-        periods = counted(record.weight.shape[1], f"recent {request.period or 'period'}")
-        items = counted(len(record.items), "item")
+        periods = counted(hindcast.weight.shape[1], f"recent {request.period or 'period'}")
+        items = counted(len(hindcast.items), "item")
         words.append(
             "The service is measured, not proved: the safety stock is set for the target over "
             f"the range as a whole, by a replay of {periods} of {items}. Single items will get "

@@ -25,7 +25,7 @@ class Replenishment:
 
     def __init__(self, request: Request) -> None:
         outlook, levels, needs, orders = run_stages(request)
-        signs = read_signs(request, outlook.learnt.season)
+        signs = read_signs(request, outlook.fitted.season)
         self._request = request._replace(history=None)
         self._outlook, self._levels = outlook, levels
 
@@ -75,7 +75,7 @@ class Replenishment:
         terms = self._request.terms
         asked = 1 - terms.max_stockout if self._levels.by_cycle else terms.fill_rate
         return describe(
-            self._request, self._outlook.learnt, np.fmin.reduce(asked) - self.expected_service
+            self._request, self._outlook.fitted, np.fmin.reduce(asked) - self.expected_service
         )
 
     @cached_property

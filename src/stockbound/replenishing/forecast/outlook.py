@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.learning import Learnt, learn
+from stockbound.replenishing.forecast.learning import Fitted, fit
 from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
 from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import CYCLES, Request
@@ -27,7 +27,8 @@ class Outlook(NamedTuple):
     gap: float
     """The periods from the end of the history, where the season starts, until now."""
     step: Numbers
-    learnt: Learnt
+    """What each item's level is a multiple of."""
+    fitted: Fitted
 
     def until(self, time: Numbers) -> Numbers:
         """The demand expected from now until ``time``."""
@@ -62,17 +63,18 @@ class Outlook(NamedTuple):
 
 
 def make_forecast(request: Request) -> Outlook:
-    """Learn from the history, stretch that to the true times, and let the planner overrule it."""
+    """Fit the history, stretch that to the true times, and let the planner overrule it."""
     times, terms, gap = request.times, request.terms, request.gap
-    learnt = learn(request.history, times.cover, times.review, CYCLES[request.period])
-    demand = learnt.demand
+    ties = *times, *vars(terms).values()
+    fitted = fit(request.history, times.cover, times.review, CYCLES[request.period], ties)
+    demand = fitted.demand
     mean, sd = demand.moments()
-    stretch = _seasons(learnt.season, gap, times.cover) / learnt.season.total(learnt.window)
+    stretch = _seasons(fitted.season, gap, times.cover) / fitted.season.total(fitted.window)
     # Errors in the level add up faster than noise does, over more time than could be tested.
     mean, sd = mean * stretch, sd * stretch ** np.where(stretch > 1, 0.75, 0.5)
 
     own = terms.forecast == terms.forecast
-    season = learnt.season._replace(ahead=np.where(own[:, None], 1, learnt.season.ahead))
+    season = fitted.season._replace(ahead=np.where(own[:, None], 1, fitted.season.ahead))
     wanted = np.where(own, terms.forecast * times.cover, mean) * (1 + np.nan_to_num(terms.uplift))
     change = np.divide(wanted, mean, out=np.ones_like(mean), where=mean > 0)
     unknown = np.sqrt(demand.unit * wanted + (_UNKNOWN_SPREAD * wanted) ** 2)
@@ -88,7 +90,7 @@ def make_forecast(request: Request) -> Outlook:
         demand = Quantiles(values, demand.unit)
     total = _seasons(season, gap, times.cover)
     last = np.maximum(1 - _seasons(season, gap, times.lead) / total, 1e-9)
-    return Outlook(demand, wanted, sd, last, wanted / total, season, gap, request.step, learnt)
+    return Outlook(demand, wanted, sd, last, wanted / total, season, gap, request.step, fitted)
 
 
 def _seasons(season: Season, start: float, periods: Numbers) -> Numbers:

@@ -10,7 +10,7 @@ from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels.calibration import PRICES, Calibration
 from stockbound.replenishing.levels.guarantee import guaranteed_levels
-from stockbound.replenishing.levels.prices import level_at, odds_for, sharing, usefulness
+from stockbound.replenishing.levels.prices import allocation, level_at, log_marginal_share, odds_for
 from stockbound.replenishing.run_down import lost_sales_level
 
 _LATER_USE = 0.5  # log-odds given up, with lost sales, because what is left serves later periods
@@ -57,21 +57,21 @@ class Levels(NamedTuple):
 
 
 def set_levels(request: Request, outlook: Outlook) -> Levels:
-    terms, learnt = request.terms, outlook.learnt
-    odds = sharing(outlook, terms.unit_cost, terms.min_fill_rate)
+    terms = request.terms
+    odds = allocation(outlook, terms.unit_cost, terms.min_fill_rate)
     by_cycle = bool(np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any())
-    whole = Calibration(request, learnt, outlook, odds, ~request.refused, by_cycle)
+    whole = Calibration(request, outlook, odds, ~request.refused, by_cycle)
 
     found = [
         guaranteed_levels(request, outlook),
-        level_at(outlook.demand, odds_for(outlook, terms.min_fill_rate))
+        level_at(outlook.demand, odds_for(outlook, terms.min_fill_rate), request.step)
         * (terms.min_fill_rate > 0),
     ]
     for allowed, in_cycles in ((1 - terms.fill_rate, False), (terms.max_stockout, True)):
         if (rows := (allowed == allowed) & (terms.each_sku != 1)).any():
             calibration = whole
             if in_cycles != by_cycle or (rows == request.refused).any():
-                calibration = Calibration(request, learnt, outlook, odds, rows, in_cycles)
+                calibration = Calibration(request, outlook, odds, rows, in_cycles)
             found.append(calibration.meeting(allowed))
     served = np.max(found, axis=0)
     wanted, usual = (np.maximum(served, level) for level in _by_cost(request, outlook))
@@ -100,9 +100,9 @@ def _by_cost(request: Request, outlook: Outlook) -> tuple[Numbers, Numbers]:
     terms = request.terms
     price = np.log(terms.shortage_cost) - np.log(terms.holding_cost) - np.log(request.times.review)
     costed, lost = price == price, (price == price) & (terms.lost_sales == 1)
-    useful = usefulness(outlook.demand, outlook.mean, outlook.last)
-    odds = np.nan_to_num(price) + np.where(lost, -_LATER_USE * (1 - outlook.last), useful)
-    today = usual = level_at(outlook.demand, odds) * costed
+    marginal = log_marginal_share(outlook.demand, outlook.mean, outlook.last)
+    odds = np.nan_to_num(price) + np.where(lost, -_LATER_USE * (1 - outlook.last), marginal)
+    today = usual = level_at(outlook.demand, odds, request.step) * costed
     if (lost := lost & ~np.isnan(request.stock.on_hand)).any():
         today = np.where(lost, lost_sales_level(request, outlook, outlook.demand.at(odds)), usual)
     return today, usual
