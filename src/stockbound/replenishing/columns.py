@@ -181,6 +181,14 @@ TERMS = (
         flag=_ITEM,
         in_history="header given_cost",  # there, a bare "Cost" may be a whole line's
     ),
+    Input(
+        "unit_value",
+        "number",
+        "What a unit short loses. The fill rate is then a share of that value.",
+        "Service is counted in units or, if other items have a value, at a middling one",
+        zero_is_blank=True,
+        in_history=False,
+    ),
     Input("pack_size", "number", "Orders are whole packs of this size.", "No packs", flag=_ITEM),
     Input("min_order", "number", "The smallest order that can be placed.", "None", flag=_ITEM),
     Input(

@@ -1,5 +1,7 @@
 """``sb.replenish``: what to order now, from arrays."""
 
+from collections.abc import Mapping
+
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.rows import Refusals
@@ -31,6 +33,10 @@ def replenish(
     due: ArrayLike | None = None,
     on_order: ArrayLike | None = None,
     refusals: Refusals | None = None,
+    sold_out: ArrayLike | None = None,
+    unit_value: ArrayLike | None = None,
+    promotions: Mapping[str, ArrayLike] | None = None,
+    product: ArrayLike | None = None,
 ) -> Replenishment:
     """Forecast each item's demand, and say what to order in this period.
 
@@ -43,6 +49,12 @@ def replenish(
     ``each_sku`` the target is the item's own guarantee. ``holding_cost`` is per unit left at the
     end of a period, and ``shortage_cost`` per unit short. With several targets, the highest level
     counts. ``max_stock`` caps the position after ordering, and overrules them all.
+
+    ``sold_out`` is shaped like ``history``, and true where stock ran out, so that demand was at
+    least the sales. With ``unit_value``, what a unit short loses, the fill rate is a share of that
+    value. ``promotions`` are named arrays with a row an item, and a column for each period of the
+    history and then for those ahead: "price" is a price, "uplift" a share that the planner expects,
+    and any other a flag or a share. Rows with the same ``product`` learn their lifts together.
 
     ``forecast`` is a planner's own demand a period, and an ``uplift`` of 0.2 adds a fifth.
     ``due[:, k]`` arrives at the start of period k + 1, and ``on_order`` within the lead time. NaN

@@ -14,6 +14,8 @@ from stockbound.policies.room.rule import check_amounts
 from stockbound.replenishing.columns import LARGEST, STOCK, TERMS, Input
 
 CYCLES = {"day": 7, "week": 52, "month": 12, None: 1}
+PRICE, UPLIFT = "price", "uplift"
+"""The promotions that are not flags: the price, and a lift that the planner states."""
 _LONGEST = 1_000
 _FINEST_STEP = 1e-6
 
@@ -49,10 +51,30 @@ class Stock(NamedTuple):
     """Undated, to arrive within the lead time."""
 
 
+class Promotion(NamedTuple):
+    """The cells in which something is on: their rows, their periods and how much.
+
+    Periods count from the history's first. For the price, it is -log(price / usual price).
+    """
+
+    name: str
+    item: Numbers
+    period: Numbers
+    amount: Numbers
+
+    def cells(self, which: Numbers) -> "Promotion":
+        return Promotion(self.name, self.item[which], self.period[which], self.amount[which])
+
+
 class Request(NamedTuple):
     """A refused row holds harmless values, so that nothing later need step round it."""
 
     history: Numbers
+    sold_out: Numbers | None
+    """Where demand was at least the history's figure; None if nothing is known of that."""
+    promotions: tuple[Promotion, ...]
+    product: Numbers
+    """A number for each row's product, which it may share with other locations."""
     period: str | None
     gap: float
     """The periods from the end of the history to the day of the order."""
@@ -93,6 +115,10 @@ def read_request(
     _check_targets(SimpleNamespace(**terms), refusals)
     stock = _read_stock(count, given, refusals)
 
+    sold_out = _read_sold_out(values, given.get("sold_out"))
+    promotions = _read_promotions(values.shape, given.get("promotions"), refusals)
+    product = _read_product(count, given.get("product"))
+
     refused = np.zeros(count, dtype=bool) if refusals is None else refusals.mask.copy()
     if refused.any():
         # The others still learn from a refused row's history, over a time that is usual for them.
@@ -102,9 +128,69 @@ def read_request(
         on_hand, on_order = (np.where(refused, 0.0, x) for x in (stock.on_hand, stock.on_order))
         stock = Stock(on_hand, stock.due.lines(~refused[stock.due.item]), on_order)
     step = _step(values, times.cover)
+    past = values, sold_out, promotions, product
     return Request(
-        values, period, gap, times, SimpleNamespace(**terms), stock, step, refused, single
+        *past, period, gap, times, SimpleNamespace(**terms), stock, step, refused, single
     )
+
+
+def _read_sold_out(history: Numbers, given: ArrayLike | None) -> Numbers | None:
+    if given is None:
+        return None
+    marks = np.atleast_2d(as_flag("sold_out", given)) == 1
+    if marks.shape != history.shape:
+        raise InputError(
+            f"sold_out must be shaped like the history, {history.shape}; it is {marks.shape}."
+        )
+    return marks & (history == history)
+
+
+def _read_promotions(
+    shape: tuple[int, int], given: Any, refusals: Refusals | None
+) -> tuple[Promotion, ...]:
+    if given is None or (isinstance(given, tuple) and all(type(p) is Promotion for p in given)):
+        return given or ()
+    if not isinstance(given, Mapping):
+        raise InputError('promotions must be a dict of arrays, such as {"advert": flags}.')
+    found = []
+    for name in sorted(given, key=str):
+        what, values = f"promotions[{name!r}]", np.asarray(given[name])
+        values = np.atleast_2d(as_numbers(what, values * 1 if values.dtype == bool else values))
+        if values.ndim != 2 or len(values) not in (1, shape[0]) or values.shape[1] < shape[1]:
+            raise InputError(
+                f"{what} must have a row for each of the {shape[0]} SKUs, and a column for each of "
+                f"the history's {shape[1]} periods and then for those ahead; its shape is "
+                f"{values.shape}."
+            )
+        values = np.broadcast_to(values, (shape[0], values.shape[1]))
+        least, most, words = {
+            PRICE: (1e-300, 1e300, "a price above 0"),
+            UPLIFT: (-1, LARGEST, "a share, -1 or more"),
+        }.get(name, (0, 1, "a flag, or a share from 0 to 1"))
+        bad = (values < least) | (values > most)
+        first = values[np.arange(shape[0]), bad.argmax(1)]
+        refuse(
+            refusals, bad.any(1), lambda x, w=f"{what} must be {words}": f"{w}; it is {x:g}.", first
+        )
+        found.append(promotion(str(name), np.where(bad, np.nan, values), shape[1]))
+    return tuple(found)
+
+
+def promotion(name: str, values: Numbers, periods: int) -> Promotion:
+    """From a row an item, in which NaN is no promotion. A usual price is the history's median."""
+    if name == PRICE:
+        past = np.where(np.isnan(values[:, :periods]).all(1)[:, None], 0, values[:, :periods])
+        usual = np.nanmedian(past, axis=1, keepdims=True)
+        values = np.log(np.where(usual > 0, usual, np.nan) / values)
+    item, period = np.nonzero(np.nan_to_num(values))
+    return Promotion(name, item, period, values[item, period])
+
+
+def _read_product(count: int, given: ArrayLike | None) -> Numbers:
+    if given is not None and np.shape(given) != (count,):
+        raise InputError(f"product must be one name for each of the {count} SKUs.")
+    names = np.arange(count) if given is None else np.asarray(given).astype(str)
+    return np.unique(names, return_inverse=True)[1]
 
 
 def _read(

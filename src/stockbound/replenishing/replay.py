@@ -19,6 +19,7 @@ from stockbound.replenishing.rules import apply_rules
 from stockbound.replenishing.stages import run_stages
 from stockbound.replenishing.textbook import normal_demand, safety_factors, smoothed
 
+_REPLAYED = {"sold_out", "promotions", "product", *(t.name for t in TERMS if t.replayed)}
 _FEWEST_BEFORE = 4
 _SIGMAS = -3.0, 29.0  # between which the textbook rule's safety factor is sought
 
@@ -71,7 +72,7 @@ def replay_replenish(
     knows of a delay before it happens. A period that was not observed does not count.
     ``as_known`` gives the first periods as they stood at their end, before later returns.
     """
-    if unknown := sorted(terms.keys() - {term.name for term in TERMS if term.replayed}):
+    if unknown := sorted(terms.keys() - _REPLAYED):
         raise InputError(f"A replay cannot use {', '.join(unknown)}.")
     terms |= {"lead_time": lead_time, "lead_time_sd": lead_time_sd, "review_period": review_period}
     request = read_request(history, terms | {"period": period}, refusals)
@@ -98,7 +99,8 @@ def replay(
 
     def ours(then: Request) -> tuple[Numbers, Numbers, Numbers]:
         now = then.history.shape[1]
-        stages = run_stages(then._replace(history=known(now).history))
+        sold_out = None if then.sold_out is None else then.sold_out[:, :now]
+        stages = run_stages(then._replace(history=known(now).history, sold_out=sold_out))
         if progress and not np.isnan(then.stock.on_hand).all():
             progress("Replaying", now - past.start + 1, warm_up + periods)
         return stages.levels.values, stages.forecast.mean, stages.orders.units

@@ -5,7 +5,6 @@ are m + s network(x) basis. They are blended with a gamma distribution's, by the
 n / (n + k) of n windows that do not overlap (Bühlmann 1967).
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,12 @@ from scipy.special import expit
 
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.features import Features, Past, read_features
+from stockbound.replenishing.forecast.lifts import Lifts, find_lifts
 from stockbound.replenishing.forecast.network import Network
 from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
 from stockbound.replenishing.forecast.sampling import permanent_numbers, phases, poisson_sample
 from stockbound.replenishing.forecast.season import Season, find_season
+from stockbound.replenishing.inputs import CYCLES, Request
 
 _LONGEST = 800  # periods of history that are read
 _MOST_MOMENTS = 260
@@ -62,6 +63,8 @@ class Fitted(NamedTuple):
     """In each item's next ``window`` periods."""
     window: Numbers
     season: Season
+    """With the promotions in it."""
+    lifts: Lifts | None
     hindcast: Hindcast | None
     credibility: float
     """From 0 to 1, how far the history is enough to learn from."""
@@ -69,24 +72,24 @@ class Fitted(NamedTuple):
     """Whether anything sold at all."""
 
 
-def fit(
-    history: Numbers, cover: Numbers, review: Numbers, cycle: int, ties: Sequence[Numbers]
-) -> Fitted:
-    """Forecast about ``cover`` periods: a whole number of them, that the history can test.
-
-    ``ties`` are all else that a level depends on. They decide which of two items with the same
-    history is in a sampled hindcast, and never change a forecast.
-    """
-    history = history[:, -_LONGEST:]
+def fit(request: Request) -> Fitted:
+    """Forecast about the periods of cover: a whole number of them, that the history can test."""
+    history, cover, review = (
+        request.history[:, -_LONGEST:],
+        request.times.cover,
+        request.times.review,
+    )
     count, periods = history.shape
     sales = np.fmax(history, 0.0)
     seen = (np.logical_or.accumulate(sales > 0, 1) & (history == history)) * 1.0
-    season = find_season(sales, seen, cycle)
+    season, lifts = _season_and_lifts(request, sales, seen)
     unit = (abs(sales - np.round(sales)) <= 1e-9 * sales).all(1) * 1.0
     past = Past(sales, seen, season.past, unit[:, None])
     window = np.clip(np.round(cover), 1, max(periods // 3, 1)).astype(int)
     review = np.clip(np.round(review * window / cover), 1, window).astype(int)
-    numbers = permanent_numbers(history, (window, review), (cover, *ties))
+    # The terms decide which of two items with the same history is in a sampled hindcast.
+    ties = cover, *request.times, *vars(request.terms).values()
+    numbers = permanent_numbers(history, (window, review), ties)
     network, hindcast, credibility = _train(history, past, window, review, numbers)
 
     values = np.empty((count, len(ODDS)))
@@ -102,7 +105,28 @@ def fit(
         if network:
             values[rows] += credibility * _quantiles(network, now, unit[rows])[:, 0]
     values[~seen.any(1)] = -1
-    return Fitted(Quantiles(values, unit), window, season, hindcast, credibility, bool(seen.any()))
+    return Fitted(
+        Quantiles(values, unit), window, season, lifts, hindcast, credibility, bool(seen.any())
+    )
+
+
+def _season_and_lifts(
+    request: Request, sales: Numbers, seen: Numbers
+) -> tuple[Season, Lifts | None]:
+    """Each is found with the other taken out. The season that is returned holds both."""
+    cycle, periods = CYCLES[request.period], sales.shape[1]
+    if not request.promotions:
+        return find_season(sales, seen, cycle), None
+    unread = request.history.shape[1] - periods
+    promotions = [
+        p._replace(period=p.period - unread).cells(p.period >= unread) for p in request.promotions
+    ]
+    sold_out = None if request.sold_out is None else request.sold_out[:, unread:]
+    lifts = find_lifts(sales, seen, sold_out, np.ones_like(sales), promotions, request.product)
+    season = find_season(sales / lifts.factors[:, :periods], seen, cycle)
+    lifts = find_lifts(sales, seen, sold_out, season.past, promotions, request.product)
+    past, planned = np.split(lifts.factors, [periods], axis=1)
+    return Season(season.past * past, season.ahead, planned), lifts
 
 
 def _train(

@@ -8,7 +8,7 @@ from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.learning import Fitted, fit
 from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
 from stockbound.replenishing.forecast.season import Season
-from stockbound.replenishing.inputs import CYCLES, Request
+from stockbound.replenishing.inputs import Request
 
 _UNKNOWN_SPREAD = 0.5  # of a planner's forecast for an item with no demand, as a share of it
 
@@ -37,7 +37,7 @@ class Outlook(NamedTuple):
     def by_period(self, periods: int) -> Numbers:
         """The demand expected in each of the coming periods, a column each."""
         whole, part = divmod(self.gap, 1)
-        ahead = self.season.ahead.take(int(whole) + np.arange(periods + 1), axis=1, mode="wrap")
+        ahead = self.season.factors(int(whole) + np.arange(periods + 1))
         return self.rate[:, None] * ((1 - part) * ahead[:, :-1] + part * ahead[:, 1:])
 
     def stock(self, level: Numbers) -> Numbers:
@@ -65,8 +65,7 @@ class Outlook(NamedTuple):
 def make_forecast(request: Request) -> Outlook:
     """Fit the history, stretch that to the true times, and let the planner overrule it."""
     times, terms, gap = request.times, request.terms, request.gap
-    ties = *times, *vars(terms).values()
-    fitted = fit(request.history, times.cover, times.review, CYCLES[request.period], ties)
+    fitted = fit(request)
     demand = fitted.demand
     mean, sd = demand.moments()
     stretch = _seasons(fitted.season, gap, times.cover) / fitted.season.total(fitted.window)
@@ -74,7 +73,7 @@ def make_forecast(request: Request) -> Outlook:
     mean, sd = mean * stretch, sd * stretch ** np.where(stretch > 1, 0.75, 0.5)
 
     own = terms.forecast == terms.forecast
-    season = fitted.season._replace(ahead=np.where(own[:, None], 1, fitted.season.ahead))
+    season = Season(fitted.season.past, *(np.where(own[:, None], 1, x) for x in fitted.season[1:]))
     wanted = np.where(own, terms.forecast * times.cover, mean) * (1 + np.nan_to_num(terms.uplift))
     change = np.divide(wanted, mean, out=np.ones_like(mean), where=mean > 0)
     unknown = np.sqrt(demand.unit * wanted + (_UNKNOWN_SPREAD * wanted) ** 2)

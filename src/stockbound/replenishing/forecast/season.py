@@ -27,12 +27,24 @@ class Season(NamedTuple):
     """For each period of the history, as the other years predict it."""
     ahead: Numbers
     """For one whole cycle, starting with the next period."""
+    planned: Numbers
+    """Further factors on the next periods, for promotions. It may have no columns."""
 
     def total(self, periods: Numbers) -> Numbers:
         """The sum of each item's next ``periods`` factors. A part of a period counts in part."""
         length = self.ahead.shape[1]
         cycles, rest = np.divmod(np.reshape(periods, (-1, 1)), length)
-        return (self.ahead * (cycles + np.clip(rest - np.arange(length), 0, 1))).sum(1)
+        total = (self.ahead * (cycles + np.clip(rest - np.arange(length), 0, 1))).sum(1)
+        soon = np.arange(self.planned.shape[1])
+        within = np.clip(np.reshape(periods, (-1, 1)) - soon, 0, 1)
+        return total + (self.ahead[:, soon % length] * (self.planned - 1) * within).sum(1)
+
+    def factors(self, periods: Numbers) -> Numbers:
+        """A column for each of these periods, counted from 0 for the next."""
+        factors = self.ahead.take(periods, axis=1, mode="wrap")
+        soon = (periods >= 0) & (periods < self.planned.shape[1])
+        factors[:, soon] *= self.planned[:, periods[soon]]
+        return factors
 
 
 def find_season(sales: Numbers, seen: Numbers, length: int) -> Season:
@@ -44,7 +56,7 @@ def find_season(sales: Numbers, seen: Numbers, length: int) -> Season:
     """
     count, periods = sales.shape
     length = length if periods >= length + 3 else 1
-    found = Season(np.ones_like(sales), np.ones((count, length)))
+    found = Season(np.ones_like(sales), np.ones((count, length)), np.ones((count, 0)))
     sold = np.flatnonzero(sales.any(1) & (length > 1))
     # A large range is dealt into like parts, each enough to show the patterns. Copies share one.
     parts = size_class(sales)[sold] % max(-(-len(sold) // _MOST_ITEMS), 1)
@@ -54,7 +66,7 @@ def find_season(sales: Numbers, seen: Numbers, length: int) -> Season:
     return found
 
 
-def _season(sales: Numbers, seen: Numbers, length: int) -> Season:
+def _season(sales: Numbers, seen: Numbers, length: int) -> list[Numbers]:
     periods = sales.shape[1]
     observed = seen.sum(1, keepdims=True)
     sales = sales / (sales.sum(1, keepdims=True) / np.maximum(observed, 1) + 1e-12)
@@ -71,12 +83,12 @@ def _season(sales: Numbers, seen: Numbers, length: int) -> Season:
     for around in (cycle, near):
         trend = sales @ around / np.maximum(seen * factors @ around, 1e-12) * seen
         season = _indices(sales, trend, noise, length)
-        factors = season.past
+        factors = season[0]
     return season
 
 
-def _indices(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> Season:
-    """The season that takes ``trend`` to ``sales``. ``noise`` is each item's own variance."""
+def _indices(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> list[Numbers]:
+    """The past and coming indices that take ``trend`` to ``sales``, whose variance is ``noise``."""
     count, periods = sales.shape
     time = np.arange(periods)
     years, place = (periods - 1 - time) // length, (time - periods) % length
@@ -99,8 +111,7 @@ def _indices(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> Sea
     # A period with no other year to predict it still shows how the whole range moved.
     once = (time < length) & (time + length >= periods)
     past[0][:, once] = ahead[0][:, place[once]]
-    factors = (np.maximum(1 + np.tensordot(stacking, part, 1), _LOWEST) for part in (past, ahead))
-    return Season(*factors)
+    return [np.maximum(1 + np.tensordot(stacking, part, 1), _LOWEST) for part in (past, ahead)]
 
 
 def _precision(noise: Numbers) -> Numbers:
