@@ -13,7 +13,7 @@ value and a band, such as ``<156 +- 41>``, and ``test_order_list`` holds such nu
     forecast, level          a quarter of itself, and 2 units
     spread                   half of itself, and 1 unit
     order, excess            the level's band, and a pack; the same in packs and in money
-    an item's fill rates     0.25, or 0.5 where under 20 units are forecast
+    an item's fill rates     0.25; 0.5 under 20 units forecast, or for a list's guarantee under 70%
     the range's service      0.03; 0.15 in a replay or under max_stock, and 0.25 for stock-outs
     stock, money, cost       half of itself, and 2; three quarters in a replay
     period of running out    1
