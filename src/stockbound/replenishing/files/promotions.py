@@ -1,0 +1,202 @@
+"""A table of promotions, past and planned, as the cells that each one covers."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stockbound.errors import InputError
+from stockbound.messages import advice
+from stockbound.planning.joining import Inputs
+from stockbound.replenishing.files.fields import PRICE as PRICE_FIELD
+from stockbound.replenishing.files.open_orders import read_days, refuse_near_misses
+from stockbound.replenishing.inputs import PRICE, UPLIFT, Promotion
+from stockbound.tables.column import trimmed
+from stockbound.tables.fields import LOCATION, SKU, Field
+from stockbound.tables.history.listed import Listed, predecessors, with_listed_names
+from stockbound.tables.history.model import Floats
+from stockbound.tables.history.periods import as_days
+from stockbound.tables.keys import Key, site_of
+from stockbound.tables.reading import Source, read_table
+from stockbound.tables.remarks import Remarks
+from stockbound.tables.table import Table
+from stockbound.words import counted, first_few
+
+_FROM, _TO, _NAME = (Field(n, "text", words=f"header promotion_{n}") for n in ("from", "to", "name"))
+_PRICE = replace(PRICE_FIELD, words="header promotion_price")
+FIELDS = (SKU, LOCATION, _FROM, _TO, _NAME, _PRICE, Field("discount", "share"), Field(UPLIFT, "share"))
+_UNNAMED = "promotion"
+_FURTHEST = 1_100  # periods ahead
+_MOST_CELLS = 30_000_000
+_MOST_UPLIFT = 10
+
+
+class Promotions(NamedTuple):
+    """The lines, and one entry for each item and period that a line covers."""
+
+    table: Table
+    names: list[str]
+    """Each line's, as first spelled; "" for one that only gives a price."""
+    left_out: dict[int, str]
+    """Why a line covers nothing."""
+    line: Any
+    item: Any
+    """The row in the stages."""
+    period: Any
+    share: Floats
+    """Of the period's days."""
+    cut: Floats
+    """-log(price / usual price), or NaN."""
+    uplift: Floats
+    """The planner's own lift, or NaN. It overrules what is learnt, in the periods ahead."""
+
+    def for_stages(self) -> tuple[Promotion, ...]:
+        learnt = np.isnan(self.uplift)
+        found = [self._added(PRICE, learnt & (self.cut == self.cut), self.cut)]
+        found.append(self._added(UPLIFT, ~learnt, self.uplift))
+        names, code = np.unique(self.names, return_inverse=True)
+        order = np.argsort(code[self.line], kind="stable")
+        groups = np.split(order, np.searchsorted(code[self.line][order], range(1, len(names))))
+        for name, cells in zip(names.tolist(), groups, strict=False):
+            if name:
+                found.append(self._added(flag_name(name), cells[learnt[cells]], 0 * self.share + 1))
+        return tuple(each for each in found if len(each.item))
+
+    def _added(self, name: str, which: Any, amount: Floats) -> Promotion:
+        """Lines for parts of a period add up, and lines that overlap are averaged."""
+        width = self.period.max(initial=0) + 1
+        cells, at = np.unique(self.item[which] * width + self.period[which], return_inverse=True)
+        share, total = (np.bincount(at, self.share[which] * x) for x in (1, amount[which]))
+        return Promotion(name, cells // width, cells % width, total / np.maximum(share, 1))
+
+
+def flag_name(name: str) -> str:
+    """What the stages call a planner's promotion, which may itself be called "price"."""
+    return f"promotion {name}"
+
+
+def promotion_lines(source: Source) -> Table:
+    source = replace(source, home="Promotions").choosing(field.name for field in FIELDS)
+    return read_table(source, FIELDS, empty=True)
+
+
+def read_promotions(table: Table, inputs: Inputs, keys: list[Key], prices: Floats) -> Promotions:
+    """``keys`` and usual ``prices`` are by row of the stages. A bad line refuses its items."""
+    draft, periods = inputs.draft, inputs.history.periods
+    table = with_listed_names(table, Listed.of(draft.table).skus)
+    table.require(_FROM.name)
+    edges = periods.edges(_FURTHEST)
+    if edges is None:
+        raise InputError(
+            f"{table.source} has dates, but the history does not. Head its periods with dates, "
+            "such as 2024-03-31."
+        )
+    lines = Remarks(len(table)).start_from(table)
+    first, last, price, discount, uplift = _figures(table, lines)
+    targets = _targets(table, inputs, keys)
+    left_out = _refuse(table, inputs, keys, targets, lines)
+
+    start = np.searchsorted(edges, np.nan_to_num(first), side="right") - 1
+    if (open_ended := np.isnan(last) & ~lines.refused).any():
+        lines.notice(f"A promotion with no last day lasts one {periods.unit}.")
+        last = np.where(open_ended, first - 1 + np.diff(edges).take(start, mode="clip"), last)
+    start, stop = start.clip(0), np.searchsorted(edges[:-1], np.nan_to_num(last), side="right")
+    length = np.where(lines.refused, 0, np.maximum(stop - start, 0))
+    for at in np.flatnonzero((length == 0) & ~lines.refused).tolist():
+        left_out.setdefault(at, "It is before the history, or years ahead.")
+    sizes = length * np.array(list(map(len, targets)), dtype=int)
+    if sizes.sum() > _MOST_CELLS:
+        raise InputError(
+            f"{table.source} covers {sizes.sum():,} periods of items, and the limit is "
+            f"{_MOST_CELLS:,}." + advice("For a shorter history, {}.", since="DATE")
+        )
+    line = np.repeat(np.arange(len(table)), sizes)
+    item = np.concatenate([np.empty(0, int), *map(np.repeat, targets, length)])
+    period = start[line] + (np.arange(len(line)) - (sizes.cumsum() - sizes)[line]) % length[line]
+    days = np.minimum(last[line] + 1, edges[period + 1]) - np.maximum(first[line], edges[period])
+    share = days / np.diff(edges)[period]
+
+    # Lines that give most of an item's past prices are a price list, and show its usual price.
+    priced = (price[line] > 0) & (period < len(periods))
+    covered = np.bincount(item, share * priced, len(keys))
+    mean = np.bincount(item, share * np.where(priced, np.log(price[line]), 0), len(keys))
+    mean, listed = np.exp(mean / np.where(covered > 0, covered, np.nan)), 2 * covered > len(periods)
+    usual = np.where(listed | np.isnan(prices), mean, prices)
+    cut = np.where(price[line] > 0, np.log(usual[item] / price[line]), -np.log1p(-discount[line]))
+    only_price = np.bincount(line, (price[line] > 0) & (listed | (prices > 0))[item], len(table))
+    spelled: dict[str, str] = {}
+    names = [
+        spelled.setdefault(name.casefold(), name) if name else "" if plain else _UNNAMED
+        for name, plain in zip(table.texts(_NAME.name), only_price == sizes, strict=True)
+    ]
+    unread = [table.headers[at] for at in table.free()]
+    draft.notice(
+        *lines.notices,
+        f"Read {table.source}: {counted(len(table), 'line')} of promotions."
+        + f" Not read: {first_few(unread, 6)}." * bool(unread),
+    )
+    own = np.where(period >= len(periods), uplift[line], np.nan)
+    return Promotions(table, names, left_out, line, item, period, share, cut, own)
+
+
+def _figures(table: Table, lines: Remarks) -> list[Floats]:
+    """Each line's first and last day, price, discount and uplift."""
+    first, last = (read_days(table, field, lines) for field in (_FROM, _TO))
+    lines.refuse(np.isnan(first), f"{table.header(_FROM.name)} is blank; it must be a date.")
+    lines.refuse(last < first, "It ends before it starts.")
+    figures = [first, last]
+    for name, least, most, words in (
+        (_PRICE.name, 1e-9, np.inf, "above 0"),
+        ("discount", 0, 1, "0 or more and below 1, such as 0.2 or 20%"),
+        (UPLIFT, -1, _MOST_UPLIFT, "from -1 to below 10, such as 0.5 or 50% for half as much again"),
+    ):
+        values = lines.accept(table.parse(name)) if table.has(name) else first * np.nan
+        bad = (values < least) | (values >= most)
+        lines.refuse(bad, f"{name} must be {words}; it is {{}}.", values)
+        figures.append(np.where(bad, np.nan, values))
+    return figures
+
+
+def _targets(table: Table, inputs: Inputs, keys: list[Key]) -> list[Any]:
+    """The rows that each line is for. A blank SKU or location is all of them."""
+    listed, located = inputs.draft.table, inputs.history.table.has(LOCATION.name)
+    own = listed.keys().by_row()
+    olds = {own[row].sku: skus for row, skus in predecessors(listed).items()}
+    rows: dict[Key, list[int]] = defaultdict(list)
+    for row, (sku, site) in enumerate(map(Key.folded, keys)):
+        for name in {"", sku, *olds.get(sku, ())}:
+            for place in {"", site * located}:
+                rows[Key(name, place)].append(row)
+    sites = table.texts(LOCATION.name)
+    if any(sites) and not located:
+        inputs.draft.notice("The history is not by location, so each promotion counts for all.")
+    wanted = (Key(sku, site_of(site) * located) for sku, site in zip(table.texts(SKU.name), sites, strict=True))
+    found = {key: np.array(some) for key, some in rows.items()}
+    return [found.get(key.folded(), np.empty(0, int)) for key in wanted]
+
+
+def _refuse(
+    table: Table, inputs: Inputs, keys: list[Key], targets: list[Any], lines: Remarks
+) -> dict[int, str]:
+    """Name the lines that cannot be used, and refuse the items whose orders they might change."""
+    draft, left_out = inputs.draft, lines.refusals.reasons()
+    reasons: dict[Key, str] = {}
+    for at, reason in left_out.items():
+        reason = f"Row {table.row_numbers[at]} of {table.source}: " + reason
+        if len(targets[at]) == len(keys) > 1:
+            raise InputError(reason)
+        reasons = {keys[row]: reason for row in targets[at].tolist()} | reasons
+    own = draft.table.keys().by_row()
+    draft.refuse_each({row: reasons[key] for row, key in enumerate(own) if key in reasons})
+    if unknown := [at for at, rows in enumerate(targets) if not len(rows)]:
+        texts = zip(table.texts(SKU.name), table.texts(LOCATION.name), strict=True)
+        names = [str(Key(sku or "all items", site)) for sku, site in texts]
+        named = [f"{names[at]} in row {table.row_numbers[at]}" for at in unknown]
+        draft.notice(
+            f"Not used, as the stock list and the history have no such item: "
+            f"{counted(len(unknown), 'line')} of {table.source} ({first_few(named, 10)})."
+        )
+        if table.has(SKU.name):
+            refuse_near_misses(table.take(np.array(unknown)), draft, "a promotion")
+    return dict.fromkeys(unknown, "There is no such item.") | left_out
