@@ -2,11 +2,12 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from stockbound.cli.wording import as_flags, for_terminal
+from stockbound.errors import InputError
 from stockbound.words import counted
 
 if TYPE_CHECKING:
@@ -66,9 +67,22 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def number(text: str) -> float:
+def add_column_flags(group: Any, flags: Mapping[str, str], usual: Callable[[str], float]) -> None:
+    """A flag, with its help, for each of these columns. ``usual`` reads most of them."""
+    for name, text in flags.items():
+        kind = {"max_stockout": share, "fill_rate": share, "on_hand": number}.get(name, usual)
+        metavar = "P" if kind is share else "N"
+        group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=text)
+
+
+def number(text: str, percent: bool = False) -> float:
     """A flag's number, with a decimal point or comma."""
-    return _parsed(text, percent=False)
+    from stockbound.tables.numbers import parse_number
+
+    try:
+        return parse_number(text, percent)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def amount(text: str) -> float:
@@ -80,12 +94,12 @@ def amount(text: str) -> float:
 
 def percentage(text: str) -> float:
     """A flag's number, as 0.2 or 20%."""
-    return _parsed(text, percent=True)
+    return number(text, percent=True)
 
 
 def share(text: str) -> float:
     """A flag's share, as 0.95 or 95%."""
-    value = _parsed(text, percent=True)
+    value = percentage(text)
     if not 0 <= value <= 1:
         raise argparse.ArgumentTypeError(
             f"must be between 0 and 1, or a percentage, such as 0.95 or 95%; it is {text}"
@@ -184,13 +198,3 @@ def _assignment(text: str) -> tuple[str, str]:
     if not equals or not name.strip():
         raise argparse.ArgumentTypeError(f"write it as NAME=HEADER, such as mean=Avg; not {text}")
     return name.strip().lower().replace("-", "_"), header.strip()
-
-
-def _parsed(text: str, percent: bool) -> float:
-    from stockbound.errors import InputError
-    from stockbound.tables.numbers import parse_number
-
-    try:
-        return parse_number(text, percent)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None

@@ -25,22 +25,16 @@ Defaults = Mapping[str, Any]
 Results = dict[str, tuple[Any, str]]
 
 RATES = (Field("holding"), Field("ordering"), Field("shortage"))
-_YEARLY = Field("yearly_demand")
 _FILL_RATE = next(field for field in TARGETS if field.name == "fill_rate")
 _MISSES = (Field("overage"), Field("underage"))
 _PRICES = (Field("price"), Field("cost"), Field("salvage"))
-_TIMES = (Field("review"), Field("lead_time"))
 _NORMAL_COSTS = ("normal_cost", "normal_worst_cost")
-_MONEY = (Field("unit_cost"), Field("weight"))
 
-QR_FIELDS = (SKU, *FACTS, _YEARLY, *RATES, _FILL_RATE)
-NEWSVENDOR_FIELDS = (SKU, *FACTS, *_MISSES, *_PRICES)
-REVIEW_FIELDS = (SKU, *FACTS, *_MISSES, *_TIMES)
-BUDGET_FIELDS = (SKU, *FACTS, *_MONEY, *TARGETS)
+BUDGET_FIELDS = (SKU, *FACTS, Field("unit_cost"), Field("weight"), *TARGETS)
 
 
 def qr_table(table: Table, defaults: Defaults) -> Report:
-    """Q and r of least worst-case cost for a table read with :data:`QR_FIELDS`."""
+    """Q and r of least worst-case cost."""
     need(table, defaults, "yearly_demand", "holding", "ordering")
     need_either(table, defaults, ["shortage"], ["fill_rate"])
     draft, demand, inputs = _demand(table, defaults)
@@ -66,7 +60,7 @@ def qr_table(table: Table, defaults: Defaults) -> Report:
 
 
 def newsvendor_table(table: Table, defaults: Defaults) -> Report:
-    """One season's purchases for a table read with :data:`NEWSVENDOR_FIELDS`."""
+    """One season's purchases."""
     need_either(table, defaults, ["overage", "underage"], ["price", "cost"])
     draft, demand, inputs = _demand(table, defaults)
     # A flag of one way to give costs must not spoil the rows that use the other.
@@ -83,7 +77,7 @@ def newsvendor_table(table: Table, defaults: Defaults) -> Report:
 
 
 def review_table(table: Table, defaults: Defaults) -> Report:
-    """Order-up-to levels for a table read with :data:`REVIEW_FIELDS`."""
+    """Order-up-to levels."""
     need(table, defaults, "overage", "underage", "review", "lead_time")
     draft, demand, inputs = _demand(table, defaults)
     results = _answers(periodic_review(demand, **inputs), "order_up_to", "The level S")
@@ -93,6 +87,14 @@ def review_table(table: Table, defaults: Defaults) -> Report:
     )
     results = {name: result for name, result in results.items() if "profit" not in name}
     return finish(draft, "Periodic review", results, ("best_cost", "regret_cost", *_NORMAL_COSTS))
+
+
+DECISIONS = {
+    "qr": ((SKU, *FACTS, Field("yearly_demand"), *RATES, _FILL_RATE), qr_table),
+    "newsvendor": ((SKU, *FACTS, *_MISSES, *_PRICES), newsvendor_table),
+    "periodic-review": ((SKU, *FACTS, *_MISSES, Field("review"), Field("lead_time")), review_table),
+}
+"""By command, the fields with which to read a table, and what answers it."""
 
 
 def budget_table(table: Table, defaults: Defaults, budget: float) -> tuple[Report, StockBudget]:

@@ -65,9 +65,6 @@ def run(arguments: argparse.Namespace) -> int:
     deliver(arguments, totals, by_sku, verb="Compared", noun="rule")
     refused = by_sku.refused
     for row in list(refused)[:1]:
-        print(
-            for_terminal(
-                f"{len(refused):,} refused, first {by_sku.table.where(row)}: " + refused[row]
-            )
-        )
+        first = f"{len(refused):,} refused, first {by_sku.table.where(row)}: "
+        print(for_terminal(first + refused[row]))
     return 1 if refused else 0

@@ -1,11 +1,24 @@
 """``stockbound qr``, ``newsvendor``, ``periodic-review`` and ``budget``: decisions by cost."""
 
 import argparse
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from stockbound.cli.costs import RATES, add_command, has_sheets
-from stockbound.cli.table_options import add_table_options, defaults, deliver, load_table, number
+from stockbound.cli.table_options import (
+    add_column_flags,
+    add_table_options,
+    defaults,
+    deliver,
+    load_table,
+    number,
+)
 
+RATES = {
+    "holding": "cost of holding one unit for a year",
+    "ordering": "cost of placing one order",
+    "shortage": "cost of each unit short",
+}
 _FACTS = "The columns are sku, those below, and low, high, mean, sd and mode of demand {}."
 _MISSES = {"overage": "cost of each unit left over", "underage": "cost of each unit short"}
 
@@ -78,35 +91,49 @@ def register(commands: Any) -> None:
         metavar="MONEY",
         help="the most that unit cost times reorder point may add up to",
     )
-    for parser, run in ((qr, _qr), (newsvendor, _newsvendor), (review, _review), (budget, _budget)):
+    for parser in (qr, newsvendor, review, budget):
         add_table_options(parser)
-        parser.set_defaults(run=run)
+    budget.set_defaults(run=_budget)
 
 
-def _inputs(arguments: argparse.Namespace, fields: Any) -> tuple[Any, dict[str, Any]]:
-    return load_table(arguments, fields), defaults(arguments, fields)
+def add_command(
+    commands: Any, name: str, summary: str, description: str, example: str, flags: Mapping[str, str]
+) -> argparse.ArgumentParser:
+    """A command over one table, with a flag for each of the columns in ``flags``.
+
+    It runs the decision of that name, unless it is given another ``run``.
+    """
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        usage="%(prog)s SKUS [-o OUT] [options]",
+        description=description,
+        epilog=f"Example: stockbound {name} {example}",
+    )
+    parser.add_argument(
+        "skus", metavar="SKUS", help="one row a SKU, in .csv, .xlsx, .xlsm, .xls or .ods"
+    )
+    group = parser.add_argument_group("columns", "Each flag fills the blank cells of its column.")
+    add_column_flags(group, flags, number)
+    parser.set_defaults(run=partial(_decide, name))
+    return parser
 
 
-def _qr(arguments: argparse.Namespace) -> int:
-    from stockbound.planning.costs import QR_FIELDS, qr_table
-
-    return deliver(arguments, qr_table(*_inputs(arguments, QR_FIELDS)))
-
-
-def _newsvendor(arguments: argparse.Namespace) -> int:
-    from stockbound.planning.costs import NEWSVENDOR_FIELDS, newsvendor_table
-
-    return deliver(arguments, newsvendor_table(*_inputs(arguments, NEWSVENDOR_FIELDS)))
+def has_sheets(arguments: argparse.Namespace) -> bool:
+    """Whether the output can hold further tables and charts."""
+    return (arguments.output or "").lower().endswith(".xlsx")
 
 
-def _review(arguments: argparse.Namespace) -> int:
-    from stockbound.planning.costs import REVIEW_FIELDS, review_table
+def _decide(command: str, arguments: argparse.Namespace) -> int:
+    from stockbound.planning.costs import DECISIONS
 
-    return deliver(arguments, review_table(*_inputs(arguments, REVIEW_FIELDS)))
+    fields, decide = DECISIONS[command]
+    return deliver(arguments, decide(load_table(arguments, fields), defaults(arguments, fields)))
 
 
 def _budget(arguments: argparse.Namespace) -> int:
     from stockbound.planning.costs import BUDGET_FIELDS, budget_table, curve_table
 
-    result, plan = budget_table(*_inputs(arguments, BUDGET_FIELDS), arguments.budget)
+    table, given = load_table(arguments, BUDGET_FIELDS), defaults(arguments, BUDGET_FIELDS)
+    result, plan = budget_table(table, given, arguments.budget)
     return deliver(arguments, result, *([curve_table(plan)] if has_sheets(arguments) else []))

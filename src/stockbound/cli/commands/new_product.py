@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from stockbound.cli.costs import RATES, add_command, has_sheets
+from stockbound.cli.commands.costs import RATES, add_command, has_sheets
 from stockbound.cli.table_options import (
     add_table_options,
     check_output,

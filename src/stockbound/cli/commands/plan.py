@@ -8,14 +8,13 @@ from stockbound.cli.history import add_history_options, load_history
 from stockbound.cli.progress import ProgressLine
 from stockbound.cli.table_options import (
     MANY_ROWS,
+    add_column_flags,
     add_table_options,
     amount,
     check_output,
     defaults,
     deliver,
     load_table,
-    number,
-    share,
 )
 from stockbound.errors import InputError
 
@@ -38,7 +37,6 @@ _STOCK = {
     "pack_size": "orders are whole packs of this size",
     "min_order": "the smallest order that the supplier takes",
 }
-_KINDS = {"max_stockout": share, "fill_rate": share, "on_hand": number}
 
 
 def register(commands: Any) -> None:
@@ -56,10 +54,7 @@ def register(commands: Any) -> None:
     )
     for title, flags in (("facts", _FACTS), ("targets", _TARGETS), ("stock", _STOCK)):
         group = parser.add_argument_group(title)
-        for name, text in flags.items():
-            kind = _KINDS.get(name, amount)
-            metavar = "P" if kind is share else "N"
-            group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=text)
+        add_column_flags(group, flags, amount)
         if flags is _TARGETS:
             group.add_argument(
                 "--lost-sales",
