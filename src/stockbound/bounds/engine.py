@@ -8,7 +8,7 @@ import numpy as np
 from stockbound.bounds import with_mean, with_mode, with_sd, with_sd_and_mode
 from stockbound.bounds.elementwise import clip, larger, where
 from stockbound.bounds.facts import Standard
-from stockbound.bounds.rows import Numbers
+from stockbound.bounds.rows import Numbers, rows_of
 
 _FAMILIES = (with_mean, with_mode, with_sd, with_sd_and_mode)
 _BLOCK = 16_384  # rows at a time, so that the temporaries stay in the processor's cache
@@ -61,14 +61,14 @@ def ask(
     answer = np.full((x.size, *each), np.nan)
     for start in range(0, x.size, _BLOCK):
         block = slice(start, start + _BLOCK)
-        some, at, out = _complete(flat.take(block), worst), xs[block], answer[block]
+        some, at, out = _complete(rows_of(flat, block), worst), xs[block], answer[block]
         codes = np.where(at == at, _family(some), -1)
         for code, family in enumerate(_FAMILIES):
             rows = np.flatnonzero(codes == code)
             if rows.size == at.size:
                 out[:] = question(family, some, at, worst)
             elif rows.size:
-                out[rows] = question(family, some.take(rows), at[rows], worst)
+                out[rows] = question(family, rows_of(some, rows), at[rows], worst)
     return answer.reshape(x.shape + each)
 
 

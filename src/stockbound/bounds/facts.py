@@ -53,9 +53,6 @@ class Standard(NamedTuple):
     variance: Numbers
     """The variance of Y."""
 
-    def take(self, rows: Any) -> "Standard":
-        return Standard(*(field[rows] for field in self))
-
 
 def mean_limits(low: Numbers, high: Numbers, mode: Numbers) -> tuple[Numbers, Numbers]:
     """The least and the most that the mean can be. ``high`` and ``mode`` may be NaN."""

@@ -4,14 +4,12 @@ from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from stockbound.bounds.facts import Facts
 from stockbound.bounds.mixture import Mixture, uniform_shortage, uniform_stockout
-from stockbound.bounds.rows import Numbers, show
+from stockbound.bounds.rows import Floats, Numbers, show
 from stockbound.errors import InputError
-
-Vector = NDArray[np.float64]
 
 MOMENTS = ("total", "mean", "second_moment")
 
@@ -25,22 +23,22 @@ class Grid(NamedTuple):
 
     low: float
     unit: float
-    points: Vector
-    lows: Vector
-    highs: Vector
-    rows: list[Vector]
+    points: Floats
+    lows: Floats
+    highs: Floats
+    rows: list[Floats]
     """With ``values``, the facts: ``rows[i] @ weights == values[i]``."""
     values: list[float]
     names: list[str]
 
-    def shortage(self, t: Numbers) -> Vector:
+    def shortage(self, t: Numbers) -> Floats:
         return uniform_shortage(self.lows, self.highs, t)
 
-    def stockout(self, t: Numbers) -> Vector:
+    def stockout(self, t: Numbers) -> Floats:
         with np.errstate(all="ignore"):
             return uniform_stockout(self.lows, self.highs, t)
 
-    def mixture(self, weights: Vector) -> Mixture:
+    def mixture(self, weights: Floats) -> Mixture:
         return Mixture(self.low + self.unit * self.lows, self.low + self.unit * self.highs, weights)
 
     def too_coarse(self) -> InputError:

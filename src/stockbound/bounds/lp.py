@@ -12,8 +12,8 @@ from scipy.optimize import linprog
 from stockbound.bounds.bisection import bisect
 from stockbound.bounds.cases import Bounds
 from stockbound.bounds.facts import Facts
-from stockbound.bounds.grid import MOMENTS, Vector, check_points, make_grid
-from stockbound.bounds.rows import Numbers, read_level, show
+from stockbound.bounds.grid import MOMENTS, check_points, make_grid
+from stockbound.bounds.rows import Floats, Numbers, read_level, show
 from stockbound.bounds.targets import read_targets
 from stockbound.errors import InputError
 
@@ -25,9 +25,9 @@ class Duals(NamedTuple):
     """The facts by name, and their dual values. ``values @ worst`` is the worst case."""
 
     names: list[str]
-    values: Vector
-    best: Vector
-    worst: Vector
+    values: Floats
+    best: Floats
+    worst: Floats
 
 
 class LinearProgram:
@@ -145,10 +145,10 @@ class LinearProgram:
     def _stockout(self, level: float, worst: bool) -> float:
         return self._solve(self.grid.stockout(self._scaled(level)), worst)
 
-    def _solve(self, kernel: Vector, worst: bool) -> float:
+    def _solve(self, kernel: Floats, worst: bool) -> float:
         return max(0.0, self._optimum(kernel, worst)[0])
 
-    def _optimum(self, kernel: Vector, worst: bool) -> tuple[float, Any]:
+    def _optimum(self, kernel: Floats, worst: bool) -> tuple[float, Any]:
         """The largest or smallest ``kernel @ weights`` that the facts allow, and its duals."""
         rows, values = np.array(self.grid.rows), self.grid.values
         sign = 1.0 if worst else -1.0

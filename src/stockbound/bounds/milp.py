@@ -13,10 +13,10 @@ import pulp
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.facts import Facts
-from stockbound.bounds.grid import Vector, check_points
+from stockbound.bounds.grid import check_points
 from stockbound.bounds.lp import LinearProgram
 from stockbound.bounds.mixture import Mixture
-from stockbound.bounds.rows import broadcast, refuse
+from stockbound.bounds.rows import Floats, broadcast, refuse
 from stockbound.bounds.targets import read_targets
 from stockbound.errors import InputError
 from stockbound.files import FilePath, replacing
@@ -57,10 +57,10 @@ class BestCaseProgram:
         for j, x in enumerate(grid.points.tolist()):
             problem += self.t >= x * self.y[j], f"level{j}"
 
-    def expected(self, kernel: Vector) -> Any:
+    def expected(self, kernel: Floats) -> Any:
         return pulp.lpSum(c * p for c, p in zip(kernel.tolist(), self.p, strict=True) if c)
 
-    def limit(self, label: str, kernel_at: Callable[[float], Vector], most: Any) -> None:
+    def limit(self, label: str, kernel_at: Callable[[float], Floats], most: Any) -> None:
         """Require E kernel <= ``most`` at the chosen level; at the others the row says nothing."""
         for j, x in enumerate(self.grid.points):
             kernel = kernel_at(x)

@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from math import prod
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stockbound.errors import InputError
 
 # A float or an array of floats, according to what the caller passed in.
 Numbers = Any
+Floats = NDArray[np.float64]
 Reason = str | Callable[..., str]
 
+_Record = TypeVar("_Record", bound=tuple[Any, ...])
 _NAN = np.float64("nan")
 
 
@@ -93,6 +95,11 @@ def spread(name: str, values: Numbers, shape: tuple[int, ...]) -> Numbers:
 def plain(value: Numbers) -> Numbers:
     """A Python float for a single number, and the array itself otherwise."""
     return value if type(value) is np.ndarray and value.ndim else float(value)
+
+
+def rows_of(record: _Record, rows: Any) -> _Record:
+    """Some rows of a named tuple of arrays."""
+    return type(record)(*(field[rows] for field in record))
 
 
 class Refusals:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.demand import Demand
-from stockbound.demand.mode import Floats
+from stockbound.bounds.rows import Floats, rows_of
 from stockbound.demand.recipes import reconcile, widened_facts
 from stockbound.demand.samples import Progress, Summary, summarise, window_totals
 
@@ -106,7 +106,7 @@ def _replay(history: Floats, seen: Summary, length: Floats) -> tuple[list[_Origi
         usable = (known.selling > 0) & (known.windows > 2) & (followed == followed).any(axis=1)
         if usable.any():
             origins.append(
-                _Origin(known.take(usable), length[usable], weight[usable], followed[usable])
+                _Origin(rows_of(known, usable), length[usable], weight[usable], followed[usable])
             )
         scored |= usable
     return origins, int(scored.sum())

@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stockbound.bounds.rows import Floats
 from stockbound.demand.tabulated import LeadTimeDemand, Summary, summarise
-from stockbound.demand.triangle import Array, Triangle, one_triangle
+from stockbound.demand.triangle import Triangle, one_triangle
 
 
 class Resolution(NamedTuple):
@@ -48,7 +49,7 @@ def lead_time_demand(demand: Any, lead_time: Any) -> LeadTimeDemand:
 
 def convolve(
     period: Triangle | Summary,
-    quantile: Callable[[Array], Array],
+    quantile: Callable[[Floats], Floats],
     lead_time: Triangle,
     resolution: Resolution | None = None,
 ) -> LeadTimeDemand:
@@ -87,7 +88,7 @@ def convolve(
 
 
 def _mix_periods(
-    lead_time: Triangle, whole: Any, transform: Callable[[Any, Any], Any], spread: Array
+    lead_time: Triangle, whole: Any, transform: Callable[[Any, Any], Any], spread: Floats
 ) -> Any:
     """The sum in the module's docstring by Horner's rule, counting from the first period."""
     first, last = floor(lead_time.low), ceil(lead_time.high)
@@ -108,7 +109,7 @@ def _mix_periods(
     return total
 
 
-def _lay(positions: Array, weights: Array, cells: int) -> Any:
+def _lay(positions: Floats, weights: Floats, cells: int) -> Any:
     """Share each weight among its three nearest cells so that mean and variance are both kept.
 
     Sharing between two would add variance, and hundreds of periods would add it hundreds of times.
@@ -128,7 +129,7 @@ def _lay(positions: Array, weights: Array, cells: int) -> Any:
 
 
 @cache
-def _quadrature(resolution: Resolution) -> tuple[Array, Array, Array]:
+def _quadrature(resolution: Resolution) -> tuple[Floats, Floats, Floats]:
     """A Fibonacci rule on the unit square: demand's quantile, its weight, and a period's fraction.
 
     The quantiles crowd towards both tails, where the reorder point is decided.

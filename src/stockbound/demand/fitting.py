@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
-from stockbound.bounds.rows import as_numbers, show
+from stockbound.bounds.rows import Floats, as_numbers, show
 from stockbound.demand.convolution import LONG_TAILED, convolve
 from stockbound.demand.simulation import kernel_density
 from stockbound.demand.tabulated import LeadTimeDemand, Summary
-from stockbound.demand.triangle import LARGEST_DEMAND, Array, one_triangle
+from stockbound.demand.triangle import LARGEST_DEMAND, one_triangle
 from stockbound.errors import InputError
 
 FEWEST_PERIODS = 5
@@ -40,10 +40,10 @@ class Description(NamedTuple):
 class PPPlot(NamedTuple):
     """Observed against fitted probability, with the band that the KS test accepts at 95%."""
 
-    observed: Array
-    fitted: Array
-    lower: Array
-    upper: Array
+    observed: Floats
+    fitted: Floats
+    lower: Floats
+    upper: Floats
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Fit:
     ks_statistic: float
     p_value: float
     zero_share: float
-    sample: Array = field(repr=False)
+    sample: Floats = field(repr=False)
     model: Any = field(repr=False)
     """The frozen ``scipy.stats`` distribution."""
 
@@ -99,14 +99,14 @@ class Fit:
             (special.xlogy(actual, actual) - actual * self.model.logpdf(middles)) @ np.diff(levels)
         )
 
-    def densities(self, bins: int = 12) -> dict[str, Array]:
+    def densities(self, bins: int = 12) -> dict[str, Floats]:
         """The paper's Figure 6 as columns, at the middle of equal bins over the range seen."""
         histogram, edges = np.histogram(self.sample, bins, density=True)
         middles = (edges[1:] + edges[:-1]) / 2
         curves = {"kernel": np.interp(middles, *self._kernel()), "fitted": self.model.pdf(middles)}
         return {"demand": middles, "histogram": histogram, **curves}
 
-    def _kernel(self) -> tuple[Array, Array]:
+    def _kernel(self) -> tuple[Floats, Floats]:
         return kernel_density(self.sample, self.sample[0], self.sample[-1])
 
     def pp_plot(self) -> PPPlot:
@@ -116,7 +116,7 @@ class Fit:
         lower, upper = np.maximum(observed - half, 0), np.minimum(observed + half, 1)
         return PPPlot(observed, self.model.cdf(self.sample), lower, upper)
 
-    def _quantile(self, share: Array) -> Array:
+    def _quantile(self, share: Floats) -> Floats:
         among_sales = (share - self.zero_share) / (1 - self.zero_share)
         levels = self.model.ppf(among_sales.clip(1e-12, 1))
         return np.where(among_sales > 0, np.maximum(levels, 0), 0)
@@ -180,7 +180,7 @@ def choose_fit(fits: dict[str, Fit], name: str) -> Fit:
     return next(iter(fits.values())) if name == "best" else fits[name]
 
 
-def _observed(history: ArrayLike) -> Array:
+def _observed(history: ArrayLike) -> Floats:
     values = np.atleast_1d(as_numbers("history", history))
     if values.size != max(values.shape):
         raise InputError("The history must be one row or one column: one product's periods.")
@@ -196,7 +196,7 @@ def _observed(history: ArrayLike) -> Array:
 _Estimate = tuple[Any, dict[str, float]]
 
 
-def _birnbaum_saunders(sample: Array) -> _Estimate:
+def _birnbaum_saunders(sample: Floats) -> _Estimate:
     """Maximum likelihood. The scale lies between the harmonic and the arithmetic mean."""
     mean, harmonic = sample.mean(), stats.hmean(sample)
 
@@ -211,32 +211,32 @@ def _birnbaum_saunders(sample: Array) -> _Estimate:
     return stats.fatiguelife(shape(scale), scale=scale), {"shape": shape(scale), "scale": scale}
 
 
-def _exponential(sample: Array) -> _Estimate:
+def _exponential(sample: Floats) -> _Estimate:
     return stats.expon(scale=sample.mean()), {"mean": sample.mean()}
 
 
-def _gamma(sample: Array) -> _Estimate:
+def _gamma(sample: Floats) -> _Estimate:
     shape, _, scale = stats.gamma.fit(sample, floc=0)
     return stats.gamma(shape, scale=scale), {"shape": shape, "scale": scale}
 
 
-def _normal(sample: Array) -> _Estimate:
+def _normal(sample: Floats) -> _Estimate:
     mean, sd = sample.mean(), sample.std(ddof=1)
     return stats.norm(mean, sd), {"mean": mean, "sd": sd}
 
 
-def _inverse_gaussian(sample: Array) -> _Estimate:
+def _inverse_gaussian(sample: Floats) -> _Estimate:
     mean = sample.mean()
     shape = 1 / (1 / sample - 1 / mean).mean()
     return stats.invgauss(mean / shape, scale=shape), {"mean": mean, "shape": shape}
 
 
-def _lognormal(sample: Array) -> _Estimate:
+def _lognormal(sample: Floats) -> _Estimate:
     mean, sd = np.log(sample).mean(), np.log(sample).std(ddof=1)
     return stats.lognorm(sd, scale=np.exp(mean)), {"log_mean": mean, "log_sd": sd}
 
 
-def _triangular(sample: Array) -> _Estimate:
+def _triangular(sample: Floats) -> _Estimate:
     """The ends are the least and the most seen; the mode is the likeliest of the values seen."""
     low, high = sample[0], sample[-1]
     inside = (sample[(sample > low) & (sample < high)] - low) / (high - low)
@@ -249,7 +249,7 @@ def _triangular(sample: Array) -> _Estimate:
     return stats.triang(peak, low, high - low), parameters
 
 
-def _weibull(sample: Array) -> _Estimate:
+def _weibull(sample: Floats) -> _Estimate:
     """Maximum likelihood, on the sample scaled to at most 1 so that no power overflows."""
     logs = np.log(sample / sample[-1])
 
@@ -261,7 +261,7 @@ def _weibull(sample: Array) -> _Estimate:
     return stats.weibull_min(shape, scale=scale), {"shape": shape, "scale": scale}
 
 
-_ESTIMATORS: dict[str, Callable[[Array], _Estimate]] = {
+_ESTIMATORS: dict[str, Callable[[Floats], _Estimate]] = {
     "birnbaum_saunders": _birnbaum_saunders,
     "exponential": _exponential,
     "gamma": _gamma,

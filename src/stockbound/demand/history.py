@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.demand import Demand
-from stockbound.bounds.rows import Numbers, Refusals, as_numbers, plain, refuse, show
+from stockbound.bounds.rows import Floats, Numbers, Refusals, as_numbers, plain, refuse, show
 from stockbound.bounds.targets import Targets, read_targets
 from stockbound.demand import calibration
-from stockbound.demand.mode import Floats
 from stockbound.demand.recipes import Facts, plain_facts, reconcile, widened_facts
 from stockbound.demand.samples import Progress, Summary, summarise
 from stockbound.errors import InputError

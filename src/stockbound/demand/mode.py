@@ -4,10 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stockbound.bounds.facts import mode_limits
-from stockbound.bounds.rows import Numbers, as_numbers, plain
+from stockbound.bounds.rows import Floats, Numbers, as_numbers, plain
 from stockbound.errors import InputError
-
-Floats = NDArray[np.float64]
 
 _SPANS = 5  # JVR20 averages the estimates for k = 1 to 5
 _TIE = 1e-10  # values closer than this share of the largest differ only by rounding

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stockbound.demand.mode import Floats, has_single_peak, mode_of_sorted
+from stockbound.bounds.rows import Floats
+from stockbound.demand.mode import has_single_peak, mode_of_sorted
 
 Progress = Callable[[str, int, int], None]
 """Told what is being done, and how many of how many steps are finished."""
@@ -36,9 +37,6 @@ class Summary(NamedTuple):
     high: Floats
     mode: Floats
     single_peak: NDArray[Any]
-
-    def take(self, rows: Any) -> "Summary":
-        return Summary(*(field[rows] for field in self))
 
 
 def window_totals(history: Floats, length: Floats) -> Floats:

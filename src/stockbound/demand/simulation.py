@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 
-from stockbound.bounds.rows import whole_number
+from stockbound.bounds.rows import Floats, whole_number
 from stockbound.demand.convolution import lead_time_demand
 from stockbound.demand.tabulated import LeadTimeDemand, Summary, summarise
-from stockbound.demand.triangle import Array, Triangle, one_triangle
+from stockbound.demand.triangle import Triangle, one_triangle
 from stockbound.errors import InputError
 
 FEWEST_DRAWS, MOST_DRAWS = 100, 10_000_000
@@ -28,8 +28,8 @@ class Coefficients(NamedTuple):
     in the paper's Table 3, and NaN where rounding would spoil the sum of those powers.
     """
 
-    scaled: Array
-    plain: Array
+    scaled: Floats
+    plain: Floats
 
 
 class Exponentials(NamedTuple):
@@ -52,11 +52,11 @@ class Simulation:
     """
 
     summary: Summary
-    draws: Array
-    levels: Array
-    kernel: Array
-    polynomial: Array
-    mte: Array
+    draws: Floats
+    levels: Floats
+    kernel: Floats
+    polynomial: Floats
+    mte: Floats
     degree: int
     kl_by_degree: dict[int, float]
     kl_mte: float
@@ -87,7 +87,7 @@ class Simulation:
             self.levels, self.kernel, _polynomial(self.levels, self.kernel, degree)
         )
 
-    def histogram(self, bins: int = 40) -> tuple[Array, Array]:
+    def histogram(self, bins: int = 40) -> tuple[Floats, Floats]:
         """The edges of equal bins over ``levels``, and the density of the draws in each."""
         span = (self.levels[0], self.levels[-1])
         density, edges = np.histogram(self.draws, bins, span, density=True)
@@ -133,7 +133,7 @@ def simulate_lead_time_demand(
     return Simulation(summary, sample, *densities, degree, kl_by_degree, kl_mte, exponentials)
 
 
-def compare_densities(demand: Any, lead_time: Any, *, draws: int, seed: int) -> dict[str, Array]:
+def compare_densities(demand: Any, lead_time: Any, *, draws: int, seed: int) -> dict[str, Floats]:
     """The paper's Figures 1 and 4 as columns, at the middle of each bin, with the convolution."""
     run = simulate_lead_time_demand(demand, lead_time, draws=draws, seed=seed)
     edges, histogram = run.histogram()
@@ -155,7 +155,7 @@ def check_sampling(draws: Any, seed: Any) -> None:
     whole_number("seed", seed, 0, 2**53)
 
 
-def draw(period: Triangle, lead_time: Triangle, count: int, random: np.random.Generator) -> Array:
+def draw(period: Triangle, lead_time: Triangle, count: int, random: np.random.Generator) -> Floats:
     """Algorithm 2: draw lead times, and add up one demand for each of their periods."""
     times = np.sort(lead_time.quantile(random.random(count)))
     totals = np.zeros(count)
@@ -166,7 +166,7 @@ def draw(period: Triangle, lead_time: Triangle, count: int, random: np.random.Ge
     return random.permutation(totals)
 
 
-def kernel_density(sample: Array, low: float, high: float) -> tuple[Array, Array]:
+def kernel_density(sample: Floats, low: float, high: float) -> tuple[Floats, Floats]:
     """Algorithm 3: a triangular kernel whose sd follows Silverman's rule, as R's ``density``."""
     lower, upper = np.quantile(sample, [0.25, 0.75])
     spread = min(sample.std(ddof=1), (upper - lower) / 1.34 or np.inf)
@@ -184,25 +184,25 @@ def kernel_density(sample: Array, low: float, high: float) -> tuple[Array, Array
     return levels + origin, density / np.trapezoid(density, levels)
 
 
-def kl_divergence(levels: Array, actual: Array, fit: Array) -> float:
+def kl_divergence(levels: Floats, actual: Floats, fit: Floats) -> float:
     """Eq. 13 of the paper."""
     ratio = np.where(actual > 0, actual / fit, 1)
     return float(np.trapezoid(actual * np.log(ratio), levels))
 
 
-def _as_density(levels: Array, fit: Array) -> Array:
+def _as_density(levels: Floats, fit: Floats) -> Floats:
     """A least-squares fit dips below zero in the tails; a density may not, and must sum to 1."""
     positive = np.maximum(fit, 1e-6 * fit.max())
     return positive / np.trapezoid(positive, levels)
 
 
-def _polynomial(levels: Array, kernel: Array, degree: int) -> Array:
+def _polynomial(levels: Floats, kernel: Floats, degree: int) -> Floats:
     return _as_density(levels, Legendre.fit(levels, kernel, degree)(levels))
 
 
-def _polynomials(levels: Array, kernel: Array) -> dict[int, Array]:
+def _polynomials(levels: Floats, kernel: Floats) -> dict[int, Floats]:
     """Algorithm 4, in Legendre polynomials: the paper's powers of y lose every digit by y^12."""
-    fits: dict[int, Array] = {}
+    fits: dict[int, Floats] = {}
     previous = np.inf
     for degree in range(2, HIGHEST_DEGREE + 1, 2):
         fits[degree] = _polynomial(levels, kernel, degree)
@@ -213,11 +213,11 @@ def _polynomials(levels: Array, kernel: Array) -> dict[int, Array]:
     return fits
 
 
-def _truncated_exponentials(levels: Array, kernel: Array) -> tuple[Array, list[Exponentials]]:
+def _truncated_exponentials(levels: Floats, kernel: Floats) -> tuple[Floats, list[Exponentials]]:
     """Eq. 11 on four equal intervals, each a constant plus two exponentials."""
     from scipy.optimize import least_squares
 
-    def fit(rates: Array, piece: Array) -> tuple[Any, Array]:
+    def fit(rates: Floats, piece: Floats) -> tuple[Any, Floats]:
         """The best weights for these rates, and their errors followed by the weights, damped.
 
         Undamped, two rates can merge while their weights grow without end, and where the search
@@ -229,7 +229,7 @@ def _truncated_exponentials(levels: Array, kernel: Array) -> tuple[Array, list[E
         weights = np.linalg.lstsq(basis, wanted)[0]
         return weights, basis @ weights - wanted
 
-    def misfit(rates: Array, piece: Array) -> Array:
+    def misfit(rates: Floats, piece: Floats) -> Floats:
         return fit(rates, piece)[1]
 
     peak, spans = kernel.max(), np.split(levels, _MTE_PIECES)

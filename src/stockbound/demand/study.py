@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rows import as_numbers, refuse, whole_number
+from stockbound.bounds.rows import Floats, as_numbers, refuse, whole_number
 from stockbound.demand.history import estimate_demand
 from stockbound.demand.named import Normal
-from stockbound.demand.triangle import Array, one_triangle
+from stockbound.demand.triangle import one_triangle
 from stockbound.errors import InputError
 
 SEEDS = (6_953_867, 9_576_389, 48_475_613, 3_169_483, 71_777_548)
@@ -22,16 +22,16 @@ class Study(NamedTuple):
     The shortages are expected units short per cycle under the triangle that the sample came from.
     """
 
-    high: Array
-    mean: Array
-    second_moment: Array
-    mode: Array
-    normal: Array
-    with_sd: Array
-    with_mode: Array
-    normal_shortage: Array
-    with_sd_shortage: Array
-    with_mode_shortage: Array
+    high: Floats
+    mean: Floats
+    second_moment: Floats
+    mode: Floats
+    normal: Floats
+    with_sd: Floats
+    with_mode: Floats
+    normal_shortage: Floats
+    with_sd_shortage: Floats
+    with_mode_shortage: Floats
 
 
 def simulation_study(
@@ -67,7 +67,7 @@ def simulation_study(
     return Study._make([*facts, *levels, *triangle.shortage(levels)])
 
 
-def _uniforms(seeds: Array, count: int) -> Array:
+def _uniforms(seeds: Floats, count: int) -> Floats:
     """The paper's generator. Its tables need the product rounded to a double before the modulus."""
     states = [seeds]
     for _ in range(count):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rows import Numbers, as_numbers, plain
-from stockbound.demand.triangle import Array, Triangle
+from stockbound.bounds.rows import Floats, Numbers, as_numbers, plain
+from stockbound.demand.triangle import Triangle
 
 _GAUSS = np.array([[0.5 - 0.5 / sqrt(3)], [0.5 + 0.5 / sqrt(3)]])
 
@@ -48,14 +48,14 @@ class LeadTimeDemand:
     ``low``, ``high``, ``mean`` and ``sd`` are exact. Between two levels the density is constant.
     """
 
-    def __init__(self, summary: Summary, levels: Array, exceeded: Array) -> None:
+    def __init__(self, summary: Summary, levels: Floats, exceeded: Floats) -> None:
         self.low, self.high, self.mean, self.sd = summary
         self.levels, self.exceeded = levels, exceeded
         slices = (levels[1:] - levels[:-1]) * (exceeded[1:] + exceeded[:-1]) / 2
         self.shortages = np.append(slices[::-1].cumsum()[::-1], 0.0)
 
     @classmethod
-    def from_masses(cls, summary: Summary, edges: Array, masses: Array) -> "LeadTimeDemand":
+    def from_masses(cls, summary: Summary, edges: Floats, masses: Floats) -> "LeadTimeDemand":
         """From the probability between each pair of edges. Round-off is tidied away."""
         exceeded = np.append(masses[::-1].cumsum()[::-1], 0.0)
         exceeded = np.minimum.accumulate((exceeded / exceeded[0]).clip(0, 1))

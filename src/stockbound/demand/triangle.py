@@ -4,12 +4,9 @@ from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stockbound.bounds.rows import Numbers, Refusals, as_numbers, refuse
+from stockbound.bounds.rows import Floats, Numbers, Refusals, as_numbers, refuse
 from stockbound.errors import InputError
-
-Array = NDArray[np.float64]
 
 LONGEST_LEAD_TIME = 10_000
 LARGEST_DEMAND = 1e15
@@ -31,21 +28,21 @@ class Triangle(NamedTuple):
         rise, fall = self.mode - self.low, self.high - self.mode
         return sqrt((rise * rise + rise * fall + fall * fall) / 18)
 
-    def quantile(self, share: Array) -> Array:
+    def quantile(self, share: Floats) -> Floats:
         """The level that this share of the distribution lies below (Wanke et al. 2016, eq. 1)."""
         width, rise = self.high - self.low, self.mode - self.low
         below = self.low + np.sqrt(share * (rise * width))
         above = self.high - np.sqrt((1 - share) * ((width - rise) * width))
         return np.where(share * width < rise, below, above)
 
-    def shortage(self, level: Array) -> Array:
+    def shortage(self, level: Floats) -> Floats:
         """The expected units short, E(X - level)+."""
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
         above = np.clip(self.high - level, 0, fall) ** 3 / (3 * width * fall or 1)
         left_over = np.clip(level - self.low, 0, rise) ** 3 / (3 * width * rise or 1)
         return np.where(level < self.mode, self.mean - level + left_over, above)
 
-    def density(self, level: Array) -> Array:
+    def density(self, level: Floats) -> Floats:
         """The density at levels inside the range, which must have some width."""
         peak = 2 / (self.high - self.low)
         heights = (peak * (self.mode == self.low), peak, peak * (self.mode == self.high))

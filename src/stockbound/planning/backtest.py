@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from stockbound.bounds.demand import Demand
 from stockbound.bounds.rounding import round_up
-from stockbound.bounds.rows import Refusals, refuse
+from stockbound.bounds.rows import Floats, Refusals, refuse
 from stockbound.bounds.targets import read_targets
 from stockbound.demand.history import (
     Estimate,
@@ -21,7 +21,6 @@ from stockbound.demand.history import (
     read_times,
     usable_history,
 )
-from stockbound.demand.mode import Floats
 from stockbound.demand.named import Gamma, Normal
 from stockbound.demand.recipes import Facts, plain_facts, reconcile
 from stockbound.demand.samples import Progress, summarise, window_totals

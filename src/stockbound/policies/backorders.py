@@ -16,7 +16,7 @@ from stockbound.bounds.atoms import Moments
 from stockbound.bounds.demand import Demand
 from stockbound.bounds.elementwise import ratio
 from stockbound.bounds.facts import Standard
-from stockbound.bounds.rows import Numbers
+from stockbound.bounds.rows import Numbers, rows_of
 from stockbound.policies.costs import Rates
 from stockbound.policies.search import lowest, zoom
 
@@ -46,7 +46,7 @@ class WorstRealCost:
 
     @np.errstate(all="ignore")
     def exact(self, quantity: Numbers, level: Numbers, rows: Numbers) -> Numbers:
-        top, _, centre, variance = self._facts.take(rows)
+        top, _, centre, variance = rows_of(self._facts, rows)
         centre, span = np.fmax(centre, 0.0), (level + quantity - self._low[rows]) / self._unit[rows]
         scale = np.maximum(np.fmin(np.sqrt(variance), top), 1e-9)
         far = np.minimum(top, centre + 1e4 * (scale + abs(span)) + ratio(4 * scale**2, centre))
@@ -61,7 +61,7 @@ class WorstRealCost:
 
     def nearly(self, quantity: Numbers, level: Numbers, rows: Numbers) -> Numbers:
         """The cost at a few likely points, which is close enough to choose a policy by."""
-        top, mode, centre, variance = self._facts.take(rows)
+        top, mode, centre, variance = rows_of(self._facts, rows)
         start, width = (level - self._low[rows]) / self._unit[rows], quantity / self._unit[rows]
         knee, middle = start + width, start + width / 2
         turns = np.array([start, start + width / 4, middle])
@@ -72,7 +72,7 @@ class WorstRealCost:
         return self._through(points, quantity, level, rows).max(axis=0)
 
     def _through(self, point: Numbers, quantity: Numbers, level: Numbers, rows: Any) -> Numbers:
-        top, mode, centre, variance = self._facts.take(rows)
+        top, mode, centre, variance = rows_of(self._facts, rows)
         point, unit = np.clip(point, 0, top), self._unit[rows]
         centre = np.where(centre == centre, centre, point)
         widest = np.maximum(centre * (point - centre), (centre - point) * (top - centre))
@@ -90,7 +90,7 @@ class WorstRealCost:
             squares = (mass * (gap * gap + part * part / 12)).sum(axis=0)
             return (mass * gap).sum(axis=0) * unit, squares * unit * unit / 2
 
-        return real_cost(self._rates.take(rows), quantity, level, left)
+        return real_cost(rows_of(self._rates, rows), quantity, level, left)
 
 
 def cheapest_pair(

@@ -1,6 +1,6 @@
 """The costs that the policies share, and the yearly cost of a (Q, r) policy."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,9 +49,6 @@ class Rates(NamedTuple):
     holding: Numbers
     ordering: Numbers
     shortage: Numbers
-
-    def take(self, rows: Any) -> "Rates":
-        return Rates(*(values[rows] for values in self))
 
     def yearly_cost(self, order_qty: Numbers, safety_stock: Numbers, short: Numbers) -> Numbers:
         """JVR20 eq. 1.3 with its sign corrected, which is eq. 14 of Wanke et al. (2016)."""

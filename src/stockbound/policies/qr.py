@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.demand import Demand
-from stockbound.bounds.rows import Numbers, Refusals, refuse
+from stockbound.bounds.rows import Numbers, Refusals, refuse, rows_of
 from stockbound.policies.backorders import WorstRealCost, cheapest_pair, real_cost
 from stockbound.policies.batch import Batch
 from stockbound.policies.costs import Rates, check_costs, overlooked_at_zero, require
@@ -162,7 +162,7 @@ class _Normal(Extremes):
                 (stock - mean) * over + sd**2 * (1 - normal.stockout_probability(stock))
             ) / 2
 
-        return real_cost(self._rates.take(rows), quantity, level, left)
+        return real_cost(rows_of(self._rates, rows), quantity, level, left)
 
     nearly = exact
 
@@ -213,7 +213,7 @@ class _Problem:
         def cost(quantity: Numbers, level: Numbers, at: Any) -> Numbers:
             return self.real.nearly(quantity, level, rows[at])
 
-        sizes = self.rates.take(rows).order_qty(0), guess, extremes.high_mean[rows]
+        sizes = rows_of(self.rates, rows).order_qty(0), guess, extremes.high_mean[rows]
         quantity, level = cheapest_pair(cost, least_qty, *sizes, centre, extremes.spread[rows])
         level = on_whole_units(
             lambda x, at: cost(np.maximum(quantity, least_qty(x, at)), x, at),
@@ -237,7 +237,7 @@ class _Problem:
 
     def _at(self, level: Numbers, rows: Any = ALL) -> tuple[Numbers, Numbers, Numbers]:
         """The least worst cost at this reorder point, its Q, and the worst shortage."""
-        rates = self.rates.take(rows)
+        rates = rows_of(self.rates, rows)
         low, high = self.extremes.at(level, rows)
         quantity = rates.order_qty(high.short)
         if low is not high:

@@ -20,7 +20,7 @@ import numpy as np
 
 from stockbound.bounds.demand import Demand
 from stockbound.bounds.mixture import uniform_shortage, uniform_stockout
-from stockbound.bounds.rows import Numbers
+from stockbound.bounds.rows import Numbers, rows_of
 from stockbound.policies.search import ALL, lowest
 
 _MOST_STEPS = 60
@@ -40,9 +40,6 @@ class _Search(NamedTuple):
     length: Numbers
     """The free atom is ``scale * sinh`` of a number from ``start`` to ``start + length``."""
     scale: Numbers
-
-    def take(self, rows: Any) -> "_Search":
-        return _Search(*(field[rows] for field in self))
 
 
 def least_regret(
@@ -158,7 +155,7 @@ def _balance(
     rows = np.arange(len(level))
     for _ in range(_MOST_STEPS):
         here = level[rows]
-        found = np.array([_worst(s.take(rows), atoms, here, peaked) for s, atoms in families])
+        found = np.array([_worst(rows_of(s, rows), atoms, here, peaked) for s, atoms in families])
         values, slopes = found[:, 0], found[:, 1]
         pick = values.argmax(axis=0)[None]
         (under, over), (falling, rising) = (
@@ -181,7 +178,7 @@ def _balance(
 def _worst(family: _Search, atoms: Any, level: Numbers, peaked: bool) -> Numbers:
     """[regret, its slope] x [for ordering too little, too much] x rows, within one family."""
     count = len(level)
-    both, levels = family.take(np.tile(np.arange(count), 2)), np.tile(level, 2)
+    both, levels = rows_of(family, np.tile(np.arange(count), 2)), np.tile(level, 2)
     side = np.repeat([1.0, -1.0], count)
 
     def pieces(share: Numbers, search: _Search) -> tuple[Numbers, Numbers, Numbers, Numbers]:
@@ -194,7 +191,7 @@ def _worst(family: _Search, atoms: Any, level: Numbers, peaked: bool) -> Numbers
         return np.minimum(points, search.mode), np.maximum(points, search.mode), weights, cheapest
 
     def gain(share: Numbers, rows: Any) -> Numbers:
-        search, here = both.take(rows), levels[rows]
+        search, here = rows_of(both, rows), levels[rows]
         lows, highs, weights, cheapest = pieces(share, search)
         layer = uniform_shortage(lows, highs, cheapest) - uniform_shortage(lows, highs, here)
         saved = search.tail * (cheapest - here) + (weights * layer).sum(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from stockbound.bounds import engine
 from stockbound.bounds.facts import Standard
-from stockbound.bounds.rows import Numbers
+from stockbound.bounds.rows import Numbers, rows_of
 from stockbound.bounds.whole.counts import Counts
 from stockbound.bounds.whole.simplex import Simplex
 
@@ -107,5 +107,5 @@ def ask(
         rows = np.flatnonzero(family & wanted & (xs == xs))
         for start in range(0, rows.size, _BLOCK):
             block = rows[start : start + _BLOCK]
-            answer[block] = question(facts.take(block), xs[block], measure, worst)
+            answer[block] = question(rows_of(facts, block), xs[block], measure, worst)
     return answer.reshape(shape + each)[()]

@@ -35,9 +35,6 @@ class Counts(NamedTuple):
     edge: Numbers
     """-1 or 1 where the variance is the least or the most, so that one distribution fits."""
 
-    def take(self, rows: Any) -> "Counts":
-        return Counts(*(field[rows] for field in self))
-
     def moments(self, first: Numbers, last: Numbers) -> tuple[Numbers, Numbers]:
         """The first and second moments of runs, about the mean."""
         offset, length = (first + last) / 2 - self.mean, last - first

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stockbound.bounds.mixture import run_shortage, run_stockout
-from stockbound.bounds.rows import Numbers
+from stockbound.bounds.rows import Numbers, rows_of
 from stockbound.bounds.whole.counts import Counts, mixed
 
 _MOST_PIVOTS = 400
@@ -52,14 +52,14 @@ class Simplex:
     def solve(self, levels: Numbers, rows: Any, enough: Numbers = None) -> Numbers:
         """The bound for ``rows``. A row stops early once its measure is past ``enough``."""
         values, live = np.empty(len(rows)), np.arange(len(rows))
-        counts = self._counts.take(rows)
+        counts = rows_of(self._counts, rows)
         # Looking near the mean first saves halving the way back from a distant end.
         near = np.minimum(counts.mean - counts.low, counts.high - counts.mean)
         reach = 3 * (abs(levels) + abs(counts.mean) + np.sqrt(counts.variance) + 1)
         reach = np.nan_to_num(np.ceil(reach + 6 * counts.variance / near), nan=np.inf)
         record, stalls = np.full(len(rows), -np.inf), np.zeros(len(rows))
         for _ in range(_MOST_PIVOTS):
-            at, facts, t = rows[live], counts.take(live), levels[live]
+            at, facts, t = rows[live], rows_of(counts, live), levels[live]
             first, last = self.first.take(at, 1), self.last.take(at, 1)
             shares = _shares(facts, first, last)
             gains = self._sign * (run_shortage if self._sloped else run_stockout)(first, last, t)
