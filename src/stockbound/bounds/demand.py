@@ -67,14 +67,14 @@ class Demand(Facts):
             low=low, high=high, mean=mean, sd=sd, mode=mode, whole_units=flag
         )
         a, b, whole = where(a == a, a, 0.0), where(b == np.inf, np.nan, b), flag == 1
-        smooth: tuple[Numbers, Numbers, Numbers, Numbers, Numbers] = a, b, mean, sd, mode
+        smooth: tuple[Numbers, ...] = a, b, mean, sd, mode
         self._counts: Counts | None = None
         with np.errstate(all="ignore"):
             if some(whole):
-                self._counts = count(whole, a, b, mean, sd, mode, refusals)
+                self._counts = count(whole, smooth, refusals)
                 smooth = tuple(where(whole, 0.0, fact) for fact in smooth)
                 a, b = where(whole, round_up(a), a), where(whole, round_down(b), b)
-            self._standard, self._unit = standardise(*smooth, refusals)
+            self._standard, self._unit = standardise(smooth, refusals)
         self.low, self.high, self.mean, self.sd, self.mode = map(plain, (a, b, mean, sd, mode))
         self.whole_units = whole if whole.ndim else bool(whole)
         self.shape, self.refusals = whole.shape, refusals
@@ -148,7 +148,8 @@ class Demand(Facts):
         if method == "exact":
             return Bounds(lambda worst: self._level(targets, worst))
         if method == "bisection":
-            return methods.by_bisection(self, (self.shortage, self.stockout_probability), targets)
+            measures = self.shortage, self.stockout_probability
+            return Bounds(partial(methods.by_bisection, self, measures, targets))
         return methods.on_grid(self, targets, method, points)
 
     def worst_distribution(self, level: ArrayLike, measure: str = "shortage") -> Mixture:

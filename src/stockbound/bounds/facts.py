@@ -22,6 +22,7 @@ from stockbound.bounds.elementwise import (
 from stockbound.bounds.rows import Numbers, Refusals, refuse, show
 
 FACT_NAMES = ("low", "high", "mean", "sd", "mode")
+Given = tuple[Numbers, ...]  # the facts of those names, not yet checked
 # Stands for an absent `high`, in units of the mean or sd. Its effect is below rounding error.
 FAR = 2.0**64
 # How far a fact may miss a border: the last digits of its size, and a sliver of the border itself.
@@ -92,20 +93,14 @@ def mode_limits(low: Numbers, high: Numbers, mean: Numbers, sd: Numbers) -> tupl
         return np.where(known, mean - most, low)[()], np.where(known, mean - least, high)[()]
 
 
-def standardise(
-    low: Numbers,
-    high: Numbers,
-    mean: Numbers,
-    sd: Numbers,
-    mode: Numbers,
-    refusals: Refusals | None,
-) -> tuple[Standard, Numbers]:
+def standardise(facts: Given, refusals: Refusals | None) -> tuple[Standard, Numbers]:
     """Refuse the facts that cannot be true; return the standard form and its unit.
 
     The unit is a power of two, so that scaling adds no rounding error.
     """
+    low, high, mean, sd, mode = facts
     bounded, peaked = high == high, mode == mode
-    check_each(low, high, mean, sd, mode, refusals)
+    check_each(facts, refusals)
     noise = NOISE * where(bounded, high, mean + sd)
     top = where(bounded, high - low, np.inf)
     refuse(refusals, top < -noise, "high must be at least low, which is {}; it is {}.", low, high)
@@ -146,14 +141,8 @@ def standardise(
     return Standard(top, peak, centre, smaller(variance, room)), unit
 
 
-def check_each(
-    low: Numbers,
-    high: Numbers,
-    mean: Numbers,
-    sd: Numbers,
-    mode: Numbers,
-    refusals: Refusals | None,
-) -> None:
+def check_each(facts: Given, refusals: Refusals | None) -> None:
+    low, high, mean, sd, mode = facts
     for name, x in (("low", low), ("mean", mean), ("sd", sd), ("mode", mode)):
         if some(infinite := abs(x) == np.inf):
             refuse(refusals, infinite, name + " must be a finite number; it is {}.", x)

@@ -74,15 +74,7 @@ def make_grid(demand: Facts, points: int, extra: ArrayLike = ()) -> Grid:
     centre = 2 * mean - mode if peaked else mean
     variance = 3 * sd**2 - (mean - mode) ** 2 if peaked else sd**2
     facts = [(np.ones_like(y), 1.0), (y, centre), (y * y, variance + centre**2)]
-    known = [(row, value) for row, value in facts if not np.isnan(value)]
+    rows, values = map(list, zip(*(fact for fact in facts if not np.isnan(fact[1])), strict=True))
     other = mode if peaked else y
-    return Grid(
-        low,
-        unit,
-        y,
-        np.minimum(y, other),
-        np.maximum(y, other),
-        [row for row, _ in known],
-        [value for _, value in known],
-        list(MOMENTS[: len(known)]),
-    )
+    lows, highs = np.minimum(y, other), np.maximum(y, other)
+    return Grid(low, unit, y, lows, highs, rows, values, list(MOMENTS[: len(rows)]))

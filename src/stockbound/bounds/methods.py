@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,50 +18,10 @@ from stockbound.errors import InputError
 Measure = Callable[[Numbers], Bounds]
 
 
-def by_bisection(demand: Facts, measures: tuple[Measure, Measure], targets: Targets) -> Bounds:
-    """``measures`` are the shortage and the chance of a stock-out, at a level."""
-    return Bounds(partial(_bisected, demand, measures, targets))
-
-
-def on_grid(demand: Facts, targets: Targets, method: str, points: int) -> Bounds:
-    """``targets`` has the shape of the answer, and is NaN in the rows already refused."""
-    if method == "milp":
-        from stockbound.bounds import milp
-
-        check_points(points, milp.MOST_POINTS)
-        best = _row_by_row(
-            demand,
-            targets,
-            lambda one, **goal: (milp.reorder_milp(one, points=points, **goal).solve().level,) * 2,
-        ).best
-        return _BestOnly(lambda _: best)
-
-    from stockbound.bounds import lp
-
-    check_points(points, lp.MOST_POINTS)
-    dual = method == "dual_lp"
-    return _row_by_row(
-        demand,
-        targets,
-        lambda one, **goal: lp.LinearProgram(one, points, dual=dual).reorder_point(**goal),
-    )
-
-
-class _BestOnly(Bounds):
-    def _compute(self, worst: bool) -> Numbers:
-        if worst:
-            raise InputError(
-                "The papers' MILP finds the best case only. Read .best, or use another method."
-            )
-        return super()._compute(worst)
-
-    def __repr__(self) -> str:
-        return f"Bounds(best={self.best!r})"
-
-
-def _bisected(
+def by_bisection(
     demand: Facts, measures: tuple[Measure, Measure], targets: Targets, worst: bool
 ) -> Numbers:
+    """``measures`` are the shortage and the chance of a stock-out, at a level."""
     z, p = targets
     sd = demand.sd
     # Without `high`, Scarf's and Cantelli's inequalities say how far to look.
@@ -78,11 +39,43 @@ def _bisected(
     return np.where(demand.whole_units, round_up(level, demand.high), level)[()]
 
 
+def on_grid(demand: Facts, targets: Targets, method: str, points: int) -> Bounds:
+    """``targets`` has the shape of the answer, and is NaN in the rows already refused."""
+    if method == "milp":
+        from stockbound.bounds import milp
+
+        def best_case(one: Facts, **goal: Any) -> Numbers:
+            return (milp.reorder_milp(one, points=points, **goal).solve().level,) * 2
+
+        check_points(points, milp.MOST_POINTS)
+        return _BestOnly(_row_by_row(demand, targets, best_case))
+
+    from stockbound.bounds import lp
+
+    def both_cases(one: Facts, **goal: Any) -> Bounds:
+        return lp.LinearProgram(one, points, dual=method == "dual_lp").reorder_point(**goal)
+
+    check_points(points, lp.MOST_POINTS)
+    return Bounds(_row_by_row(demand, targets, both_cases))
+
+
+class _BestOnly(Bounds):
+    def _compute(self, worst: bool) -> Numbers:
+        if worst:
+            raise InputError(
+                "The papers' MILP finds the best case only. Read .best, or use another method."
+            )
+        return super()._compute(worst)
+
+    def __repr__(self) -> str:
+        return f"Bounds(best={self.best!r})"
+
+
 def _side(measure: Measure, worst: bool, level: Numbers) -> Numbers:
     return measure(level).worst if worst else measure(level).best
 
 
-def _row_by_row(demand: Facts, targets: Targets, solve: Callable[..., Numbers]) -> Bounds:
+def _row_by_row(demand: Facts, targets: Targets, solve: Any) -> Callable[[bool], Numbers]:
     """Both sides are solved at once, so that a row the grid cannot hold is refused now."""
     z, p = np.broadcast_arrays(*targets)
     facts: dict[str, Numbers] = {
@@ -100,4 +93,4 @@ def _row_by_row(demand: Facts, targets: Targets, solve: Callable[..., Numbers]) 
         except InputError as error:
             problems[row] = str(error)
     refuse(demand.refusals, problems != "", str, problems)
-    return Bounds(lambda worst: sides[int(worst)])
+    return lambda worst: sides[int(worst)]

@@ -14,6 +14,7 @@ from stockbound.bounds.facts import (
     FAR,
     NOISE,
     SLIVER,
+    Given,
     check_each,
     mean_reason,
     mode_reason,
@@ -62,17 +63,10 @@ def mixed(u0: Numbers, w0: Numbers, u1: Numbers, w1: Numbers) -> Numbers:
     return ratio(w0 * u1 - w1 * u0, u1 - u0)
 
 
-def count(
-    whole: Any,
-    low: Numbers,
-    high: Numbers,
-    mean: Numbers,
-    sd: Numbers,
-    mode: Numbers,
-    refusals: Refusals | None,
-) -> Counts:
+def count(whole: Any, given: Given, refusals: Refusals | None) -> Counts:
     """Refuse the ``whole`` rows whose facts no whole-unit demand has."""
-    check_each(low, high, mean, sd, mode, refusals)
+    low, high, mean, sd, mode = given
+    check_each(given, refusals)
     a, b, m = round_up(low), round_down(high), without_noise(mode)
     reason = "In whole units, high must be at least {}, as low is {}; it is {}."
     refuse(refusals, whole & (b < a), reason, a, low, high)
