@@ -31,6 +31,10 @@ from stockbound.errors import InputError
 
 METHODS = ("exact", "bisection", "lp", "dual_lp", "milp")
 MEASURES = ("shortage", "stockout")
+ENDLESS = (
+    "No stock rules out every shortage while demand has no upper limit. "
+    "Give high, or allow a small shortage."
+)
 
 
 class Demand(Facts):
@@ -138,12 +142,7 @@ class Demand(Facts):
             max_shortage, max_stockout, fill_rate, order_qty, lost_sales, self.refusals
         )
         z, p = (spread("target", x, self.shape) for x in given)
-        refuse(
-            self.refusals,
-            ((z == 0) | (p == 0)) & self.endless,
-            "No stock rules out every shortage while demand has no upper limit. "
-            "Give high, or allow a small shortage.",
-        )
+        refuse(self.refusals, ((z == 0) | (p == 0)) & self.endless, ENDLESS)
         targets = Targets(blank_refused(z, self.refusals), blank_refused(p, self.refusals))
         if method == "exact":
             return Bounds(lambda worst: self._level(targets, worst))

@@ -98,10 +98,8 @@ def _replay(history: Floats, seen: Summary, length: Floats) -> tuple[list[_Origi
     origins, scored = [], np.zeros(len(rows), dtype=bool)
     for share in _ORIGINS:
         cut = round(share * width)
-        known, followed = (
-            summarise(history[:, :cut], length),
-            window_totals(history[:, cut:], length),
-        )
+        known = summarise(history[:, :cut], length)
+        followed = window_totals(history[:, cut:], length)
         known = known._replace(single_peak=seen.single_peak[rows])  # as in the plan to be made
         usable = (known.selling > 0) & (known.windows > 2) & (followed == followed).any(axis=1)
         if usable.any():

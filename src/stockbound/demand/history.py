@@ -186,11 +186,8 @@ def read_times(
     lead = per_sku("lead_time", lead_time, count)
     refuse(refusals, lead != lead, "There is no lead_time. Give one, in periods of the history.")
     times = []
-    for name, value in (
-        ("lead_time", lead),
-        ("lead_time_sd", lead_time_sd),
-        ("review_period", review_period),
-    ):
+    named = {"lead_time": lead, "lead_time_sd": lead_time_sd, "review_period": review_period}
+    for name, value in named.items():
         time = per_sku(name, value, count)
         bad = (time < 0) | (time > _LONGEST)
         refuse(

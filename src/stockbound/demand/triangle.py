@@ -1,5 +1,6 @@
 """An expert's estimate of min, most likely and max, read as a triangular distribution."""
 
+from collections.abc import Sequence
 from math import sqrt
 from typing import Any, NamedTuple
 
@@ -63,19 +64,10 @@ def three_points(name: str, estimate: Any) -> tuple[Any, Any, Any]:
     return estimate[0], estimate[1], estimate[2]
 
 
-def check_demand(refusals: Refusals | None, low: Numbers, mode: Numbers, high: Numbers) -> None:
-    """Refuse the rows whose estimate of demand per period is not a triangle."""
-    _check(refusals, "demand", low, mode, high, LARGEST_DEMAND)
-
-
-def check_lead_time(refusals: Refusals | None, low: Numbers, mode: Numbers, high: Numbers) -> None:
-    """Refuse the rows whose estimate of the lead time, in periods, is not a triangle."""
-    _check(refusals, "lead time", low, mode, high, LONGEST_LEAD_TIME)
-
-
-def _check(
-    refusals: Refusals | None, what: str, low: Numbers, mode: Numbers, high: Numbers, most: float
-) -> None:
+def check_triangle(refusals: Refusals | None, name: str, points: Sequence[Numbers]) -> None:
+    """Refuse the rows whose estimate of ``demand`` or of ``lead_time`` is not a triangle."""
+    low, mode, high = points
+    what, most = name.replace("_", " "), LARGEST_DEMAND if name == "demand" else LONGEST_LEAD_TIME
     refuse(
         refusals,
         np.isnan(low) | np.isnan(mode) | np.isnan(high),
@@ -99,5 +91,5 @@ def one_triangle(name: str, estimate: Any) -> Triangle:
     points = [as_numbers(name, point) for point in three_points(name, estimate)]
     if any(point.ndim for point in points):
         raise InputError(f"{name} must be three single numbers: this takes one product at a time.")
-    (check_demand if name == "demand" else check_lead_time)(None, *points)
+    check_triangle(None, name, points)
     return Triangle(*map(float, points))

@@ -38,15 +38,9 @@ class StockBudget:
     proved, and then no plan has a total shortage lower by more than ``gap``.
     """
 
-    def __init__(
-        self,
-        batch: Batch,
-        demand: Demand,
-        budget: float | None,
-        costs: Numbers,
-        weights: Numbers,
-        floors: Numbers,
-    ) -> None:
+    def __init__(self, batch: Batch, budget: float | None, values: list[Numbers]) -> None:
+        demand, (costs, weights, shortage, stockout) = batch.accepted(*values)
+        floors = round_up(demand.reorder_point(max_shortage=shortage, max_stockout=stockout).worst)
         self._demand, self._costs, self._weights, self._floors = demand, costs, weights, floors
         self._unstocked = self._total(np.zeros_like(costs))
         self.least_budget = float(costs @ floors)
@@ -152,8 +146,5 @@ def stock_budget(
         ((shortage == 0) | (stockout == 0)) & np.isnan(demand.high) & (demand.sd > 0),
         "A floor of no shortage at all needs an upper limit on demand. Give high, or lower it.",
     )
-    facts, (costs, weights, shortage, stockout) = batch.accepted(costs, weights, shortage, stockout)
-    floors = round_up(facts.reorder_point(max_shortage=shortage, max_stockout=stockout).worst)
-    return StockBudget(
-        batch, facts, None if budget is None else float(money), costs, weights, floors
-    )
+    values = [costs, weights, shortage, stockout]
+    return StockBudget(batch, None if budget is None else float(money), values)

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stockbound.bounds.bisection import bisect
 from stockbound.bounds.demand import Demand
 from stockbound.bounds.rows import Numbers, Refusals, broadcast, plain, refuse
 from stockbound.demand.convolution import convolve
 from stockbound.demand.simulation import check_sampling, simulate_lead_time_demand
 from stockbound.demand.tabulated import LeadTimeDemand
-from stockbound.demand.triangle import Triangle, check_demand, check_lead_time, three_points
+from stockbound.demand.triangle import Triangle, check_triangle, three_points
 from stockbound.errors import InputError
 from stockbound.policies.backorders import WorstRealCost, cheapest_pair, real_cost
 from stockbound.policies.costs import Rates, check_costs, overlooked_at_zero, require
@@ -65,12 +66,9 @@ class NewProduct(QRPolicy):
         level = self._facts.reorder_point(max_stockout=np.where(free, 1, self._max_stockout)).worst
         quantity = self._rates.order_qty(self._facts.shortage(level).worst)
         short, fill, cost = self._risk(quantity, level, ~free & (level < self.mean))
-        figures = zip(
-            fields(QRPolicy)[:-1],
-            (quantity, level, cost, level - self.mean, short, fill),
-            strict=True,
-        )
-        own = (plain(np.where(free, getattr(by_cost, f.name), x)) for f, x in figures)
+        figures = quantity, level, cost, level - self.mean, short, fill
+        pairs = zip(fields(QRPolicy)[:-1], figures, strict=True)
+        own = (plain(np.where(free, getattr(by_cost, f.name), x)) for f, x in pairs)
         return QRPolicy(*own, by_cost.boundary & free)  # type: ignore[call-arg]
 
     def _risk(self, quantity: Numbers, level: Numbers, real: Any) -> Risk:
@@ -136,9 +134,9 @@ def new_product(
     )
     if refusals is not None:
         columns = list(np.broadcast_arrays(*columns, refusals.mask)[:-1])
-    check_demand(refusals, *columns[:3])
+    check_triangle(refusals, "demand", columns[:3])
     refuse(refusals, columns[2] == 0, "The max demand is 0, so there is nothing to order.")
-    check_lead_time(refusals, *columns[3:6])
+    check_triangle(refusals, "lead_time", columns[3:6])
     columns[6:] = _checked(refusals, *columns[6:])
 
     shape = columns[0].shape
@@ -231,10 +229,7 @@ def _bisect(total: LeadTimeDemand, rates: Rates) -> float:
     low, high = total.levels[excess(total.levels).argmin()], total.levels[-1]
     if excess(low) >= 0:
         return float(total.levels[0])
-    for _ in range(40):
-        middle = (low + high) / 2
-        low, high = (middle, high) if excess(middle) < 0 else (low, middle)
-    return float(high)
+    return float(bisect(lambda level: -excess(level), 0.0, low, high, 2**-40))
 
 
 def _report(

@@ -20,6 +20,9 @@ from stockbound.policies.extremes import Extremes
 from stockbound.policies.regret import least_regret
 from stockbound.policies.search import ALL, cheapest_level, on_whole_units
 
+# Overage, underage and, where prices are given, the margin on a unit sold.
+_Costs = tuple[Numbers, Numbers, Numbers]
+
 
 class Order(NamedTuple):
     """A quantity with its expected overage and underage cost. ``profit`` is NaN without prices."""
@@ -54,17 +57,16 @@ class Newsvendor:
     Where ``capped``, the sd of ``demand`` is only the most that it can be.
     """
 
-    def __init__(
-        self,
-        batch: Batch,
-        demand: Demand,
-        overage: Numbers,
-        underage: Numbers,
-        margin: Numbers,
-        capped: Any,
-    ) -> None:
-        self._restore, self._extremes, self._capped = batch.restore, Extremes(demand), capped
-        self._overage, self._underage, self._margin = overage, underage, margin
+    def __init__(self, batch: Batch, demand: Demand, costs: _Costs, capped: Any = False) -> None:
+        refuse(
+            batch.refusals,
+            (costs[0] == 0) & np.isnan(demand.high) & (demand.sd > 0),
+            "Left-overs cost nothing and demand has no upper limit, so more is always better. "
+            "Give high, or a cost for what is left over.",
+        )
+        facts, values = batch.accepted(*costs, capped)
+        self._overage, self._underage, self._margin, self._capped = values
+        self._restore, self._extremes = batch.restore, Extremes(facts)
 
     def __repr__(self) -> str:
         return f"Newsvendor(worst={self.worst}, best={self.best}, regret={self.regret})"
@@ -179,21 +181,7 @@ def newsvendor(
         cost=cost,
         salvage=salvage,
     )
-    over, under, margin = _unit_costs(batch.refusals, *batch.values)
-    return _answers(batch, demand, over, under, margin, False)
-
-
-def _answers(
-    batch: Batch, demand: Demand, over: Numbers, under: Numbers, margin: Numbers, capped: Any
-) -> Newsvendor:
-    refuse(
-        batch.refusals,
-        (over == 0) & np.isnan(demand.high) & (demand.sd > 0),
-        "Left-overs cost nothing and demand has no upper limit, so more is always better. "
-        "Give high, or a cost for what is left over.",
-    )
-    facts, values = batch.accepted(over, under, margin, capped)
-    return Newsvendor(batch, facts, *values)
+    return Newsvendor(batch, demand, _unit_costs(batch.refusals, batch.values))
 
 
 def periodic_review(
@@ -247,19 +235,12 @@ def periodic_review(
             refusals=refusals,
         )
     blank = np.full(over.shape, np.nan)
-    costs = _unit_costs(refusals, over, under, blank, blank, blank)
-    return _answers(Batch(covered, refusals, overage=over), covered, *costs, capped)
+    costs = _unit_costs(refusals, [over, under, blank, blank, blank])
+    return Newsvendor(Batch(covered, refusals, overage=over), covered, costs, capped)
 
 
-def _unit_costs(
-    refusals: Refusals | None,
-    overage: Numbers,
-    underage: Numbers,
-    price: Numbers,
-    cost: Numbers,
-    salvage: Numbers,
-) -> tuple[Numbers, Numbers, Numbers]:
-    """Overage, underage and, where prices are given, the margin on a unit sold."""
+def _unit_costs(refusals: Refusals | None, given: list[Numbers]) -> _Costs:
+    overage, underage, price, cost, salvage = given
     direct = ~(np.isnan(overage) & np.isnan(underage))
     priced = ~(np.isnan(price) & np.isnan(cost) & np.isnan(salvage))
     either = "Give overage and underage, or else price, cost and salvage"

@@ -73,17 +73,10 @@ class WorstCaseQR(QRPolicy):
 
     @cached_property
     def _normal(self) -> list[Numbers]:
-        problem, facts = self._problem, self._problem.extremes.demand
-        unknown = np.isnan(facts.sd)
-        normal = _Normal(facts, problem.rates)
-        *numbers, boundary, real = _Problem(
-            normal, normal, problem.rates, problem.fill_rate
-        ).solve()
-        return [
-            *(np.where(unknown, np.nan, x) for x in numbers),
-            boundary & ~unknown,
-            real & ~unknown,
-        ]
+        facts, rates = self._problem.extremes.demand, self._problem.rates
+        normal, known = _Normal(facts, rates), ~np.isnan(facts.sd)
+        *numbers, boundary, real = _Problem(normal, normal, rates, self._problem.fill_rate).solve()
+        return [*(np.where(known, x, np.nan) for x in numbers), boundary & known, real & known]
 
 
 def worst_case_qr(
@@ -158,9 +151,8 @@ class _Normal(Extremes):
 
         def left(stock: Numbers) -> tuple[Numbers, Numbers]:
             over = stock - mean + normal.shortage(stock)
-            return over, (
-                (stock - mean) * over + sd**2 * (1 - normal.stockout_probability(stock))
-            ) / 2
+            within = 1 - normal.stockout_probability(stock)
+            return over, ((stock - mean) * over + sd**2 * within) / 2
 
         return real_cost(rows_of(self._rates, rows), quantity, level, left)
 
@@ -182,11 +174,8 @@ class _Problem:
         centre = extremes.high_mean
         # Above this, holding the safety stock alone costs more than ordering at the mean does.
         useful = centre + np.maximum(self._at(centre)[0] / rates.holding - rates.order_qty(0), 0)
-        span = (
-            np.fmin(useful, extremes.demand.high),
-            (extremes.low_mean + centre) / 2,
-            extremes.spread,
-        )
+        top, middle = np.fmin(useful, extremes.demand.high), (extremes.low_mean + centre) / 2
+        span = top, middle, extremes.spread
         level = cheapest_level(lambda x, rows: self._at(x, rows)[0], *span, extremes.corners)
         by_cost = (centre > 0) & np.isnan(self.fill_rate)
         if (doubted := np.flatnonzero(by_cost & (level == 0))).size:
@@ -196,7 +185,7 @@ class _Problem:
         real = level < centre * (1 - 1e-12)
         if (rows := np.flatnonzero(real)).size:
             with np.errstate(all="ignore"):
-                quantity[rows], level[rows] = self._again(rows, quantity[rows], span[1][rows])
+                quantity[rows], level[rows] = self._again(rows, quantity[rows], middle[rows])
                 cost[rows] = self.real.exact(quantity[rows], level[rows], rows)
             short = extremes.at(level)[1].short
         boundary = by_cost & (level == 0)

@@ -77,12 +77,8 @@ def _standard(demand: Demand, tail: Numbers) -> tuple[Numbers, Numbers, _Search]
     high = np.maximum(np.nan_to_num((demand.high - origin) / unit, nan=1 / _TINY), _TINY)
     gross = np.where(np.isnan(demand.mode), 1, 3) * (demand.sd / unit) ** 2
     variance = np.minimum(np.maximum(gross - (skew / unit) ** 2, _TINY**2), -low * high)
-    zero = np.zeros_like(low)
-    return (
-        origin,
-        unit,
-        _Search(low, high, (demand.mode - origin) / unit, variance, tail, *[zero] * 3),
-    )
+    mode, zero = (demand.mode - origin) / unit, np.zeros_like(low)
+    return origin, unit, _Search(low, high, mode, variance, tail, zero, zero, zero)
 
 
 def _free(facts: _Search, least: Numbers, most: Numbers, scale: Numbers) -> _Search:

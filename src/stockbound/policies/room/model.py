@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.demand import Demand
+from stockbound.bounds.demand import ENDLESS, Demand
 from stockbound.bounds.elementwise import ratio
 from stockbound.bounds.rounding import round_down, round_up, without_noise
 from stockbound.bounds.rows import Numbers, Refusals, as_flag, broadcast, plain, read_level, refuse
@@ -96,16 +96,8 @@ class StockRoom:
         quantity = np.where(covered | np.isnan(index), 1.0, of(self._rule.order_qty))
         papers = read_targets(z, p, fill, quantity, of(self._flow.lost), self._refusals)
         facts = self._demand
-        refuse(
-            self._refusals,
-            ((papers.shortage == 0) | (p == 0))
-            & (
-                of(np.where(self._covered, np.isnan(facts.high) & (facts.sd > 0), facts.endless))
-                > 0
-            ),
-            "No stock rules out every shortage while demand has no upper limit. "
-            "Give high, or allow a small shortage.",
-        )
+        endless = np.where(self._covered, np.isnan(facts.high) & (facts.sd > 0), facts.endless)
+        refuse(self._refusals, ((papers.shortage == 0) | (p == 0)) & (of(endless) > 0), ENDLESS)
         levels = np.full(index.size, np.nan)
         for at, rows in self._blocks(index):
             if not self._covered[rows[0]]:
