@@ -142,7 +142,7 @@ def backtest(
         cycles = None if fill_rate is None else mean / quantity
     lost = np.asarray(lost_sales) == 1
     judge = _Judge(followed, scored, cycles, lost)
-    room = _Room.of(values, cut, times, estimate, lost, fill_rate is not None)
+    room = _Room(values, cut, times, estimate, lost)
     asked = judge.average(1 - risk if fill_rate is None else fill)
     return Backtest(
         {rule: judge.score(level, room) for rule, level in ({"stockbound": ours} | others).items()},
@@ -166,43 +166,27 @@ def fitted_periods(periods: int, holdout: int | None) -> int:
     return periods - holdout
 
 
-@dataclass(frozen=True)
 class _Room:
     """Runs a stock room over the held-out periods, after some to settle its orders in."""
 
-    demand: Floats
-    warm_up: int
-    rule: dict[str, Any]
-    fills: bool
-    """Whether service is the fill rate."""
-
-    @classmethod
-    def of(
-        cls, values: Floats, cut: int, times: Times, estimate: Estimate, lost: Any, fills: bool
-    ) -> "_Room":
+    def __init__(self, values: Floats, cut: int, times: Times, estimate: Estimate, lost: Any):
         warm_up = int(min(cut, 2 * np.ceil(times.cover.max()) + 2))
-        demand = values[:, cut - warm_up :].copy()
-        before = demand[:, :warm_up]
+        self._demand = values[:, cut - warm_up :].copy()
+        before = self._demand[:, :warm_up]
         np.copyto(before, estimate.period_mean[:, None], where=np.isnan(before))
-        rule = {
+        self._rule: dict[str, Any] = {
             "lead_time": times.lead,
             "lead_time_sd": times.sd,
             "review_period": np.where(times.review > 0, times.review, np.nan),
             "order_qty": estimate.order_qty,
             "lost_sales": lost,
+            "warm_up": warm_up,
         }
-        return cls(demand, warm_up, rule, fills)
 
-    def run(self, level: Floats) -> tuple[float, float, Floats, Floats]:
-        """The service and the mean stock: in all, and then for each SKU."""
-        ran = simulate(
-            self.demand,
-            round_up(level),
-            **self.rule,
-            warm_up=self.warm_up,
-            refusals=Refusals(len(level)),
-        )
-        missed, total = (ran.short, ran.demand) if self.fills else (ran.stockouts, ran.cycles)
+    def run(self, level: Floats, fills: bool) -> tuple[float, float, Floats, Floats]:
+        """The service, a fill rate if ``fills``, and the mean stock: in all, then for each SKU."""
+        ran = simulate(self._demand, round_up(level), **self._rule, refusals=Refusals(len(level)))
+        missed, total = (ran.short, ran.demand) if fills else (ran.stockouts, ran.cycles)
         with np.errstate(all="ignore"):
             each = 1 - missed / total
         overall = 1 - np.nansum(missed) / (np.nansum(total) or 1.0)
@@ -232,7 +216,8 @@ class _Judge:
     def score(self, level: Floats, room: _Room) -> Score:
         level = np.where(self.scored, level, np.nan)
         overall, each = self.service(level)
-        return Score(overall, float(np.nansum(level)), level, each, *room.run(level))
+        in_room = room.run(level, fills=self.cycles is not None)
+        return Score(overall, float(np.nansum(level)), level, each, *in_room)
 
     def service(self, level: Floats) -> tuple[float, Floats]:
         """Over all the scored SKUs, and for each."""
@@ -278,9 +263,8 @@ def _empirical(totals: Floats, shortage: Floats, stockout: Floats) -> Floats:
     count = (totals == totals).sum(axis=1)
     falling = -np.sort(-totals, axis=1)
     # The shortage at a level is the largest, over j, of the top j values' excess over it.
-    tops = (falling.cumsum(axis=1) - (shortage * count)[:, None]) / np.arange(
-        1, totals.shape[1] + 1
-    )
+    ranks = np.arange(1, totals.shape[1] + 1)
+    tops = (falling.cumsum(axis=1) - (shortage * count)[:, None]) / ranks
     allowed = (np.nan_to_num(stockout).clip(0, 1) * count + 1e-9).astype(int)
     beyond = falling[np.arange(len(totals)), np.minimum(allowed, count - 1)] * (allowed < count)
     return np.maximum(np.where(shortage == shortage, np.fmax.reduce(tops, axis=1), beyond), 0.0)

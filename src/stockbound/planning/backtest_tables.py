@@ -89,13 +89,11 @@ def backtest_tables(
 
 def _measure(defaults: Mapping[str, Any], targets: Mapping[str, Any]) -> str:
     """The target that is given for all items, or else the one that the file gives."""
-    for present in (
-        lambda n: defaults.get(n) is not None,
-        lambda n: not np.isnan(targets[n]).all(),
-    ):
-        for name in filter(present, _MEASURES):
-            return name
-    raise InputError(NO_TARGET)
+    names = [name for name in _MEASURES if defaults.get(name) is not None]
+    names += [name for name in _MEASURES if not np.isnan(targets[name]).all()]
+    if not names:
+        raise InputError(NO_TARGET)
+    return names[0]
 
 
 def _describe_unscored(draft: Draft, result: Backtest, held: Any, lots: Any) -> None:
@@ -129,12 +127,7 @@ def _totals(result: Backtest, asked: Any, draft: Draft) -> Report:
         notices=tuple(draft.notices),
         glossary=_GLOSSARY | RULES,
         charts=[
-            Chart(
-                "column",
-                "Service asked and delivered",
-                "rule",
-                ("asked", "delivered", "room_delivered"),
-            ),
+            Chart("column", "Service asked and delivered", "rule", (*shares, "room_delivered")),
             Chart("column", "Stock held", "rule", ("stock",), "", "Total of the reorder points"),
         ],
     )

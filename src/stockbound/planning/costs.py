@@ -18,7 +18,6 @@ from stockbound.policies.qr import worst_case_qr
 from stockbound.tables.fields import FACTS, SKU, TARGETS, Field
 from stockbound.tables.report import NOTE, Chart, Draft, Report
 from stockbound.tables.table import Table
-from stockbound.words import first_few
 
 Defaults = Mapping[str, Any]
 # A result's header, with its values and what it means.
@@ -180,8 +179,8 @@ def _missing(table: Table, defaults: Defaults, names: Sequence[str]) -> list[str
 def need_either(table: Table, defaults: Defaults, first: list[str], second: list[str]) -> None:
     if _missing(table, defaults, first) and _missing(table, defaults, second):
         raise InputError(
-            f"{table.source} needs {' and '.join(first)}, or else {' and '.join(second)}. Its "
-            f"columns are {first_few(table.headers, 12)}."
+            f"{table.source} needs {' and '.join(first)}, or else {' and '.join(second)}. "
+            + table.contents
             + advice("Rename one, or {}.", columns={first[0]: "HEADER"})
             + _for_all_rows(first[0])
         )

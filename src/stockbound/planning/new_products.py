@@ -21,7 +21,6 @@ from stockbound.planning.costs import (
 )
 from stockbound.policies.costs import BOUNDARY_NOTE
 from stockbound.policies.new_product import new_product, new_product_from_fit
-from stockbound.tables.column import trimmed
 from stockbound.tables.fields import SKU, TARGETS, Field
 from stockbound.tables.history.model import History
 from stockbound.tables.keys import Key
@@ -96,8 +95,9 @@ class NewProducts:
         self._draft = Draft(table)
         self._draft.notice(*(history.remarks.notices if history else ()))
         self._inputs = read_numbers(self._draft, defaults)
-        self._likes = self._texts("like", "")
-        self._shapes = self._texts("distribution", defaults.get("distribution") or "best")
+        self._likes = table.texts("like")
+        usual = defaults.get("distribution") or "best"
+        self._shapes = [shape or usual for shape in table.texts("distribution")]
         self.result = self._solve()
 
     def evidence(self) -> list[Report]:
@@ -204,11 +204,8 @@ class NewProducts:
             raise InputError(
                 f"It is like {name}." + advice("For that product's demand, {}.", history="FILE")
             )
-        source, remarks, keys = (
-            self._history.table.source,
-            self._history.remarks,
-            self._history.keys,
-        )
+        history = self._history
+        source, remarks, keys = history.table.source, history.remarks, history.keys
         (row,) = keys.row_of([Key(name)])
         if row < 0:
             raise InputError(f"{source} has no product {name}. It has {first_few(keys.items)}.")
@@ -216,15 +213,10 @@ class NewProducts:
             raise InputError(f"{source} has {name} {keys.repeats[row]} times. Keep one of them.")
         if remarks.refused[row]:
             raise InputError(f"In the history of {name}: " + remarks.refusals.reasons()[row])
-        return self._history.demand[row]
+        return history.demand[row]
 
     def _points(self, fields: tuple[Field, ...], rows: Any) -> tuple[Any, ...]:
         return tuple(self._inputs[field.name][rows] for field in fields)
-
-    def _texts(self, name: str, default: str) -> list[str]:
-        if not self._table.has(name):
-            return [default] * len(self._table)
-        return [trimmed(cell) or default for cell in self._table.column(name).cells()]
 
 
 def _from_rows(rows: list[dict[str, Any]], name: str, **looks: Any) -> Report:

@@ -199,7 +199,7 @@ def _read(items: Items, defaults: Mapping[str, Any], lots: Lots) -> Columns:
 
 def _check_enough(table: Table, names: set[str]) -> None:
     """Stop where every row would be refused for want of the same column."""
-    has = f"Its columns are {first_few(table.headers, 12)}."
+    has = table.contents
     if "high" not in names and not {"mean", "sd"} <= names:
         raise InputError(
             f"{table.source} needs a column high, or both mean and sd. {has}"

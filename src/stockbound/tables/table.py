@@ -93,6 +93,10 @@ class Table:
             self.require(name)
         return self.columns[self.found[name] if name in self.found else self.headers.index(name)]
 
+    def texts(self, name: str) -> list[str]:
+        """A field's cells as trimmed text; all empty if the table lacks it."""
+        return list(map(trimmed, self.column(name).cells())) if self.has(name) else [""] * len(self)
+
     def require(self, *names: str) -> None:
         """Raise :class:`InputError` unless the table has all these fields."""
         if missing := [name for name in names if name not in self.found]:
@@ -101,10 +105,13 @@ class Table:
     def lacks(self, names: Sequence[str]) -> str:
         """The message that the table has no column for these fields."""
         rename = f"Rename one {names[0]}"
-        return (
-            f"{self.source} has no column for {', '.join(names)}. Its columns are "
-            f"{first_few(self.headers, 12)}."
-        ) + advice(rename + ", or {}.", rename + ".", columns={names[0]: "HEADER"})
+        cure = advice(rename + ", or {}.", rename + ".", columns={names[0]: "HEADER"})
+        return f"{self.source} has no column for {', '.join(names)}. {self.contents}" + cure
+
+    @property
+    def contents(self) -> str:
+        """The sentence with which a message shows what the table does have."""
+        return f"Its columns are {first_few(self.headers, 12)}."
 
     def free(self) -> list[int]:
         """The columns that no field has taken."""

@@ -203,6 +203,5 @@ def _quoted(texts: list[str], separator: str) -> list[str]:
 def _defused(text: str) -> str:
     """Text that a spreadsheet would run as a formula, behind the apostrophe that stops it."""
     bare = text.lstrip(" ")
-    return (
-        f"'{text}" if bare[:1] in _FORMULA_STARTS and not _SIGNED_NUMBER.fullmatch(bare) else text
-    )
+    is_formula = bare[:1] in _FORMULA_STARTS and not _SIGNED_NUMBER.fullmatch(bare)
+    return f"'{text}" if is_formula else text

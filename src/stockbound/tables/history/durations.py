@@ -36,11 +36,9 @@ def read_duration(
             f"'{header}' was converted from {usual}s to {period}s{_WEEK.get(usual, '')}."
         )
     if name != "review_period" and table.has(TIME_UNIT.name):
-        pairs = zip(column.cells(), table.column(TIME_UNIT.name).cells(), strict=True)
-        column = Column.of(
-            [f"{trimmed(n)} {trimmed(unit)}" if trimmed(n) else None for n, unit in pairs]
-        )
-    entries = [entry for batch in column.batches() for entry in batch]
+        pairs = zip(table.texts(name), table.texts(TIME_UNIT.name), strict=True)
+        column = Column.of([f"{number} {unit}" if number else None for number, unit in pairs])
+    entries = column.entries.tolist()
     parts = [split_unit(trimmed(e)) if isinstance(e, str) else (e, None) for e in entries]
     scale = np.array([_periods_in(unit or usual, period, f"'{header}'") for _, unit in parts])
     numbers = Column.of([number for number, _ in parts])[column.codes]

@@ -105,7 +105,7 @@ def find_layout(table: Table, options: HistoryOptions) -> Layout:
 
 def why_no_history(table: Table) -> str:
     """The message for a table in which no layout was found."""
-    source, columns = table.source, f"Its columns are {first_few(table.headers, 12)}."
+    source, columns = table.source, table.contents
     numeric = [table.headers[at] for at in table.free() if table.is_numeric(at)]
     if table.has(DATE.name):
         could = (

@@ -9,14 +9,13 @@ import numpy as np
 
 from stockbound.errors import InputError
 from stockbound.messages import advice
-from stockbound.tables.column import Column, combined_codes, trimmed
+from stockbound.tables.column import Column, combined_codes
 from stockbound.tables.fields import LOCATION, REPLACED_BY, REPLACES, SKU, VAGUE_RANK
 from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.units import Pack, read_packs
 from stockbound.tables.keys import folded_site, site_labels
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
-from stockbound.words import first_few
 
 # [A-100] Mug, A-100 (Mug) and QTY_A-100.
 _DRESSED = re.compile(r"\[(.+?)\].*|(.+?) \(.*\)|(?:qty|sales|demand)[_ ](.+)", re.I)
@@ -43,17 +42,12 @@ class Listed:
 
     def by_location(self, history: Table, options: HistoryOptions) -> bool:
         """Whether to tell the locations of a history's rows or lines apart."""
+        if options.by_location and not history.has(LOCATION.name):
+            raise InputError(
+                f"{history.source} has no column of locations to plan by. {history.contents}"
+                + advice("To name one, {}.", "Head one 'location'.", columns={"location": "HEADER"})
+            )
         if not history.has(LOCATION.name):
-            if options.by_location:
-                raise InputError(
-                    f"{history.source} has no column of locations to plan by. Its columns are "
-                    f"{first_few(history.headers, 12)}."
-                    + advice(
-                        "To name one, {}.",
-                        "Head one 'location'.",
-                        columns={LOCATION.name: "HEADER"},
-                    )
-                )
             return False
         items = self.table
         if options.by_location or items is None or not items.has(LOCATION.name):
@@ -77,29 +71,19 @@ class Listed:
             return
         keys, theirs = items.keys(), {header_key(history.headers[at]) for at in history.free()}
         for at in items.free() if (keys.repeats > 1).any() else ():
-            if (
-                header_key(header := items.headers[at]) in theirs
-                and not items.is_numeric(at)
-                and (
-                    len(
-                        combined_codes(
-                            [keys.codes, items.columns[at].labels()[0]], keys.codes >= 0
-                        )[1]
-                    )
-                    > len(keys)
-                )
-            ):
+            header = items.headers[at]
+            if header_key(header) not in theirs or items.is_numeric(at):
+                continue
+            _, rows = combined_codes([keys.codes, items.columns[at].labels()[0]], keys.codes >= 0)
+            if len(rows) > len(keys):
+                as_site, unread = {LOCATION.name: header}, {LOCATION.name: ""}
                 raise InputError(
                     f"{items.source} has a SKU in a row for each '{header}', which "
                     f"{history.source} has too."
                     + advice(
-                        "If that is its location, {}.",
-                        "Head both 'location'.",
-                        columns={LOCATION.name: header},
+                        "If that is its location, {}.", "Head both 'location'.", columns=as_site
                     )
-                    + advice(
-                        "To give each row all the SKU's demand, {}.", columns={LOCATION.name: ""}
-                    )
+                    + advice("To give each row all the SKU's demand, {}.", columns=unread)
                 )
 
 
@@ -111,11 +95,11 @@ def predecessors(items: Table) -> dict[int, list[str]]:
     keys = items.keys()
     rows = keys.by_row()
     if items.has(REPLACES.name):
-        for row, text in enumerate(map(trimmed, items.column(REPLACES.name).cells())):
+        for row, text in enumerate(items.texts(REPLACES.name)):
             if text and rows[row].sku:
                 found[row] += filter(None, map(str.strip, re.split(";|, ", text)))
     if items.has(REPLACED_BY.name):
-        names = map(trimmed, items.column(REPLACED_BY.name).cells())
+        names = items.texts(REPLACED_BY.name)
         heirs = keys.row_of(key._replace(sku=name) for key, name in zip(rows, names, strict=True))
         for row in np.flatnonzero(heirs >= 0).tolist():
             found[int(heirs[row])].append(rows[row].sku)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from stockbound.bounds.rows import show
 from stockbound.messages import advice
-from stockbound.tables.column import combined_codes, trimmed
+from stockbound.tables.column import combined_codes
 from stockbound.tables.fields import PACK_UNIT, SKU, UNIT, VAGUE_RANK
 from stockbound.tables.history.model import Floats
 from stockbound.tables.remarks import Remarks
@@ -47,12 +47,7 @@ def read_packs(table: Table) -> dict[str, Pack]:
     """By SKU, what a table of items says about units."""
     if not table.has(UNIT.name) and not table.has(PACK_UNIT.name):
         return {}
-    skus, units, packs = (
-        list(map(trimmed, table.column(field.name).cells()))
-        if table.has(field.name)
-        else [""] * len(table)
-        for field in (SKU, UNIT, PACK_UNIT)
-    )
+    skus, units, packs = (table.texts(field.name) for field in (SKU, UNIT, PACK_UNIT))
     sizes = table.parse("pack_size").values if table.has("pack_size") else [np.nan] * len(table)
     found: dict[str, Pack] = {}
     for sku, unit, pack, size in zip(skus, units, packs, sizes, strict=True):

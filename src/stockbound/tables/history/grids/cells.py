@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,6 @@ from stockbound.tables.numbers import Parsed, parse_flags
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, split_words
-from stockbound.words import first_few
 
 Parse = Callable[[Table, Column, str], Parsed]
 """Reads the cells of a table's column, which messages call by the given name."""
@@ -111,47 +110,36 @@ def read_columns(
             continue
         column = table.columns[at]
         for site, stack in stacks.items():
-            cells = column[stack[order]]
+            placed = stack[order]
+            cells = column[placed]
             if (stack < 0).any():
-                cells = Column.of(
-                    [
-                        c if r >= 0 else None
-                        for c, r in zip(cells.cells(), stack[order], strict=True)
-                    ]
-                )
+                pairs = zip(cells.cells(), placed, strict=True)
+                cells = Column.of([cell if row >= 0 else None for cell, row in pairs])
             parsed = parse(table, cells, "Demand")
-            if (
-                span
-                or not (parsed.faulty.any() or len(stacks) > 1)
-                or not np.isnan(parsed.values).all()
-            ):
+            doubtful = parsed.faulty.any() or len(stacks) > 1
+            if span or not (doubtful and np.isnan(parsed.values).all()):
                 found[at, site] = parsed
                 bad = np.flatnonzero(parsed.faulty).tolist()
-                table.blame({stack[order[row]]: parsed.reason(row) for row in bad}, at)
+                table.blame({placed[row]: parsed.reason(row) for row in bad}, at)
     if not found:
         raise InputError(
-            f"{table.source} has no column of demand beside its periods. Its columns are "
-            f"{first_few(table.headers, 12)}."
+            f"{table.source} has no column of demand beside its periods. {table.contents}"
         )
 
-    heads = [
-        LOCATION.name if DATE.rank(texts[row]) is not None else texts[row] for row in described
-    ]
-    columns = [[table.columns[at][row] for at, _ in found] for row in described]
-    described_by = [
-        (h, c) for h, c in zip(heads, columns, strict=True) if any(v is not None for v in c)
-    ]
-    named = [*_names_across(table, list(found)).items(), *described_by]
+    named: list[tuple[str, list[Any]]] = [*_names_across(table, list(found)).items()]
+    for row in described:
+        values = [table.columns[at][row] for at, _ in found]
+        if any(value is not None for value in values):
+            named.append((texts[row] if DATE.rank(texts[row]) is None else LOCATION.name, values))
     items = table.derived((head for head, _ in named), (cells for _, cells in named), fields)
     remarks = Remarks(len(items))
     remarks.notice(*table.notices, *notices, *(n for p in found.values() for n in p.notices))
-    remarks.refuse_each(
-        {
-            item: f"In {names[row]}: " + parsed.reason(row)
-            for item, parsed in enumerate(found.values())
-            for row in np.flatnonzero(parsed.faulty)[:1].tolist()
-        }
-    )
+    reasons = {
+        item: f"In {names[row]}: " + parsed.reason(row)
+        for item, parsed in enumerate(found.values())
+        for row in np.flatnonzero(parsed.faulty)[:1].tolist()
+    }
+    remarks.refuse_each(reasons)
     cells = np.array([parsed.values for parsed in found.values()])
     taken |= {at for at, _ in found}
     ignored = [header for at, header in enumerate(table.headers) if at not in taken]
@@ -256,9 +244,6 @@ def _span(table: Table, span: tuple[str, str]) -> range:
     keys = list(map(header_key, table.headers))
     for header in span:
         if header_key(header) not in keys:
-            raise InputError(
-                f"{table.source} has no column '{header}'. Its columns are "
-                f"{first_few(table.headers, 12)}."
-            )
+            raise InputError(f"{table.source} has no column '{header}'. {table.contents}")
     first, last = sorted(keys.index(header_key(header)) for header in span)
     return range(first, last + 1)

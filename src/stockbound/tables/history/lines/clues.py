@@ -261,15 +261,8 @@ def _phrase_says(text: str) -> Says:
     if any(is_word("part not", word) for word in words):
         return says
     while words:
-        runs = ("".join(words[:size]) for size in range(_LONGEST_PHRASE, 0, -1))
-        size, run = next(
-            (
-                (n, r)
-                for n, r in zip(range(_LONGEST_PHRASE, 0, -1), runs, strict=True)
-                if r in kinds
-            ),
-            (1, ""),
-        )
+        runs = ((size, "".join(words[:size])) for size in range(_LONGEST_PHRASE, 0, -1))
+        size, run = next(((size, run) for size, run in runs if run in kinds), (1, ""))
         if len(run) > 3:  # "in" and "out" are parts of too many other phrases
             says |= Says[kinds[run].upper()]
         words = words[size:]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stockbound.tables.column import Column
+from stockbound.tables.column import Column, combined_codes
 from stockbound.tables.fields import HELD, LOCATION, SKU, Field
 from stockbound.tables.history.fields import DESCRIPTION, QUANTITY
 from stockbound.tables.keys import Keys
@@ -52,9 +52,7 @@ def describe_items(table: Table, keys: Keys, moment: Any, fields: Sequence[Field
 def _commonness(column: Column, item: NDArray[np.integer], lines: NDArray[np.intp]) -> Any:
     """For each of ``lines``, how many lines of its item hold the same text, in a sample."""
     sample = slice(None, None, 1 + len(lines) // _SAMPLED_LINES)
-    codes, texts = column[lines[sample]].labels()
-    pairs = item[lines[sample]].astype(np.int64) * (len(texts) + 1) + codes
-    _, which, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+    pair, _ = combined_codes([item[lines[sample]], column[lines[sample]].labels()[0]])
     commonness = np.zeros(len(lines), dtype=np.int64)
-    commonness[sample] = counts[which]
+    commonness[sample] = np.bincount(pair)[pair]
     return commonness

@@ -3,8 +3,6 @@
 Exports leave these to a heading, to an order's first line, or to two columns.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from stockbound.tables.column import Column, column_letter
@@ -114,16 +112,16 @@ def read_quantity(table: Table, options: HistoryOptions) -> tuple[Parsed, Clue |
     went = parsed(OUT.name)
     has_in, has_out = (np.nan_to_num(each.values) != 0 for each in (came, went))
     inward = (has_in | came.faulty) & ~has_out & ~went.faulty
+    outward = np.where(came.values == 0, np.nan_to_num(went.values), went.values)
     quantity = Parsed(
-        np.where(
-            inward, came.values, np.where(came.values == 0, np.nan_to_num(went.values), went.values)
-        ),
+        np.where(inward, came.values, outward),
         np.where(inward, came.faulty, went.faulty),
         lambda row: (came if inward[row] else went).reason(row),
+        (*came.notices, *went.notices),
     )
     clue = Clue(
         "", "type", inward.view(np.int8), [table.header(OUT.name), header], [Says.OUT, Says.IN]
     )
     units = float(came.values[has_in & has_out].sum())
     beside = [Tally(f"{header} on those lines", 0, units, Counted.NOT_DEMAND)] if units else []
-    return replace(quantity, notices=(*came.notices, *went.notices)), clue, beside
+    return quantity, clue, beside

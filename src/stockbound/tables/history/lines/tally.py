@@ -56,10 +56,8 @@ def tally(
     lines, totals = np.bincount(slot, minlength=size), np.bincount(slot, np.nan_to_num(units), size)
     rows: dict[tuple[str, Counted], Tally] = {}
     for rank, at in enumerate(np.argsort(-lines, kind="stable")[: np.count_nonzero(lines)]):
-        key = (
-            labels[at // len(Counted)] if rank < _MOST_ROWS else "other kinds",
-            Counted(at % len(Counted)),
-        )
+        label, way = divmod(at, len(Counted))
+        key = labels[label] if rank < _MOST_ROWS else "other kinds", Counted(way)
         _, count, total, _ = rows.get(key, (0, 0, 0.0, 0))
         rows[key] = Tally(key[0], count + int(lines[at]), total + float(totals[at]), key[1])
     return sorted(rows.values(), key=lambda row: row.counted)
