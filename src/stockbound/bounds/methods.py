@@ -75,7 +75,9 @@ def _side(measure: Measure, worst: bool, level: Numbers) -> Numbers:
     return measure(level).worst if worst else measure(level).best
 
 
-def _row_by_row(demand: Facts, targets: Targets, solve: Any) -> Callable[[bool], Numbers]:
+def _row_by_row(
+    demand: Facts, targets: Targets, solve: Callable[..., Numbers]
+) -> Callable[[bool], Numbers]:
     """Both sides are solved at once, so that a row the grid cannot hold is refused now."""
     z, p = np.broadcast_arrays(*targets)
     facts: dict[str, Numbers] = {
