@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stockbound.bounds.rows import show
+from stockbound.bounds.rows import Floats, show
 from stockbound.messages import advice
 from stockbound.tables.column import trimmed
 from stockbound.tables.fields import DUE, HELD, LOCATION, SKU, VAGUE_RANK, Field
@@ -26,8 +26,6 @@ _SAMPLE = 200
 _FURTHEST_DUE = 400
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 _NEVER = re.compile(r"(?:.*\D)?(?:9999|2999)(?:\D.*|1231)?|[0\W]+|0001-01-01.*")
-
-Floats = NDArray[np.float64]
 
 
 class Lots(NamedTuple):

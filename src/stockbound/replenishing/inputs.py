@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rows import Numbers, Refusals, as_flag, as_numbers, refuse
+from stockbound.bounds.rows import Numbers, Refusals, as_flag, as_numbers, refuse, rows_of
 from stockbound.demand.history import Times, per_sku, read_history, read_times, usable_history
 from stockbound.errors import InputError
 from stockbound.policies.room.rule import check_amounts
@@ -30,9 +30,6 @@ class Due(NamedTuple):
         """From a row an item, whose column k arrives at the start of period k + 1."""
         item, period = np.nonzero(due)
         return cls(item, period.astype(float), due[item, period])
-
-    def lines(self, which: Numbers) -> "Due":
-        return Due(*(part[which] for part in self))
 
     def before(self, time: Numbers) -> Numbers:
         """Each item's units that arrive before its own ``time``."""
@@ -100,7 +97,7 @@ def read_request(
         times = Times(*(np.where(refused, *pair) for pair in zip(usual, times, strict=True)))
         terms = {name: np.where(refused, np.nan, term) for name, term in terms.items()}
         on_hand, on_order = (np.where(refused, 0.0, x) for x in (stock.on_hand, stock.on_order))
-        stock = Stock(on_hand, stock.due.lines(~refused[stock.due.item]), on_order)
+        stock = Stock(on_hand, rows_of(stock.due, ~refused[stock.due.item]), on_order)
     step = _step(values, times.cover)
     return Request(
         values, period, gap, times, SimpleNamespace(**terms), stock, step, refused, single

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.rounding import round_down, steps_down, steps_up
-from stockbound.bounds.rows import Numbers, Refusals
+from stockbound.bounds.rows import Numbers, Refusals, rows_of
 from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
 from stockbound.policies.room.simulator import Room, draw_lead_times, in_hindsight
@@ -186,7 +186,7 @@ def _stock(room: Room, placed: list[tuple[Numbers, Numbers, Numbers]]) -> Stock:
     lines = np.nonzero((units > 0) & (round_down(comes) >= room.now))
     due = Due(lines[1], promised[lines] - room.now, units[lines])
     late = due.before(0 * room.on_hand)
-    return Stock(room.on_hand, due.lines(due.time >= -1e-9), late)
+    return Stock(room.on_hand, rows_of(due, due.time >= -1e-9), late)
 
 
 def _total(values: Numbers) -> float:

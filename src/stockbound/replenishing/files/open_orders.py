@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stockbound.bounds.rows import rows_of
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.planning.joining import Inputs
 from stockbound.replenishing.files.deliveries import Deliveries
 from stockbound.replenishing.files.fields import SUPPLIER
 from stockbound.replenishing.inputs import Due
-from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION, SKU, UNIT, Field
 from stockbound.tables.history.fields import QUANTITY
 from stockbound.tables.history.listed import Listed, with_listed_names
@@ -111,7 +111,7 @@ def read_open_orders(
     def total(chosen: Any) -> Floats:
         return np.bincount(row[chosen], waiting[chosen], len(draft)).astype(float)
 
-    named = _texts(table, SUPPLIER)
+    named = table.texts(SUPPLIER.name)
     dates = np.where(placed == placed, placed, np.fmax(due, arrived))
     by_date = sorted(zip(np.nan_to_num(dates).tolist(), named, row.tolist(), strict=True))
     latest = {item: name for _, name, item in by_date if name}
@@ -125,7 +125,7 @@ def read_open_orders(
     come = (arrived >= placed) & ~lines.refused
     took = (arrived - placed)[come] / length
     return OpenOrders(
-        Due(row, ahead, waiting).lines(ahead >= 0),
+        rows_of(Due(row, ahead, waiting), ahead >= 0),
         total((waiting > 0) & ~(ahead >= 0)),
         total(ahead < 0),
         Deliveries(row[come], of_line[come], took, arrived[come], of_row),
@@ -194,12 +194,6 @@ def _refuse_near_misses(unlisted: Table, draft: Draft) -> None:
     )
 
 
-def _texts(table: Table, field: Field) -> list[str]:
-    if not table.has(field.name):
-        return [""] * len(table)
-    return list(map(trimmed, table.column(field.name).cells()))
-
-
 def _days(table: Table, field: Field, lines: Remarks) -> Floats:
     if not table.has(field.name):
         return np.full(len(table), np.nan)
@@ -216,7 +210,7 @@ def _still_to_come(table: Table, arrived: NDArray[np.bool_], lines: Remarks) -> 
         lines.refuse(values < 0, lambda n: f"{header} must be 0 or more; it is {n:g}.", values)
         return values
 
-    over, statuses = ("cancelled", "draft"), _texts(table, _STATUS)
+    over, statuses = ("cancelled", "draft"), table.texts(_STATUS.name)
     closed = np.array(
         [
             is_word("order closed", text) or meanings("kind").get(header_key(text)) in over
@@ -231,7 +225,7 @@ def _still_to_come(table: Table, arrived: NDArray[np.bool_], lines: Remarks) -> 
         numbers = table.parse(_CANCELLED.name).values
         # Cancelled units, unlike a mark of 1 or a date, leave the rest of the line open.
         if not ((numbers > 0) & (numbers != 1) & (numbers < _EARLIEST_DATE)).any():
-            answers, marks = meanings("answer"), _texts(table, _CANCELLED)
+            answers, marks = meanings("answer"), table.texts(_CANCELLED.name)
             marked = np.array([bool(m) and answers.get(header_key(m)) != "no" for m in marks], bool)
             closed |= marked & (numbers != 0)
         elif not table.has(_OPEN.name):

@@ -16,7 +16,6 @@ from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.as_of import AsOf, as_of
 from stockbound.replenishing.files.open_orders import OpenOrders, order_lines, read_open_orders
 from stockbound.replenishing.inputs import Due, Stock
-from stockbound.tables.column import trimmed
 from stockbound.tables.history.durations import given_duration
 from stockbound.tables.history.model import Floats
 from stockbound.tables.history.options import HistoryOptions
@@ -120,14 +119,8 @@ def _without_results(items: Table) -> Table:
 
 def _suppliers(inputs: Inputs) -> list[str]:
     items, history, name = inputs.draft.table, inputs.history.table, fields.SUPPLIER.name
-    names = np.full(len(items), "", dtype=object)
-    if history.has(name):
-        known = [*map(trimmed, history.column(name).cells()), ""]
-        names = np.array(known, dtype=object)[inputs.source]
-    if items.has(name):
-        own = items.column(name)
-        names = np.where(own.blank, names, own.map(trimmed, object))
-    return names.tolist()
+    theirs = np.array([*history.texts(name), ""], dtype=object)[inputs.source]
+    return [own or other for own, other in zip(items.texts(name), theirs, strict=True)]
 
 
 def _terms(inputs: Inputs) -> dict[str, Floats]:

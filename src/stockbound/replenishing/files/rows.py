@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stockbound.bounds.rows import Refusals, refuse
+from stockbound.bounds.rows import Refusals, refuse, rows_of
 from stockbound.demand.history import Times
 from stockbound.demand.samples import Progress
 from stockbound.messages import advice
@@ -67,7 +67,7 @@ class Rows:
         given: dict[str, Any] = {name: self._padded(each) for name, each in items.terms.items()}
         if items.stock is not None:
             on_hand, due, on_order = items.stock
-            due = due.lines(~items.inputs.lots.follows[due.item])
+            due = rows_of(due, ~items.inputs.lots.follows[due.item])
             given |= {"on_hand": self._padded(on_hand), "on_order": self._padded(on_order)}
             given["due"] = due._replace(item=self._place[due.item])
         history = items.inputs.history

@@ -186,7 +186,7 @@ def _cell(address: str, cell: RawCell, look: _Look, styles: Styles) -> str:
         cell = cell_text(cell)
     if len(cell) > _LONGEST_TEXT:
         raise InputError(
-            f"RawCell {address} of the result has {len(cell):,} characters, and Excel holds "
+            f"Cell {address} of the result has {len(cell):,} characters, and Excel holds "
             f"{_LONGEST_TEXT:,}. Shorten it, or save the result as .csv."
         )
     text = _SPECIAL.sub(_escape, cell)

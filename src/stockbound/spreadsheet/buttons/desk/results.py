@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stockbound.bounds.rows import rows_of
 from stockbound.messages import worded
 from stockbound.replenishing.files.order_list import OrderList
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.pasted import voice
-from stockbound.tables.column import trimmed
 from stockbound.tables.history.fields import DESCRIPTION
 from stockbound.tables.history.model import Floats
 from stockbound.tables.keys import Key
@@ -36,9 +36,8 @@ def for_sheets(listed: OrderList) -> Results:
         "sku": [key.sku for key in keys],
         "location": [key.location for key in keys],
         "unit_cost": _cells(items.terms["unit_cost"], 10),
+        "description": draft.table.texts(DESCRIPTION.name),
     }
-    if draft.has(DESCRIPTION.name):
-        columns["description"] = map(trimmed, draft.table.column(DESCRIPTION.name).cells())
     for name in layout.HEADERS.keys() & listed.results.keys():
         values = listed.results[name]
         columns[name] = _cells(values, 6) if values.dtype == float else values.tolist()
@@ -140,7 +139,7 @@ def _series(listed: OrderList, keys: list[Key], rows: list[int]) -> dict[str, An
     coming, held = np.zeros_like(ahead), np.full(len(keys), np.nan)
     if items.stock:
         held, due, undated = items.stock
-        due = due.lines(due.time < ahead.shape[1])
+        due = rows_of(due, due.time < ahead.shape[1])
         np.add.at(coming, (due.item, due.time.astype(int)), due.units)
         # As in the stages, an undated order arrives in equal parts within the lead time.
         parts = np.fmax(lead, 1)[:, None]
