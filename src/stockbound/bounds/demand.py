@@ -31,6 +31,10 @@ from stockbound.errors import InputError
 
 METHODS = ("exact", "bisection", "lp", "dual_lp", "milp")
 MEASURES = ("shortage", "stockout")
+ENDLESS = (
+    "No stock rules out every shortage while demand has no upper limit. "
+    "Give high, or allow a small shortage."
+)
 
 
 class Demand(Facts):
@@ -67,14 +71,14 @@ class Demand(Facts):
             low=low, high=high, mean=mean, sd=sd, mode=mode, whole_units=flag
         )
         a, b, whole = where(a == a, a, 0.0), where(b == np.inf, np.nan, b), flag == 1
-        smooth: tuple[Numbers, Numbers, Numbers, Numbers, Numbers] = a, b, mean, sd, mode
+        smooth: tuple[Numbers, ...] = a, b, mean, sd, mode
         self._counts: Counts | None = None
         with np.errstate(all="ignore"):
             if some(whole):
-                self._counts = count(whole, a, b, mean, sd, mode, refusals)
+                self._counts = count(whole, smooth, refusals)
                 smooth = tuple(where(whole, 0.0, fact) for fact in smooth)
                 a, b = where(whole, round_up(a), a), where(whole, round_down(b), b)
-            self._standard, self._unit = standardise(*smooth, refusals)
+            self._standard, self._unit = standardise(smooth, refusals)
         self.low, self.high, self.mean, self.sd, self.mode = map(plain, (a, b, mean, sd, mode))
         self.whole_units = whole if whole.ndim else bool(whole)
         self.shape, self.refusals = whole.shape, refusals
@@ -138,17 +142,13 @@ class Demand(Facts):
             max_shortage, max_stockout, fill_rate, order_qty, lost_sales, self.refusals
         )
         z, p = (spread("target", x, self.shape) for x in given)
-        refuse(
-            self.refusals,
-            ((z == 0) | (p == 0)) & self.endless,
-            "No stock rules out every shortage while demand has no upper limit. "
-            "Give high, or allow a small shortage.",
-        )
+        refuse(self.refusals, ((z == 0) | (p == 0)) & self.endless, ENDLESS)
         targets = Targets(blank_refused(z, self.refusals), blank_refused(p, self.refusals))
         if method == "exact":
             return Bounds(lambda worst: self._level(targets, worst))
         if method == "bisection":
-            return methods.by_bisection(self, (self.shortage, self.stockout_probability), targets)
+            measures = self.shortage, self.stockout_probability
+            return Bounds(partial(methods.by_bisection, self, measures, targets))
         return methods.on_grid(self, targets, method, points)
 
     def worst_distribution(self, level: ArrayLike, measure: str = "shortage") -> Mixture:

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockbound.bounds.demand import Demand
-from stockbound.bounds.rows import Numbers, Refusals, as_numbers, plain, refuse, show
+from stockbound.bounds.rows import Floats, Numbers, Refusals, as_numbers, plain, refuse, show
 from stockbound.bounds.targets import Targets, read_targets
 from stockbound.demand import calibration
-from stockbound.demand.mode import Floats
 from stockbound.demand.recipes import Facts, plain_facts, reconcile, widened_facts
 from stockbound.demand.samples import Progress, Summary, summarise
 from stockbound.errors import InputError
@@ -187,11 +186,8 @@ def read_times(
     lead = per_sku("lead_time", lead_time, count)
     refuse(refusals, lead != lead, "There is no lead_time. Give one, in periods of the history.")
     times = []
-    for name, value in (
-        ("lead_time", lead),
-        ("lead_time_sd", lead_time_sd),
-        ("review_period", review_period),
-    ):
+    named = {"lead_time": lead, "lead_time_sd": lead_time_sd, "review_period": review_period}
+    for name, value in named.items():
         time = per_sku(name, value, count)
         bad = (time < 0) | (time > _LONGEST)
         refuse(

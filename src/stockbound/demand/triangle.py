@@ -1,15 +1,13 @@
 """An expert's estimate of min, most likely and max, read as a triangular distribution."""
 
+from collections.abc import Sequence
 from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stockbound.bounds.rows import Numbers, Refusals, as_numbers, refuse
+from stockbound.bounds.rows import Floats, Numbers, Refusals, as_numbers, refuse
 from stockbound.errors import InputError
-
-Array = NDArray[np.float64]
 
 LONGEST_LEAD_TIME = 10_000
 LARGEST_DEMAND = 1e15
@@ -31,21 +29,21 @@ class Triangle(NamedTuple):
         rise, fall = self.mode - self.low, self.high - self.mode
         return sqrt((rise * rise + rise * fall + fall * fall) / 18)
 
-    def quantile(self, share: Array) -> Array:
+    def quantile(self, share: Floats) -> Floats:
         """The level that this share of the distribution lies below (Wanke et al. 2016, eq. 1)."""
         width, rise = self.high - self.low, self.mode - self.low
         below = self.low + np.sqrt(share * (rise * width))
         above = self.high - np.sqrt((1 - share) * ((width - rise) * width))
         return np.where(share * width < rise, below, above)
 
-    def shortage(self, level: Array) -> Array:
+    def shortage(self, level: Floats) -> Floats:
         """The expected units short, E(X - level)+."""
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
         above = np.clip(self.high - level, 0, fall) ** 3 / (3 * width * fall or 1)
         left_over = np.clip(level - self.low, 0, rise) ** 3 / (3 * width * rise or 1)
         return np.where(level < self.mode, self.mean - level + left_over, above)
 
-    def density(self, level: Array) -> Array:
+    def density(self, level: Floats) -> Floats:
         """The density at levels inside the range, which must have some width."""
         peak = 2 / (self.high - self.low)
         heights = (peak * (self.mode == self.low), peak, peak * (self.mode == self.high))
@@ -66,19 +64,10 @@ def three_points(name: str, estimate: Any) -> tuple[Any, Any, Any]:
     return estimate[0], estimate[1], estimate[2]
 
 
-def check_demand(refusals: Refusals | None, low: Numbers, mode: Numbers, high: Numbers) -> None:
-    """Refuse the rows whose estimate of demand per period is not a triangle."""
-    _check(refusals, "demand", low, mode, high, LARGEST_DEMAND)
-
-
-def check_lead_time(refusals: Refusals | None, low: Numbers, mode: Numbers, high: Numbers) -> None:
-    """Refuse the rows whose estimate of the lead time, in periods, is not a triangle."""
-    _check(refusals, "lead time", low, mode, high, LONGEST_LEAD_TIME)
-
-
-def _check(
-    refusals: Refusals | None, what: str, low: Numbers, mode: Numbers, high: Numbers, most: float
-) -> None:
+def check_triangle(refusals: Refusals | None, name: str, points: Sequence[Numbers]) -> None:
+    """Refuse the rows whose estimate of ``demand`` or of ``lead_time`` is not a triangle."""
+    low, mode, high = points
+    what, most = name.replace("_", " "), LARGEST_DEMAND if name == "demand" else LONGEST_LEAD_TIME
     refuse(
         refusals,
         np.isnan(low) | np.isnan(mode) | np.isnan(high),
@@ -102,5 +91,5 @@ def one_triangle(name: str, estimate: Any) -> Triangle:
     points = [as_numbers(name, point) for point in three_points(name, estimate)]
     if any(point.ndim for point in points):
         raise InputError(f"{name} must be three single numbers: this takes one product at a time.")
-    (check_demand if name == "demand" else check_lead_time)(None, *points)
+    check_triangle(None, name, points)
     return Triangle(*map(float, points))
