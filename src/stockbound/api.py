@@ -107,6 +107,7 @@ def order_list(
     history: Any,
     in_stock: Any = None,
     open_orders: Any = None,
+    promotions: Any = None,
     options: ReadOptions | None = None,
     **flags: Any,
 ) -> "OrderList":
@@ -126,19 +127,20 @@ def order_list(
     flags = {name: value for name, value in flags.items() if value is not None}
     reading = {f.name: flags.pop(f.name) for f in fields(ReadOptions) if f.name in flags}
     options = replace(options or ReadOptions(), **reading)
-    columns = {column.name: column for column in INPUTS if column.kind != "text"}
+    columns = {column.name: column for column in INPUTS if column.flag or column.name == "forecast"}
     if unknown := sorted(flags.keys() - {*columns, *HistoryOptions.names()}):
         known = ", ".join([*columns, *HistoryOptions.names()])
         raise InputError(f"order_list has no keyword {unknown[0]}. It takes {known}.")
     given = {name: _keyword(columns[name], flags[name]) for name in columns if name in flags}
     further = replace(options, sheet=None, header_row=None)
-    tables = {"The table": (items, options), "in_stock": (in_stock, further)}
-    tables["open_orders"] = (open_orders, further)
     sales = source(history, options, "The history")
-    table, marks, orders = (None if t[0] is None else source(*t, n) for n, t in tables.items())
+    table = None if items is None else source(items, options, "The table")
+    named = {"in_stock": in_stock, "open_orders": open_orders, "promotions": promotions}
+    marks, orders, offers = (None if t is None else source(t, further, n) for n, t in named.items())
+    job = Job(sales, table, marks, orders, offers, given, HistoryOptions.typed(flags))
     if output is not None:
-        check_destination(output, [s.path for s in (sales, table, marks, orders) if s and s.path])
-    result = make_order_list(Job(sales, table, marks, orders, given, HistoryOptions.typed(flags)))
+        check_destination(output, [s.path for s in job if isinstance(s, Source) and s.path])
+    result = make_order_list(job)
     if output is not None:
         write_reports(output, [report.worded(in_python) for report in result.reports()])
     return result
@@ -149,6 +151,8 @@ def _keyword(column: Input, value: Any) -> Any:
     name = column.name
     if np.ndim(value):
         raise InputError(f"{name} must be one value. For one an item, give the table that column.")
+    if column.choices and value not in column.choices:
+        raise InputError(f"{name} must be one of {', '.join(column.choices)}; it is {value!r:.60}.")
     if column.kind == "date":
         return typed_day(name, value)
     if column.kind == "flag":

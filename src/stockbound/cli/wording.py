@@ -27,7 +27,7 @@ def _flag(name: str, value: Any) -> str:
     flag = f"--{name.replace('_', '-')}"
     if value is None or value is True:
         return flag
-    if name in ("fill_rate", "max_stockout"):
+    if name in ("fill_rate", "min_fill_rate", "max_stockout"):
         return f"{flag} {value:.0%}"
     if isinstance(value, list | tuple):
         value = (":" if name == "demand_columns" else ",").join(value)

@@ -53,7 +53,9 @@ def take_over(
             draft.note([row], f"Its demand has gone to {keys[heirs[key]].sku}, which replaces it.")
     codes, first = combined_codes([group])
     return Succession(
-        merged(history, codes, group[first]), np.where(source >= 0, codes[source], -1), retired
+        merged(history, codes, group[first], successive=True),
+        np.where(source >= 0, codes[source], -1),
+        retired,
     )
 
 

@@ -38,7 +38,7 @@ class Input:
     """Something that a planner gives: in a column, as a flag or keyword, or in a cell."""
 
     name: str
-    kind: Literal["number", "share", "flag", "time", "text", "date", "count"]
+    kind: Literal["number", "share", "flag", "time", "text", "date", "count", "choice"]
     """A time is in periods, or has a unit as in 10d."""
     help: str
     blank: str
@@ -55,6 +55,9 @@ class Input:
     """The section of words.ini with its other headers, if that is not [header NAME]."""
     in_history: bool | str = True
     """Whether a history may give it for each item, or the section with its headers there."""
+    in_items: bool = True
+    """Whether the table of items may have it. Otherwise only ``sb.replenish`` takes it."""
+    choices: tuple[str, ...] = ()
     replayed: bool = True
     """Whether it held in the past too, so that a replay may use it."""
 
@@ -68,7 +71,7 @@ class Output:
     _: KW_ONLY
     number_format: str = ""
     given: str = ""
-    """The input or output without which, in every row, it is left out."""
+    """What must be known, of some row, for it to be in the list."""
     printed: bool = False
     """Whether a terminal shows it."""
     label: str = ""
@@ -188,6 +191,7 @@ TERMS = (
         "Service is counted in units or, if other items have a value, at a middling one",
         zero_is_blank=True,
         in_history=False,
+        in_items=False,
     ),
     Input("pack_size", "number", "Orders are whole packs of this size.", "No packs", flag=_ITEM),
     Input("min_order", "number", "The smallest order that can be placed.", "None", flag=_ITEM),
@@ -225,6 +229,14 @@ STOCK = (
     Input("on_order", "number", "Units that will arrive within the lead time.", "None", flag=_ITEM),
 )
 SUPPLIER = Input("supplier", "text", "The orders are totalled by it.", "That of its last order")
+PRICE = Input(
+    "price",
+    "number",
+    "What a unit usually sells for. It serves count_in and the prices of promotions.",
+    "Not known",
+    zero_is_blank=True,
+    headers="header selling_price",
+)
 
 OPTIONS = (
     Input(
@@ -243,10 +255,20 @@ OPTIONS = (
         flag=_RUN,
         label="Periods to replay",
     ),
+    Input(
+        "count_in",
+        "choice",
+        "What the fill rate is a share of: units, or their cost, price or margin.",
+        "Units",
+        flag=_TARGET,
+        label="Count service in",
+        choices=("units", "cost", "price", "margin"),
+    ),
 )
 """One value for the whole list."""
 
-INPUTS = (*TIMES, *TERMS, *STOCK, SUPPLIER, *OPTIONS)
+INPUTS = (*TIMES, *(t for t in TERMS if t.in_items), PRICE, *STOCK, SUPPLIER, *OPTIONS)
+"""What the command, the workbook and ``sb.order_list`` take."""
 
 OUTPUTS = (
     Output("cover", "The periods that this order must see you through: lead time plus review."),
@@ -291,6 +313,18 @@ OUTPUTS = (
         width=10,
     ),
     Output("expected_fill_rate", "The share that it is expected to meet.", number_format="0.0%"),
+    Output(
+        "promotion_lift",
+        "The share by which planned prices and promotions raise the forecast.",
+        number_format="0%",
+        given="promotions",
+    ),
+    Output(
+        "probably_lost",
+        "The units that customers probably wanted in vain, in the history's sold-out periods.",
+        number_format="#,##0.0",
+        given="sold_out",
+    ),
     Output(
         "attention",
         "What needs a look.",

@@ -8,10 +8,11 @@ from stockbound.bounds.rounding import steps_down
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing import run_down
 from stockbound.replenishing.basis import describe
+from stockbound.replenishing.forecast.lifts import Lift
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels import guarantee
 from stockbound.replenishing.levels.targets import Curve, service_curve
-from stockbound.replenishing.signs import read_signs
+from stockbound.replenishing.signs import is_unusual, read_signs
 from stockbound.replenishing.stages import run_stages
 
 _SHORTEST_HORIZON = 12
@@ -63,6 +64,10 @@ class Replenishment:
         """1 or -1 where the last three periods were far above or below those before, or else 0."""
         self.thin = self._shaped(signs.thin)
         """Whether fewer than 12 periods, or twice those forecast, were seen since the launch."""
+        self.most_sold = self._shaped(signs.most_sold)
+        """The most that ever sold in a time as long as the cover."""
+        self.unusual = self._shaped(is_unusual(request, orders.units, signs.most_sold))
+        """Whether the order is more than three times that."""
         self._reached = np.where(cut, np.fmin(levels.usual, position + orders.units), levels.usual)
         # An order that max_stock cuts short cannot be relied on to reach the level.
         self._sure = np.fmin(
@@ -105,6 +110,20 @@ class Replenishment:
         """A column for each coming period: 12, or as many as the longest forecast covers."""
         horizon = max(_SHORTEST_HORIZON, int(np.ceil(self._request.times.cover.max())))
         return self._shaped(self._outlook.by_period(horizon))
+
+    @cached_property
+    def lifts(self) -> dict[str, Lift]:
+        """By promotion, each item's log lift, or its elasticity for the price."""
+        found = self._outlook.fitted.lifts
+        return {} if found is None else found.by_name
+
+    @cached_property
+    def promotion_lift(self) -> Numbers:
+        """The share by which planned prices and promotions raise the forecast."""
+        outlook, cover = self._outlook, self._request.times.cover
+        plain = outlook.season._replace(planned=outlook.season.planned[:, :0])
+        usual = outlook._replace(season=plain).until(cover)
+        return self._shaped(np.where(usual > 0, outlook.mean / (usual + 1e-300) - 1, 0.0).round(12))
 
     @property
     def service_measure(self) -> str:

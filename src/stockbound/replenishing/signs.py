@@ -11,6 +11,8 @@ from stockbound.replenishing.inputs import Request
 SILENCE = {"day": 182, "week": 26, "month": 12, None: 26}
 """The observed periods without a sale after which an item is dead."""
 FEWEST = 12
+_FAR, _FEW_STEPS = 3, 12
+"""An unusual order is so many times the most that sold, and so many units more at least."""
 _LATELY, _BEFORE, _SIGMAS = 3, 26, 4.0
 
 
@@ -18,16 +20,40 @@ class Signs(NamedTuple):
     dead: Numbers
     jump: Numbers
     thin: Numbers
+    most_sold: Numbers
 
 
 def read_signs(request: Request, season: Season) -> Signs:
     history = request.history
     observed, sold = history == history, history > 0
+    if request.sold_out is not None:  # an empty shelf shows no fall in demand
+        observed &= sold | ~request.sold_out
+        history = np.where(request.sold_out, np.nan, history)
     silent = (observed & ~np.logical_or.accumulate(sold[:, ::-1], 1)[:, ::-1]).sum(1)
     age = (observed & np.logical_or.accumulate(sold, 1)).sum(1)
     thin = age < np.maximum(FEWEST, 2 * request.times.cover)
     recent = history[:, -_LATELY - _BEFORE :] / season.past[:, -_LATELY - _BEFORE :]
-    return Signs(silent >= SILENCE[request.period], np.where(thin, 0, _jump(recent)), thin)
+    jump = np.where(thin, 0, _jump(recent))
+    return Signs(silent >= SILENCE[request.period], jump, thin, _most_sold(request))
+
+
+def is_unusual(request: Request, order: Numbers, most_sold: Numbers) -> Numbers:
+    """Whether an order, less what customers are owed, is far beyond what ever sold in its cover."""
+    beyond = order + np.minimum(request.stock.on_hand, 0) - most_sold
+    planned = (most_sold == 0) & (request.terms.forecast > 0)
+    return (beyond > (_FAR - 1) * most_sold) & (beyond >= _FEW_STEPS * request.step) & ~planned
+
+
+def _most_sold(request: Request) -> Numbers:
+    """In any time as long as the cover. A history shorter than that is taken to go on alike."""
+    periods, cover = request.history.shape[1], np.ceil(request.times.cover - 1e-9).astype(int)
+    most = np.zeros(len(cover))
+    for length in np.unique(cover).tolist():
+        rows, window = cover == length, min(max(length, 1), periods)
+        running = np.pad(np.nan_to_num(request.history[rows]).cumsum(1), ((0, 0), (1, 0)))
+        totals = running[:, window:] - running[:, :-window]
+        most[rows] = totals.max(1) * max(length / periods, 1)
+    return most
 
 
 def _jump(recent: Numbers) -> Numbers:

@@ -33,6 +33,7 @@ def register(commands: Any) -> None:
     parser.add_argument("skus", nargs="?", metavar="ITEMS", help="one row an item, with its stock")
     parser.add_argument("--history", metavar="FILE", required=True, help="sales or stock movements")
     parser.add_argument("--open-orders", metavar="FILE", help="purchase orders, as dated lines")
+    parser.add_argument("--promotions", metavar="FILE", help="past and planned, as dated lines")
     groups = {name: parser.add_argument_group(name) for name in {c.flag: 0 for c in _FLAGS}}
     for column in _FLAGS:
         groups[column.flag].add_argument(
@@ -44,16 +45,16 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    files = arguments.skus, arguments.history, arguments.in_stock, arguments.open_orders
-    check_output(arguments, *files)
+    lines = arguments.open_orders, arguments.promotions
+    check_output(arguments, arguments.skus, arguments.history, arguments.in_stock, *lines)
 
     from stockbound.replenishing.files.order_list import make_order_list
     from stockbound.replenishing.files.reading import Job
     from stockbound.tables.terminal import render
 
     given = {c.name: v for c in _FLAGS if (v := getattr(arguments, c.name)) is not None}
-    sources = *history_sources(arguments), other_file(arguments, arguments.open_orders)
-    job = Job(*sources, given, history_options(arguments))
+    orders, promotions = (other_file(arguments, path) for path in lines)
+    job = Job(*history_sources(arguments), orders, promotions, given, history_options(arguments))
     reports = make_order_list(job, ProgressLine()).reports()
     totals = [render(report) for report in reports if report.name in ("Suppliers", "Replay")]
     return deliver(arguments, *reports, verb="Listed", after=totals)
@@ -63,7 +64,7 @@ def _help(column: Input) -> str:
     text = column.help[0].lower() + column.help[1:].removesuffix(".")
     if column.kind == "time":
         text += ", in periods or with a unit as in 10d, 2w or 1m"
-    if column.kind in ("time", "date"):
+    if column.kind in ("time", "date", "choice"):
         text += f" (default: {column.blank.lower()})"
     return text.replace("%", "%%")
 
@@ -76,6 +77,7 @@ def _takes(column: Input) -> dict[str, Any]:
         "time": {"metavar": "N"},  # only the history can turn a unit into periods
         "count": {"type": int, "metavar": "N"},
         "date": {"type": iso_date, "metavar": "DATE"},
+        "choice": {"choices": column.choices},
     }
     return kinds[column.kind]
 

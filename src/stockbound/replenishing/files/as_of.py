@@ -3,10 +3,8 @@
 import datetime as dt
 from typing import NamedTuple
 
-import numpy as np
-
 from stockbound.messages import advice
-from stockbound.tables.history.periods import DAYS, Periods, as_days
+from stockbound.tables.history.periods import DAYS, Periods
 from stockbound.tables.remarks import Remarks
 
 _RECENT_PERIODS, _RECENT_DAYS = 2, 7  # together, the most that a recent history lags
@@ -22,11 +20,9 @@ def as_of(periods: Periods, today: dt.date | None, said: Remarks) -> AsOf:
     """``today`` if given, or the clock if the history is recent, or the day after the history."""
     day, gap = today or dt.date.today(), 0.0
     why = "as you asked." if today else "today's date."
-    if periods.starts is not None:
-        length = DAYS.get(periods.unit) or max(np.diff(as_days(periods.starts)[-2:]), default=1)
-        after = periods.starts[-1].item() + dt.timedelta(
-            np.nan_to_num(periods.days[-1], nan=length)
-        )
+    if (edges := periods.edges(0)) is not None:
+        length = DAYS.get(periods.unit) or float(edges[-1] - edges[-2])
+        after = edges[-1].astype("M8[D]").item()
         if (day - after).days > _RECENT_PERIODS * length + _RECENT_DAYS:
             if today:
                 why += f" The history ends {(day - after).days:,} days before."

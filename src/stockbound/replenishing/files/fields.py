@@ -24,8 +24,10 @@ def _in_history(column: columns.Input) -> Field:
 
 
 SUPPLIER = field_of(columns.SUPPLIER)
-NUMBERS = tuple(dict.fromkeys((*map(field_of, columns.TERMS), *STOCK)))
-OF_ITEMS = (*KEY_FIELDS, *NUMBERS, SUPPLIER, DESCRIPTION)
+# As text, so that a second column of prices does not stop a list that never needs the first.
+PRICE = replace(field_of(columns.PRICE), kind="text")
+NUMBERS = tuple(dict.fromkeys((*(field_of(t) for t in columns.TERMS if t.in_items), *STOCK)))
+OF_ITEMS = (*KEY_FIELDS, *NUMBERS, SUPPLIER, PRICE, DESCRIPTION)
 OF_HISTORY = (
     *(_in_history(term) for term in columns.TERMS if term.in_history),
     *(*STOCK, PACK_UNIT, REPLACES, SUPPLIER),

@@ -1,6 +1,6 @@
 """The items that need a look."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,8 +28,8 @@ class Finding(NamedTuple):
     detail: list[str]
 
 
-def read_findings(items: Items, results: Rows) -> list[Finding]:
-    """The most urgent first."""
+def read_findings(items: Items, results: Rows, unknown: Mapping[int, str]) -> list[Finding]:
+    """The most urgent first. ``unknown`` names, by row, a promotion that was never seen before."""
     draft, periods = items.inputs.draft, items.inputs.history.periods
     nothing, unit = np.full(len(draft), np.nan), periods.unit
     held, dead = items.stock.on_hand if items.stock else nothing, results["dead"] > 0
@@ -37,8 +37,18 @@ def read_findings(items: Items, results: Rows) -> list[Finding]:
     late = real = nothing
     if items.orders is not None:
         late, real = items.orders.late, items.orders.deliveries.lead_times()[0]
+    most, own = results["most_sold"], (items.terms["forecast"] >= 0) | (items.terms["uplift"] > 0)
     silence = counted(SILENCE.get(unit, SILENCE[None]), unit)
     kinds: list[tuple[str, Any, Floats, Callable[[int], str]]] = [
+        (
+            "unusual order",
+            results["unusual"] > 0,
+            results["order_now"],
+            lambda row: (
+                f"The most that it ever sold in so long a time is {show(most[row], 3)}. Check "
+                "the order before you send it."
+            ),
+        ),
         (
             "runs out",
             runs_out > 0,
@@ -46,6 +56,15 @@ def read_findings(items: Items, results: Rows) -> list[Finding]:
             lambda row: (
                 f"It is expected to run out within {counted(int(runs_out[row]), unit)}, before "
                 "an order placed now can arrive."
+            ),
+        ),
+        (
+            "new promotion",
+            np.isin(np.arange(len(draft)), list(unknown)) & ~own,
+            nothing,
+            lambda row: (
+                f"Nothing is known of '{unknown[row]}', so the order does not allow for it. Give "
+                "its line an uplift."
             ),
         ),
         (

@@ -27,7 +27,7 @@ class LineLifts(NamedTuple):
 class Shown(NamedTuple):
     lines: LineLifts
     unknown: dict[int, str]
-    """By row of the stages, a promotion within its cover of which nothing is known."""
+    """By row, a promotion within its cover of which nothing is known."""
     words: str
 
 

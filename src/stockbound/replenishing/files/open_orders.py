@@ -91,9 +91,9 @@ def read_open_orders(
         table.require(_ORDERED.name)
     lines = Remarks(len(table)).start_from(table)
     row = _rows(table, inputs)
-    due, placed, arrived = (_days(table, field, lines) for field in (_DUE, _PLACED, _ARRIVED))
+    due, placed, arrived = (read_days(table, field, lines) for field in (_DUE, _PLACED, _ARRIVED))
     waiting = _still_to_come(table, arrived == arrived, lines)
-    _refuse_near_misses(table.take((row < 0) & (waiting > 0)), draft)
+    refuse_near_misses(table.take((row < 0) & (waiting > 0)), draft, "an order")
     counts = np.where(waiting != 0, row, -1)
     skus = [key.sku for key in draft.table.keys().by_row()]
     factors, mixed = unit_factors(with_unit(table), counts, skus, listed.packs, lines, table.source)
@@ -175,7 +175,7 @@ def _rows(table: Table, inputs: Inputs) -> NDArray[np.integer]:
     return np.where(told, items.keys().row_of(table.keys().by_row()), row)
 
 
-def _refuse_near_misses(unlisted: Table, draft: Draft) -> None:
+def refuse_near_misses(unlisted: Table, draft: Draft, what: str) -> None:
     """An order for 17 may be that of 0017, and leaving it out would order the item twice."""
 
     def loosely(sku: str) -> str:
@@ -186,7 +186,7 @@ def _refuse_near_misses(unlisted: Table, draft: Draft) -> None:
     alike = {loosely(sku): sku for sku in set(unlisted.keys().skus).difference(skus)}
     draft.refuse_each(
         {
-            row: f"{unlisted.source} has an order for '{alike[name]}', which may be this item. "
+            row: f"{unlisted.source} has {what} for '{alike[name]}', which may be this item. "
             "Spell them alike, or remove that line."
             for row, sku in enumerate(skus if alike else ())
             if (name := loosely(sku)) and name in alike
@@ -194,7 +194,7 @@ def _refuse_near_misses(unlisted: Table, draft: Draft) -> None:
     )
 
 
-def _days(table: Table, field: Field, lines: Remarks) -> Floats:
+def read_days(table: Table, field: Field, lines: Remarks) -> Floats:
     if not table.has(field.name):
         return np.full(len(table), np.nan)
     dates = lines.accept(table.parse_dates(table.column(field.name), table.header(field.name)))

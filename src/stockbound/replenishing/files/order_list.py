@@ -12,6 +12,7 @@ from stockbound.demand.samples import Progress
 from stockbound.replenishing.columns import NOTE, OUTPUTS
 from stockbound.replenishing.files import reports, summary
 from stockbound.replenishing.files.findings import Finding, attention, read_findings
+from stockbound.replenishing.files.lifts import LineLifts
 from stockbound.replenishing.files.reading import Items, Job, read_job
 from stockbound.replenishing.files.rows import Rows
 from stockbound.replenishing.levels.targets import Curve
@@ -33,8 +34,11 @@ class OrderList:
     exceptions: list[Finding]
     """The items that need a look, the most urgent kind first."""
     suppliers: list[summary.SupplierTotal]
+    service: summary.Service | None
     curve: Curve | None
     """The least stock for each service; None if no demand is forecast."""
+    promotions: LineLifts | None
+    """Each line of the table of promotions, with its lift."""
     replay: Replayed | None
     readings: list[str]
     """What reading the tables found and assumed."""
@@ -67,16 +71,21 @@ class OrderList:
         ]
         if self.suppliers:
             sheets.append(reports.suppliers(self.items, self.suppliers))
-        if self.curve is not None:
-            sheets.append(reports.curve(self.curve, self.rows.result.service_measure))
-        return sheets + ([] if self.replay is None else [reports.replay(self.replay)])
+        if self.curve is not None and self.service is not None:
+            sheets.append(reports.curve(self.curve, self.service.measure))
+        if self.replay is not None:
+            sheets.append(reports.replay(self.replay))
+        if self.promotions is not None and self.items.promotions is not None:
+            sheets.append(reports.promotions(self.items.promotions, self.promotions))
+        return sheets
 
 
 def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     items = read_job(job)
     rows, draft, periods = Rows(items), items.inputs.draft, job.given.get("replay")
     replayed = None if periods is None else rows.replay(periods, progress)
-    readings, findings = list(draft.notices), read_findings(items, rows)
+    readings, shown = list(draft.notices), rows.shown_lifts()
+    findings = read_findings(items, rows, shown.unknown if shown else {})
     _add_notes(items, rows)
 
     real = np.full(len(draft), np.nan)
@@ -84,7 +93,9 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
         real = np.where(draft.refused, np.nan, items.orders.deliveries.lead_times()[0])
     own = {"real_lead_time": real, "attention": attention(findings, draft.refused)}
     given = {name for name, values in items.terms.items() if (values > 0).any()}
-    given |= {"real_lead_time"} if (real == real).any() else set()
+    others = {"promotions": shown, "sold_out": items.inputs.history.sold_out}
+    others["real_lead_time"] = real if (real == real).any() else None
+    given |= {name for name, known in others.items() if known is not None}
     results = {
         column.name: own[column.name] if column.name in own else rows[column.name]
         for column in OUTPUTS
@@ -92,15 +103,19 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     }
     results[NOTE.name] = draft.notes_and_refusals()
 
-    curve = None if draft.refused.all() else summary.round_services(rows.result.curve)
-    draft.notice(*summary.sentences(items, rows, results, findings, replayed))
+    service = summary.expected_service(items, rows)
+    curve = None if service is None else summary.round_services(rows.result.curve)
+    draft.notice(*[shown.words] if shown and shown.words else [])
+    draft.notice(*summary.sentences(items, rows, results, findings, replayed, service))
     return OrderList(
         items.as_of.day,
         results,
         draft.refusals.reasons(),
         findings,
         summary.by_supplier(items, results),
+        service,
         curve,
+        shown.lines if shown else None,
         replayed,
         readings,
         draft.notices[len(readings) :],
@@ -117,6 +132,9 @@ def _add_notes(items: Items, rows: Rows) -> None:
     draft.note(
         firsts & (uplift != 0), lambda n: f"Its forecast has your uplift of {n:+.0%}.", uplift
     )
+    if rows.promotions is not None:
+        lift = rows["promotion_lift"]
+        draft.note(abs(lift) >= 0.005, lambda n: f"Promotions and prices add {n:+.0%}.", lift)
     draft.note(later > 0, "{} units on order arrive too late to count in the position.", later)
     draft.note(rows["capped"] > 0, "max_stock leaves no room for the order that the target needs.")
     draft.note(rows["thin"] > 0, "It has too little history, so its forecast is a cautious guess.")

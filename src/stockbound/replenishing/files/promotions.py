@@ -12,20 +12,29 @@ from stockbound.planning.joining import Inputs
 from stockbound.replenishing.files.fields import PRICE as PRICE_FIELD
 from stockbound.replenishing.files.open_orders import read_days, refuse_near_misses
 from stockbound.replenishing.inputs import PRICE, UPLIFT, Promotion
-from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION, SKU, Field
 from stockbound.tables.history.listed import Listed, predecessors, with_listed_names
 from stockbound.tables.history.model import Floats
-from stockbound.tables.history.periods import as_days
 from stockbound.tables.keys import Key, site_of
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.words import counted, first_few
 
-_FROM, _TO, _NAME = (Field(n, "text", words=f"header promotion_{n}") for n in ("from", "to", "name"))
+_FROM, _TO, _NAME = (
+    Field(n, "text", words=f"header promotion_{n}") for n in ("from", "to", "name")
+)
 _PRICE = replace(PRICE_FIELD, words="header promotion_price")
-FIELDS = (SKU, LOCATION, _FROM, _TO, _NAME, _PRICE, Field("discount", "share"), Field(UPLIFT, "share"))
+FIELDS = (
+    SKU,
+    LOCATION,
+    _FROM,
+    _TO,
+    _NAME,
+    _PRICE,
+    Field("discount", "share"),
+    Field(UPLIFT, "share"),
+)
 _UNNAMED = "promotion"
 _FURTHEST = 1_100  # periods ahead
 _MOST_CELLS = 30_000_000
@@ -149,7 +158,12 @@ def _figures(table: Table, lines: Remarks) -> list[Floats]:
     for name, least, most, words in (
         (_PRICE.name, 1e-9, np.inf, "above 0"),
         ("discount", 0, 1, "0 or more and below 1, such as 0.2 or 20%"),
-        (UPLIFT, -1, _MOST_UPLIFT, "from -1 to below 10, such as 0.5 or 50% for half as much again"),
+        (
+            UPLIFT,
+            -1,
+            _MOST_UPLIFT,
+            "from -1 to below 10, such as 0.5 or 50% for half as much again",
+        ),
     ):
         values = lines.accept(table.parse(name)) if table.has(name) else first * np.nan
         bad = (values < least) | (values >= most)
@@ -171,7 +185,10 @@ def _targets(table: Table, inputs: Inputs, keys: list[Key]) -> list[Any]:
     sites = table.texts(LOCATION.name)
     if any(sites) and not located:
         inputs.draft.notice("The history is not by location, so each promotion counts for all.")
-    wanted = (Key(sku, site_of(site) * located) for sku, site in zip(table.texts(SKU.name), sites, strict=True))
+    wanted = (
+        Key(sku, site_of(site) * located)
+        for sku, site in zip(table.texts(SKU.name), sites, strict=True)
+    )
     found = {key: np.array(some) for key, some in rows.items()}
     return [found.get(key.folded(), np.empty(0, int)) for key in wanted]
 

@@ -15,6 +15,9 @@ from stockbound.replenishing.columns import NOTE, OUTPUTS, TERMS
 from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.as_of import AsOf, as_of
 from stockbound.replenishing.files.open_orders import OpenOrders, order_lines, read_open_orders
+from stockbound.replenishing.files.promotions import promotion_lines
+from stockbound.replenishing.files.sell_outs import with_sell_outs
+from stockbound.replenishing.files.worth import read_prices, unit_values
 from stockbound.replenishing.inputs import Due, Stock
 from stockbound.tables.history.durations import given_duration
 from stockbound.tables.history.model import Floats
@@ -35,9 +38,12 @@ class Job(NamedTuple):
     items: Source | None
     in_stock: Source | None
     open_orders: Source | None
+    promotions: Source | None
     given: Mapping[str, Any]
     """By the names of ``columns.INPUTS``. Those of an item fill its blank cells."""
     options: HistoryOptions
+    units_will_do: bool = False
+    """Whether to count service in units where ``count_in`` asks for figures that no item has."""
 
 
 class LeadTimes(NamedTuple):
@@ -67,6 +73,9 @@ class Items(NamedTuple):
     suppliers: list[str]
     orders: OpenOrders | None
     lead_times: LeadTimes
+    count_in: str
+    prices: Floats
+    promotions: Table | None
 
 
 def read_job(job: Job) -> Items:
@@ -74,16 +83,23 @@ def read_job(job: Job) -> Items:
     if job.items is not None:
         table = _without_results(read_items(replace(job.items, home="Stock"), fields.OF_ITEMS))
     lines = None if job.open_orders is None else order_lines(job.open_orders)
-    others = [] if lines is None else [lines]
-    history = read_history(job.history, fields.OF_HISTORY, job.options, table, job.in_stock, others)
+    offers = None if job.promotions is None else promotion_lines(job.promotions)
+    others = [each for each in (lines, offers) if each is not None]
+    count_in = job.given.get("count_in", "units")
+    priced = count_in in ("price", "margin")
+    wanted = (*fields.OF_HISTORY, *[fields.PRICE] * priced)
+    history = read_history(
+        job.history, wanted, job.options, table, job.in_stock, others, censored=True
+    )
     defaults = {name: value for name, value in job.given.items() if name not in _LEAD_TIMES}
-    inputs = join(history, table, defaults, fields.NUMBERS)
+    inputs = with_sell_outs(join(history, table, defaults, fields.NUMBERS))
     draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
     today = as_of(history.periods, job.given.get("today"), draft)
     if lines is not None:
         orders = read_open_orders(lines, inputs, suppliers, today.day)
         suppliers = orders.suppliers
-    terms = _terms(inputs)
+    terms, prices = _terms(inputs), read_prices(inputs, priced)
+    count_in, terms["unit_value"] = unit_values(inputs, prices, count_in, job.units_will_do)
 
     own = [inputs.times[name] for name in _LEAD_TIMES]
     usual = [
@@ -101,7 +117,18 @@ def read_job(job: Job) -> Items:
         "This item is not in the history. Give it a forecast, or the SKU that it replaces.",
     )
     inputs.lots.refuse_together(draft)
-    return Items(inputs, today, inputs.times | terms, stock, suppliers, orders, lead_times)
+    return Items(
+        inputs,
+        today,
+        inputs.times | terms,
+        stock,
+        suppliers,
+        orders,
+        lead_times,
+        count_in,
+        prices,
+        offers,
+    )
 
 
 def _or(values: Floats, otherwise: Any) -> Floats:
@@ -124,7 +151,7 @@ def _suppliers(inputs: Inputs) -> list[str]:
 
 
 def _terms(inputs: Inputs) -> dict[str, Floats]:
-    draft, terms = inputs.draft, {term.name: inputs.settings[term.name] for term in TERMS}
+    draft, terms = inputs.draft, {t.name: inputs.settings[t.name] for t in TERMS if t.in_items}
     given = {n for n in ("fill_rate", "max_stockout", *_COSTS) if not np.isnan(terms[n]).all()}
     if len(alone := given.intersection(_COSTS)) == 1 and not alone & inputs.defaults.keys():
         given.remove(name := alone.pop())

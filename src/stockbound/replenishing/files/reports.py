@@ -7,6 +7,7 @@ import numpy as np
 
 from stockbound.replenishing.columns import NOTE, OUTPUTS
 from stockbound.replenishing.files.findings import Finding
+from stockbound.replenishing.files.lifts import LineLifts
 from stockbound.replenishing.files.reading import Items
 from stockbound.replenishing.files.summary import SupplierTotal
 from stockbound.replenishing.levels.targets import Curve
@@ -14,6 +15,7 @@ from stockbound.replenishing.replay import Replayed
 from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION, SKU
 from stockbound.tables.report import Chart, Report
+from stockbound.tables.table import Table
 
 _MONEY = "#,##0.00"
 
@@ -92,6 +94,18 @@ def replay(replayed: Replayed) -> Report:
             "match our fill rate.",
             "stockout": "The share of items and periods that ended with demand unmet.",
         },
+    )
+
+
+def promotions(lines: Table, found: LineLifts) -> Report:
+    """The planner's own lines, each with its lift."""
+    table = lines.adding("lift", found.lift).adding("basis", found.basis)
+    return Report(
+        "Promotion lifts",
+        table,
+        frozenset(("lift", "basis")),
+        formats={"lift": "0%"},
+        glossary={"lift": "The share that a promotion adds to its items' demand while it is on."},
     )
 
 

@@ -9,6 +9,8 @@ from stockbound.bounds.rows import Refusals, refuse, rows_of
 from stockbound.demand.history import Times
 from stockbound.demand.samples import Progress
 from stockbound.messages import advice
+from stockbound.replenishing.files.lifts import Shown, show_lifts
+from stockbound.replenishing.files.promotions import read_promotions
 from stockbound.replenishing.files.reading import Items
 from stockbound.replenishing.inputs import Request, read_request
 from stockbound.replenishing.replay import Replayed, replay
@@ -16,6 +18,7 @@ from stockbound.replenishing.result import Replenishment
 from stockbound.tables.history.model import Floats
 from stockbound.tables.history.options import BUCKETS
 from stockbound.tables.history.periods import DAYS, as_days
+from stockbound.tables.keys import Key
 from stockbound.words import counted
 
 
@@ -29,17 +32,44 @@ class Rows:
         self._items, inputs = items, items.inputs
         self._firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
         self._unlisted = np.setdiff1d(np.arange(len(inputs.history.demand)), inputs.source)
-        self._request = self._read()
-        self.result = Replenishment(self._request)
+        self.promotions = None
+        if items.promotions is not None and len(items.promotions):
+            prices = self._padded(items.prices)
+            prices[len(self._firsts) :] = np.nan
+            self.promotions = read_promotions(items.promotions, inputs, self._keys(), prices)
+        self.request = self._read()
+        self.result = Replenishment(self.request)
 
     def __getitem__(self, name: str) -> Any:
         """An attribute of the result, by row of the table."""
-        values = getattr(self.result, name)[self._place]
+        return self.by_row(getattr(self.result, name))
+
+    def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
+        values = values[self._place]
         blank = np.nan if values.dtype.kind == "f" else 0
         return np.where(self._items.inputs.lots.follows, blank, values.T).T
 
+    def service_by(self, value: Floats) -> float:
+        """The fill rate to expect, where a unit of each row of the table counts ``value``."""
+        return self.result.service_by(np.where(self.request.refused, np.nan, self._padded(value)))
+
+    def shown_lifts(self) -> Shown | None:
+        if self.promotions is None:
+            return None
+        past = self.request.history.shape[1]
+        now = past + self.request.gap
+        shown = show_lifts(
+            self.promotions, self.result.lifts, now, now + self.request.times.cover, past
+        )
+        unknown = {
+            int(self._firsts[at]): name
+            for at, name in shown.unknown.items()
+            if at < len(self._firsts)
+        }
+        return shown._replace(unknown=unknown)
+
     def replay(self, periods: int, progress: Progress | None) -> Replayed:
-        request, items = self._request, self._items
+        request, items = self.request, self._items
         history, unknown = items.inputs.history, np.zeros(len(request.refused), dtype=bool)
 
         def known(now: int) -> Request:
@@ -72,9 +102,19 @@ class Rows:
             given["due"] = due._replace(item=self._place[due.item])
         history = items.inputs.history
         given["period"] = history.periods.length if history.periods.length in BUCKETS else None
+        if history.sold_out is not None:
+            given["sold_out"] = self._demand(history.sold_out * 1.0) == 1
+        if self.promotions is not None:
+            given["promotions"] = self.promotions.for_stages()
+            given["product"] = [key.sku for key in self._keys()]
         request = read_request(self._demand(history.demand), given, refusals, items.as_of.gap)
         draft.refuse(refusals.mask[self._place], refusals.reasons().get, self._place)
         return request
+
+    def _keys(self) -> list[Key]:
+        inputs = self._items.inputs
+        listed, rest = inputs.draft.table.keys().by_row(), inputs.history.keys.by_row()
+        return [*(listed[at] for at in self._firsts), *(rest[at] for at in self._unlisted)]
 
     def _padded(self, values: NDArray[Any]) -> NDArray[Any]:
         return np.pad(values[self._firsts], (0, len(self._unlisted)))

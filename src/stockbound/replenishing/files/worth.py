@@ -62,5 +62,7 @@ def unit_values(
         draft.notice(f"No {needs} for {counted(unknown.sum(), 'item')}: counted as middling.")
     if count_in == "margin":
         thin = listed & (margin > prices - cost)
-        draft.note(thin, f"It has next to no margin, and counts at {_LEAST_MARGIN:.0%} of its price.")
+        draft.note(
+            thin, f"It has next to no margin, and counts at {_LEAST_MARGIN:.0%} of its price."
+        )
     return count_in, np.where(values > 0, values, np.nan)

@@ -34,7 +34,13 @@ OPEN_ORDERS = (
     ("PO-118", "H-201", 120, "2025-07-04"),
     ("PO-114", "H-205", 48, "2025-05-20"),
 )
-SETTINGS = {"lead_time": 2, "review_period": 1, "fill_rate": 0.95}
+PROMOTIONS = (("Item", "Location", "From", "To", "Name", "Price", "Discount", "Uplift"),)
+SETTINGS: dict[str, Any] = {
+    "lead_time": 2,
+    "review_period": 1,
+    "fill_rate": 0.95,
+    "count_in": "cost",
+}
 
 
 @cache
@@ -45,7 +51,7 @@ def example_list() -> Results:
     assert history is not None
     given = SETTINGS | {"today": dt.date(2025, 6, 1)}
     results = for_sheets(
-        make_order_list(Job(history, stock, None, orders, given, HistoryOptions()))
+        make_order_list(Job(history, stock, None, orders, None, given, HistoryOptions()))
     )
     results.record["figure"][layout.FIGURES.index("about")] = (
         "These figures are from a made-up example. The steps below give you your own."

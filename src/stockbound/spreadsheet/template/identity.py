@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from xlsxwriter import Workbook
 
 # Raise it when a button or `doctor` would have to treat older workbooks differently.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FORMAT_PROPERTY = "Stockbound format"
 PROPERTIES_PART = "docProps/custom.xml"
 _CREATED = datetime(2026, 1, 1)  # fixed, so that two builds are the same file

@@ -76,10 +76,15 @@ class Page(Canvas):
                 self._write(row, column, cell, self._format(style, shown))
                 self._note_input(row, column, style, shown)
 
+    @property
+    def is_carried(self) -> bool:
+        """Whether an earlier workbook fills this sheet."""
+        return bool(self._carrier and self._carrier.has(self.worksheet.name))
+
     def hand_over(self, at: str, heading: str) -> bool:
         """A heading below which all is the user's or a button's. True if it needs an example."""
         self.heading(at, heading)
-        if self._carrier and self._carrier.has(self.worksheet.name):
+        if self.is_carried:
             self.handed_over = corners(at)[0], heading
         return self.handed_over is None
 

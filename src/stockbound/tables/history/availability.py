@@ -18,6 +18,7 @@ from stockbound.words import counted
 
 LEAST_IN_STOCK = 0.25
 """The share of a period's days below which its sales say too little about its demand."""
+_NEVER_IN = "It was out of stock throughout, so its sales say nothing about its demand."
 _SPARE_DAYS = 3  # a February may be reported as 30 or 31 days
 
 
@@ -77,7 +78,27 @@ def share_in_stock(
     return share
 
 
-def scaled_to_stock(history: History, share: Floats) -> History:
+def with_time_out(history: History, share: Floats, censored: bool) -> History:
+    """The history, given the ``share`` of each period in stock.
+
+    If ``censored``, sales stay as they are, and are marked as a lower bound on demand.
+    """
+    if not censored:
+        return _scaled_to_stock(history, share)
+    seen, remarks = history.demand == history.demand, history.remarks
+    partly = seen & (share >= LEAST_IN_STOCK) & (share < 1)
+    # Lower bounds alone cannot show an item's level, but its days in stock can.
+    partly &= (2 * partly.sum(axis=1) > seen.sum(axis=1))[:, None]
+    remarks.note(partly.any(axis=1), "It is mostly short, so was scaled to its days in stock.")
+    out = seen & (share < 1) & ~partly
+    remarks.refuse(out.any(axis=1) & ~(seen & ~out | (history.demand > 0)).any(axis=1), _NEVER_IN)
+    demand = history.demand / np.where(partly, share, 1.0)
+    demand[remarks.refused] = np.nan
+    earlier = False if history.sold_out is None else history.sold_out
+    return replace(history, demand=demand, sold_out=out | earlier)
+
+
+def _scaled_to_stock(history: History, share: Floats) -> History:
     """With demand scaled up to whole periods in stock, or not observed where too little was."""
     out, seen = share < LEAST_IN_STOCK, history.demand == history.demand
     dropped, scaled = ((seen & cells).sum(axis=1) for cells in (out, ~out & (share < 1)))
@@ -91,8 +112,7 @@ def scaled_to_stock(history: History, share: Floats) -> History:
         remarks.note(count > 0, lambda n, what=what: f"{counted(n, unit)} {what}.", count)
         if count.any():
             remarks.notice(f"Over all items, {counted(count.sum(), unit)} {what}.")
-    reason = "It was out of stock throughout, so its sales say nothing about its demand."
-    remarks.refuse((dropped > 0) & np.isnan(demand).all(axis=1), reason)
+    remarks.refuse((dropped > 0) & np.isnan(demand).all(axis=1), _NEVER_IN)
     if history.out_of_stock is not None:
         seen |= history.out_of_stock
         out |= history.out_of_stock

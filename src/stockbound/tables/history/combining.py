@@ -1,5 +1,6 @@
 """Adding up rows of a history: a SKU's locations, or a product and its successor."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,13 @@ from stockbound.tables.table import Table
 Rows = NDArray[np.integer]
 
 
-def merged(history: History, group: Rows, first: Rows) -> History:
+def merged(history: History, group: Rows, first: Rows, successive: bool = False) -> History:
     """One row a group. ``group`` numbers each row's, and ``first`` is the row that describes each.
 
     Where only some of a group's rows were observed, the others count as their own mean while they
-    were out of stock or blank in mid-life, and as nothing before and after that life.
+    were out of stock or blank in mid-life, and as nothing before and after that life. A
+    group is sold out where most of its usual demand is; a lesser row that is sold out counts as at
+    least its mean. ``successive`` rows follow each other, so none is short after its last sale.
     """
     demand = history.demand
     seen = demand == demand
@@ -27,6 +30,18 @@ def merged(history: History, group: Rows, first: Rows) -> History:
     if history.out_of_stock is not None:
         alive |= history.out_of_stock
     usual = np.nansum(demand, axis=1) / np.maximum(seen.sum(axis=1), 1)
+    alone, sold_out = np.bincount(group) == 1, None
+    if (out := history.sold_out) is not None:
+        sold, stocked = demand > 0, seen & ~out
+        selling = np.logical_or.accumulate(sold, 1)
+        if successive:
+            selling &= np.logical_or.accumulate(sold[:, ::-1], 1)[:, ::-1]
+        mean = (np.nansum(demand * stocked, axis=1) / np.maximum(stocked.sum(axis=1), 1))[:, None]
+        short, whole = (
+            _sums(x * (mean + 1e-9), group, len(first)) for x in (out & selling, selling)
+        )
+        sold_out = np.where(alone[:, None], out[first], 2 * short > whole)
+        demand = np.where(out & selling & ~sold_out[group], np.maximum(demand, mean), demand)
     totals = _sums(np.where(seen, demand, alive * usual[:, None]), group, len(first))
     totals[_sums(seen, group, len(first)) == 0] = np.nan
     remarks = Remarks(len(first))
@@ -34,7 +49,10 @@ def merged(history: History, group: Rows, first: Rows) -> History:
     remarks.inherit(history.remarks, first)
     totals[remarks.refused] = np.nan
     credits = history.credits._replace(item=group[history.credits.item])
-    return History(history.table.take(first), totals, history.periods, credits, remarks)
+    if (lowest := history.lowest_stock) is not None:
+        lowest = np.where(alone[:, None], lowest[first], np.nan)
+    table = history.table.take(first)
+    return History(table, totals, history.periods, credits, remarks, None, sold_out, lowest)
 
 
 def by_item(history: History, by_location: bool) -> History:
@@ -53,7 +71,7 @@ def by_item(history: History, by_location: bool) -> History:
     if not by_location:
         place = table.found.get(LOCATION.name)
         table = table.select([at for at in range(len(table.columns)) if at != place])
-    return History(table, history.demand, history.periods, history.credits, history.remarks)
+    return replace(history, table=table, out_of_stock=None)
 
 
 def _sums(values: Any, group: Rows, count: int) -> Floats:

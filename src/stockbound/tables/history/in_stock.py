@@ -10,7 +10,7 @@ from stockbound.errors import InputError
 from stockbound.messages import message_of
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import LOCATION, SKU, Field
-from stockbound.tables.history.availability import scaled_to_stock
+from stockbound.tables.history.availability import with_time_out
 from stockbound.tables.history.fields import DATE, QUANTITY, YEAR
 from stockbound.tables.history.grids.cells import Grid, read_columns, read_rows
 from stockbound.tables.history.grids.years import join_years
@@ -53,8 +53,10 @@ def in_stock_table(source: Source) -> Table:
     return read_table(source, KEYS).matching(fields)
 
 
-def with_in_stock(history: History, table: Table, listed: Collection[str]) -> History:
-    """The history without the periods out of stock. ``listed`` names SKUs as the items do."""
+def with_in_stock(
+    history: History, table: Table, listed: Collection[str], censored: bool
+) -> History:
+    """The history with its time out of stock. ``listed`` names SKUs as the items do."""
     flags = _read(table)
     table, periods, remarks = (
         with_listed_names(flags.table, listed),
@@ -109,7 +111,7 @@ def with_in_stock(history: History, table: Table, listed: Collection[str]) -> Hi
     for number, noun in (((code < 0).sum(), "item"), ((~covered).sum(), periods.unit)):
         if number:
             remarks.notice(f"{table.source} lacks {counted(number, noun)}: counted as in stock.")
-    return scaled_to_stock(history, np.where((code >= 0)[:, None], share[code], 1.0))
+    return with_time_out(history, np.where((code >= 0)[:, None], share[code], 1.0), censored)
 
 
 def flag_column(lines: Table) -> int | None:

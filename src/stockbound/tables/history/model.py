@@ -36,6 +36,10 @@ class History:
     """What reading found, by item. Copy them to add to them."""
     out_of_stock: NDArray[np.bool_] | None = None
     """Which of the cells that are not observed were out of stock."""
+    sold_out: NDArray[np.bool_] | None = None
+    """Where demand was at least the figure given; None if nothing is known of that."""
+    lowest_stock: Floats | None = None
+    """From a list of movements: the least stock in each period, less that after the last line."""
 
     @classmethod
     def of(cls, demand: Floats) -> "History":

@@ -69,6 +69,17 @@ class Periods:
         ends = self.starts.astype("M8[M]") + _MONTHS[self.length]
         return (as_days(ends) - as_days(self.starts)).astype(float)
 
+    def edges(self, ahead: int) -> Days:
+        """The first day of each, of so many more, and of the next; None without dates."""
+        if self.starts is None:
+            return None
+        more, days = np.arange(1, ahead + 2), as_days(self.starts)
+        if self.length in _MONTHS:
+            later = as_days(self.starts[-1].astype("M8[M]") + more * _MONTHS[self.length])
+        else:
+            later = days[-1] + more * int(DAYS.get(self.unit) or np.diff(days[-2:]).max(initial=1))
+        return np.append(days, later)
+
 
 def as_days(dates: NDArray[np.datetime64] | dt.date) -> Days:
     """Dates as numbers of days."""

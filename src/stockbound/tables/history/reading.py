@@ -47,11 +47,13 @@ def read_history(
     items: Table | None = None,
     in_stock: Source | None = None,
     others: Sequence[Table] = (),
+    censored: bool = False,
 ) -> History:
     """The history in a source, with ``fields`` that it may give for each item.
 
     ``items`` is the table of the items that it is read for, and ``in_stock`` says when each could
-    be sold. A choice of column must fit one of these tables, or of the ``others``.
+    be sold. A choice of column must fit one of these tables, or of the ``others``. If
+    ``censored``, periods that sold out are marked, and otherwise scaled up or left out.
     """
     options, listed = options or HistoryOptions(), Listed.of(items)
     fields = list({f.name: f for f in (SKU, LOCATION, *fields, *TIMES)}.values())
@@ -74,14 +76,14 @@ def read_history(
         # What is stocked or runs out at one location must be read there, before any adding up.
         days = any(table.has(field.name) for field in (STOCKOUT_DAYS, DAYS_IN_STOCK))
         local = marks is not None or days or _gives_stock(table, fields)
-        history = read_lines(table, fields, options, listed.packs, apart or bool(local))
+        history = read_lines(table, fields, options, listed.packs, apart or bool(local), censored)
     else:
         grid = _grid(layout, fields, options, listed)
         table = grid.items
         apart = listed.by_location(table, options) or (layout.name == "rows" and items is None)
         history = arrange(_in_one_unit(grid, listed, apart), options)
     if marks is not None:
-        history = with_in_stock(history, marks, listed.skus)
+        history = with_in_stock(history, marks, listed.skus, censored)
     if items is not None or (history.table.has(LOCATION.name) and not apart):
         history = by_item(history, apart)
     _describe(history, layout, table, apart)

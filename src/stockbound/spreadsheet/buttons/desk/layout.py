@@ -4,9 +4,9 @@ from stockbound.cells import Area
 from stockbound.replenishing.columns import INPUTS, NOTE, OUTPUTS, Output
 
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
-STOCK, OPEN_ORDERS, IN_STOCK = "Stock", "Open orders", "In stock"
+STOCK, OPEN_ORDERS, IN_STOCK, PROMOTIONS = "Stock", "Open orders", "In stock", "Promotions"
 PASTE_HERE = "Paste your export below this line, with its headers"
-"""In column B. A sheet without it is read from its first row."""
+"""In column B. A sheet without it is read from its first row; one called Promotions is the user's."""
 
 SETTINGS = {column.label: column for column in INPUTS if column.label}
 """What the cells above the list set, by the labels over them."""
@@ -46,11 +46,16 @@ HEADERS = {column.name: column.label for column in COLUMNS}
 PAST, AHEAD, CURVE = 52, 52, 24
 """The most periods that the Item sheet shows, and the points of the curve of stock and service."""
 WIDTH, SCALE = 14, 1000
-"""A series is one text: each number in thousandths, ``WIDTH`` wide. No region misreads that."""
+"""A series is one text: each number in thousandths, ``WIDTH`` wide. No region misreads that.
+
+After the room for its numbers, it has one of ``MARKS`` for each period.
+"""
+MARKS = {"S": "sold out", "P": "promotion", "B": "sold out, promotion"}
 
 FIGURES = (
     *("period", "unit", "service", "measure", "stock", "run_outs", "excess"),
-    *("excess_in", "attention", "about"),
+    *("excess_in", "attention", "about", "service_range", "both_ways", "uneven"),
+    *("last_start", "today", "days"),
 )
 RECORD = (
     *("notice", "figure", "service", "stock", "supplier", "urgent", "why", "label"),

@@ -21,6 +21,8 @@ from stockbound.tables.table import Table
 
 def voice(settings: Settings) -> str | None:
     """The button's voice: the list's own settings are on Orders, and the reader's on History."""
+    if "in_stock" in settings:
+        return f"paste it on a sheet named {layout.IN_STOCK}"
     labels = {column.name: label for label, column in layout.SETTINGS.items()}
     if not settings.keys() <= labels.keys():
         return history_sheets.on_the_sheet(settings, history_sheets.SETTINGS.values())
@@ -36,9 +38,8 @@ def voice(settings: Settings) -> str | None:
 def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     """``above`` is the Orders sheet above its list. A setting that is bad goes to ``faults``."""
     history = read_pasted(book)
-    stock, in_stock, orders = (
-        _pasted(book, name) for name in (layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS)
-    )
+    names = layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS, layout.PROMOTIONS
+    stock, in_stock, orders, promotions = (_pasted(book, name) for name in names)
     columns = {label.casefold(): column for label, column in layout.SETTINGS.items()}
     settings = {}
     for row, (labels, cells) in enumerate(pairwise(above), 2):
@@ -50,7 +51,8 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
                     faults.append(f"{layout.ORDERS}!{column_letter(at)}{row}: {error}")
     settings = {name: value for name, value in settings.items() if value is not None}
     options = HistoryOptions.typed(history.settings)
-    return Job(history.source, stock, in_stock, orders, settings, options)
+    pasted = history.source, stock, in_stock, orders, promotions
+    return Job(*pasted, settings, options, units_will_do=True)
 
 
 def refused_cells(book: Book, job: Job) -> list[str]:
@@ -72,14 +74,19 @@ def _pasted(book: Book, sheet: str) -> Source | None:
     if sheet not in book.sheet_names():
         return None
     grid = book.values(book.used_area(sheet))
-    ours = (at for at, row in enumerate(grid[:20], 1) if layout.PASTE_HERE in row)
-    return source_below(sheet, grid, next(ours, 0))
+    start = next((at for at, row in enumerate(grid[:20], 1) if layout.PASTE_HERE in row), 0)
+    return source_below(sheet, grid, start) if start or sheet != layout.PROMOTIONS else None
 
 
 def _setting(column: Input, cell: Cell) -> Any:
     name, label = column.name, column.label
     if column.kind == "date":
         return typed_day(label, cell)
+    if column.choices:
+        if (choice := trimmed(cell).casefold()) not in column.choices:
+            choices = ", ".join(column.choices)
+            raise InputError(f"{label} must be one of {choices}; it is '{trimmed(cell):.40}'.")
+        return choice
     if column.kind == "time":
         return cell  # it may have a unit, which only the history can turn into periods
     table = Table.of([label], [[cell]]).matching([field_of(column)]).naming(**{name: 0})

@@ -4,18 +4,23 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.bounds.rows import rows_of
 from stockbound.messages import worded
 from stockbound.replenishing.files.order_list import OrderList
+from stockbound.replenishing.inputs import PRICE
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.pasted import voice
 from stockbound.tables.history.fields import DESCRIPTION
 from stockbound.tables.history.model import Floats
+from stockbound.tables.history.periods import DAYS, as_days
 from stockbound.tables.keys import Key
 
 Line = dict[str, Any]
 
+_EPOCH = 25_569  # 1 January 1970, as a spreadsheet counts days
+_PRICE_CUT = 0.05  # below the usual price, from which a chart marks a promotion
 LISTED = 6
 """How many suppliers, and items that need a look, the first sheet names."""
 
@@ -123,11 +128,20 @@ def _summary(listed: OrderList, keys: list[Key]) -> dict[str, list[Any]]:
     if (curve := listed.curve) is not None:
         at, today = np.minimum(np.arange(layout.CURVE), len(curve.service) - 1), curve.today
         record |= {"service": _cells(curve.service[at]), "stock": _cells(curve.amounts[at], 2)}
-        figures |= {
-            "service": round(today.service, 4),
-            "stock": round(today.money if curve.priced else today.stock, 2),
-            "measure": listed.rows.result.service_measure,
-        }
+        figures["stock"] = round(today.money if curve.priced else today.stock, 2)
+    if (service := listed.service) is not None:
+        figures["service"], figures["measure"] = round(service.expected, 4), service.measure
+        figures["service_range"] = f"{service.low:.0%} to {service.high:.0%}"
+        if service.by_value == service.by_value:
+            figures["uneven"] = float(service.uneven)
+            figures["both_ways"] = (
+                f"Fill rate: {service.in_units:.1%} in units, {service.by_value:.1%} by value"
+                + ". That is a wide gap." * service.uneven
+            )
+    figures |= {"last_start": -1, "today": 0, "days": 1}
+    if periods.starts is not None:
+        last, now = (float(as_days(x)) + _EPOCH for x in (periods.starts[-1], listed.today))
+        figures |= {"last_start": last, "today": now, "days": DAYS.get(periods.unit, 1.0)}
     return record | {"figure": [figures.get(name) for name in layout.FIGURES]}
 
 
@@ -145,6 +159,7 @@ def _series(listed: OrderList, keys: list[Key], rows: list[int]) -> dict[str, An
         parts = np.fmax(lead, 1)[:, None]
         coming += undated[:, None] / parts * (np.arange(ahead.shape[1]) < parts)
     past = inputs.rows_of(inputs.history.demand[:, -layout.PAST :])[:, ::-1]
+    marks = _marks(listed, past.shape[1], ahead.shape[1])
     return {
         "key": [str(keys[row]) for row in rows],
         "held": _cells(held[rows]),
@@ -152,14 +167,32 @@ def _series(listed: OrderList, keys: list[Key], rows: list[int]) -> dict[str, An
         "lasts": _cells(np.ceil(cover[rows]) + 1),
         "band": _cells((listed.results["spread"] / np.sqrt(cover))[rows], 3),
         "floor": [0.0 if lost else None for lost in items.terms["lost_sales"][rows]],
-        "past": _packed(past[rows]),
-        "ahead": _packed(ahead[rows]),
+        "past": _packed(past[rows], layout.PAST, marks[rows, : -ahead.shape[1]][:, ::-1]),
+        "ahead": _packed(ahead[rows], layout.AHEAD, marks[rows, -ahead.shape[1] :]),
         "coming": _packed(coming[rows]),
     }
 
 
-def _packed(series: Floats) -> list[str]:
+def _marks(listed: OrderList, past: int, ahead: int) -> NDArray[np.str_]:
+    """By row, one of ``layout.MARKS`` or a space for the last periods, and then for those ahead."""
+    request = listed.rows.request
+    count, periods = request.history.shape
+    codes, now = np.zeros((count, past + ahead), dtype=np.int8), periods + round(request.gap)
+    for name, item, period, amount in request.promotions:
+        on = amount > _PRICE_CUT * (name == PRICE)
+        for start, first, width in ((periods - past, 0, past), (now, past, ahead)):
+            shown = on & (period >= start) & (period < start + width)
+            codes[item[shown], period[shown] - start + first] = 2
+    if request.sold_out is not None:
+        codes[:, :past] += request.sold_out[:, -past:]
+    return np.array([" ", *layout.MARKS])[listed.rows.by_row(codes)]
+
+
+def _packed(series: Floats, room: int = 0, marks: Any = None) -> list[str]:
     """A cell for each number would take the button several times as long."""
     scaled = np.where(series * layout.SCALE < 10.0**layout.WIDTH - 1, series * layout.SCALE, np.nan)
     form = f"%0{layout.WIDTH}.0f" * series.shape[1]
-    return [form % tuple(row) for row in scaled.tolist()]
+    texts = [form % tuple(row) for row in scaled.tolist()]
+    for row in np.flatnonzero((marks != " ").any(axis=1)).tolist() if room else ():
+        texts[row] = texts[row].ljust(room * layout.WIDTH, "-") + "".join(marks[row]).rstrip()
+    return texts

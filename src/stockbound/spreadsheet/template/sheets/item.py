@@ -1,6 +1,8 @@
 """Item: one line of the order list, with its history, forecast and projected stock."""
 
+from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -9,11 +11,13 @@ from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import Input, Series
 from stockbound.spreadsheet.template.picker import literal
 from stockbound.spreadsheet.template.sheets.orders import figure, recorded
-from stockbound.spreadsheet.template.style import GENERAL, GREY, NAVY, ORANGE, TEXT
+from stockbound.spreadsheet.template.style import GENERAL, GREY, NAVY, ORANGE, RED, TEXT
 
 _TOP = 29  # the first row of the figures
 _ONE = "#,##0.0"
 _HIDDEN = 26  # the column AA, from which on the charts have their workings
+_WHEN = "[>9999]d mmm yy;0"  # a date, or a number of periods
+_GREEN = "#2E8B57"
 _ROW = "$AA$6"  # the item's row of the record
 _PERIODS = "Periods from now"
 _FORECASTS, _STOCKS = ("Forecast", "Low", "High"), ("Stock with this order", "Stock without it")
@@ -28,8 +32,22 @@ def _unpacked(name: str, place: int) -> str:
     return f'=IFERROR({number},"")'
 
 
+def _marked(name: str, room: int, place: int) -> str:
+    """The words for a period's mark, which stands after the room for the numbers."""
+    mark = f"MID({_of_item(name)},{room * layout.WIDTH + place + 1},1)"
+    words = '""'
+    for letter, meaning in layout.MARKS.items():
+        words = f'IF({mark}="{letter}","{meaning}",{words})'
+    return f'=IFERROR({words},"")'
+
+
+def _time(start: str, periods: int) -> str:
+    """A date or, if the history has none, the periods from now."""
+    return f"N({figure(start)})+{periods}*N({figure('days')})"
+
+
 def draw(page: Page) -> None:
-    page.widths({"B": 16, "C": 22, "D:M": 12})
+    page.widths({"B": 16, "C": 22, "D": 18, "E:M": 12})
     rule = {
         "validate": "list",
         "source": "=order_items",
@@ -56,18 +74,23 @@ def draw(page: Page) -> None:
 
 
 def _past(page: Page) -> None:
-    page.heading(f"B{_TOP - 2}:C{_TOP - 2}", "History, latest first")
-    page.header(f"B{_TOP - 1}", ("Period", "Demand"), lines=2)
+    page.heading(f"B{_TOP - 2}:D{_TOP - 2}", "History, latest first")
+    page.header(f"B{_TOP - 1}", ("Period", "Sales", "Marked"), lines=2)
     for back in range(layout.PAST):
         label = recorded("label", back)
         page.put(f"B{_TOP + back}", f'=IF({label}="","",{label})', align="center")
         page.put(f"C{_TOP + back}", _unpacked("past", back), align="center")
+        page.put(f"D{_TOP + back}", _marked("past", layout.PAST, back), font_color=ORANGE)
 
 
 def _ahead(page: Page) -> None:
     """Stock is followed until one period after the next order could arrive."""
-    page.heading(f"E{_TOP - 2}:K{_TOP - 2}", "The periods ahead")
-    page.header(f"E{_TOP - 1}", (_PERIODS, *_FORECASTS, "Already on order", *_STOCKS), lines=2)
+    page.heading(f"E{_TOP - 2}:M{_TOP - 2}", "The periods ahead")
+    page.header(
+        f"E{_TOP - 1}",
+        (_PERIODS, *_FORECASTS, "Already on order", *_STOCKS, "Starts", "Marked"),
+        lines=2,
+    )
     band, floor, arrives, lasts = map(_of_item, ("band", "floor", "arrives", "lasts"))
     for ahead in range(layout.AHEAD):
         row = _TOP + ahead
@@ -82,42 +105,69 @@ def _ahead(page: Page) -> None:
             left = f"{f'{column}{row - 1}' if ahead else '$C$6'}+I{row}-F{row}{order}"
             stock = f'IF({floor}="",{left},MAX({left},0))'
             cells.append(f'=IFERROR(IF(E{row}>{lasts},"",{stock}),"")')
-        page.rows(f"E{row}", [cells], "label", (GENERAL, *[_ONE] * 6))
+        cells.append(f'=IF(F{row}="","",{_time("today", ahead)})')
+        page.rows(f"E{row}", [cells], "label", (GENERAL, *[_ONE] * 6, _WHEN))
+        page.put(f"M{row}", _marked("ahead", layout.AHEAD, ahead), font_color=ORANGE)
 
 
-def _line(
-    page: Page, place: int, column: str, step: int, start: tuple[str, str]
-) -> tuple[str, str]:
-    """The hidden x and y of a column's chart line, after the point ``start``.
-
-    A period with no figure repeats the point before it, so that the chart needs no #N/A.
-    """
+def _hidden(page: Page, place: int, points: list[tuple[str, str]]) -> tuple[str, str]:
+    """The ranges of a chart's x and y. In a formula, ``{}`` is the point before."""
     x, y = (xl_col_to_name(_HIDDEN + 2 * place + side) for side in (1, 2))
-    page.rows(f"{x}{_TOP - 1}", [start])
-    for row in range(_TOP, _TOP + (layout.AHEAD if step > 0 else layout.PAST)):
-        seen, period = f"ISNUMBER({column}{row})", step * (row - _TOP) + (step > 0)
-        point = (f"=IF({seen},{period},{x}{row - 1})", f"=IF({seen},{column}{row},{y}{row - 1})")
-        page.rows(f"{x}{row}", [point])
+    for row, point in enumerate(points, _TOP - 1):
+        cells = [each.format(f"{at}{row - 1}") for each, at in zip(point, (x, y), strict=True)]
+        page.rows(f"{x}{row}", [cells])
     return f"{x}{_TOP - 1}:{x}{row}", f"{y}{_TOP - 1}:{y}{row}"
 
 
+def _points(column: str, later: int = 0) -> Iterator[tuple[int, str]]:
+    """Each row of a column of figures, with its time."""
+    for place in range(layout.PAST if column == "C" else layout.AHEAD):
+        time = _time("last_start", -place) if column == "C" else _time("today", place + later)
+        yield _TOP + place, time
+
+
 def _charts(page: Page) -> None:
-    places = count()
+    """No chart needs #N/A: a line repeats its last point, and a marker goes below the axis."""
+    places, now = count(), f"={_time('today', 0)}"
 
     def line(name: str, column: str, first: str, colour: str, thin: bool = False) -> Series:
-        start = ("=0" if first == "C6" else "=1", f"=N({first})")
-        x, y = _line(page, next(places), column, -1 if column == "C" else 1, start)
+        points = [(now, f"=N({first})")]
+        for row, time in _points(column, later=first == "C6"):
+            seen = f"=IF(ISNUMBER({column}{row})"
+            points.append((f"{seen},{time},{{}})", f"{seen},{column}{row},{{}})"))
+        x, y = _hidden(page, next(places), points)
         return Series(name, x, y, colour, dashed=thin, width=1.25 if thin else 2)
 
-    demand = [line("History", "C", f"F{_TOP}", NAVY)]
+    def markers(word: str, shape: str, colour: str, size: int) -> dict[str, Any]:
+        points = []
+        for column, marks in ("CD", "FM"):
+            for row, time in _points(column):
+                on = f'=IF(AND(ISNUMBER(FIND("{word}",{marks}{row})),ISNUMBER({column}{row}))'
+                points.append((f"{on},{time},{now[1:]})", f"{on},{column}{row},-1000000)"))
+        series = page.series(Series(word.capitalize(), *_hidden(page, next(places), points)))
+        look = {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+        return series | {"marker": look, "line": {"none": True}}
+
+    demand = [line("Sales", "C", f"F{_TOP}", NAVY)]
     demand += [
         line(name, column, f"{column}{_TOP}", ORANGE, column != "F")
         for name, column in zip(_FORECASTS, "FGH", strict=True)
     ]
     stock = [line(_STOCKS[0], "J", "C6", NAVY), line(_STOCKS[1], "K", "C6", GREY, thin=True)]
-    for at, title, series in (("B9", "Demand", demand), ("G9", "Projected stock", stock)):
-        chart = page.chart(at, title, (_PERIODS, "Units"), series, size=(535, 335))
+    marked = [markers("promotion", "diamond", _GREEN, 10), markers("sold out", "circle", RED, 6)]
+    for at, title, lines, more in (
+        ("B9", "Demand", demand, marked),
+        ("G9", "Projected stock", stock, []),
+    ):
+        chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight"})
+        for series in (
+            *(page.series(each) | {"marker": {"type": "none"}} for each in lines),
+            *more,
+        ):
+            chart.add_series(series)
         chart.show_hidden_data()
+        looks: dict[str, Any] = {"numbers": (_WHEN, GENERAL), "y_axis": {"min": 0} if more else {}}
+        page.place(at, chart, title, ("", "Units"), size=(570, 335), **looks)
     page.worksheet.set_column(_HIDDEN, _HIDDEN + 2 * next(places), None, None, {"hidden": True})
     page.put(
         "E7",

@@ -14,6 +14,7 @@ from stockbound.spreadsheet.template.parts import (
     TIME_HELP,
     YES_OR_NO,
     TableColumn,
+    one_of,
 )
 from stockbound.spreadsheet.template.style import GENERAL, NUMBER, ORANGE, PERCENT, TEXT
 
@@ -23,6 +24,7 @@ _KINDS = {
     "flag": ("Yes or no.", YES_OR_NO, GENERAL),
     "number": ("", POSITIVE, GENERAL),
     "count": ("", POSITIVE, GENERAL),
+    "choice": ("", ANYTHING, GENERAL),
     "date": ("", ANYTHING, "yyyy-mm-dd"),
 }
 """For each kind of setting: more help, what may be typed, and its number format."""
@@ -53,7 +55,10 @@ def draw_orders(page: Page) -> None:
     page.header("B5", list(layout.SETTINGS), lines=2, style="over")
     for at, (label, setting) in enumerate(layout.SETTINGS.items(), 1):
         cell, (more, rule, number) = f"{xl_col_to_name(at)}6", _KINDS[setting.kind]
-        page.put(cell, example.SETTINGS.get(setting.name), "input", number, align="center")
+        # A setting that an earlier workbook lacks starts blank, so that its orders stay the same.
+        value = None if page.is_carried else example.SETTINGS.get(setting.name)
+        page.put(cell, value, "input", number, align="center")
+        rule = one_of(*setting.choices) if setting.choices else rule
         help = (setting.help, more, f"If blank: {setting.blank.lower()}.")
         page.validate(cell, label, " ".join(filter(None, help)), rule)
     page.worksheet.set_row(6, 30)
@@ -94,7 +99,7 @@ def draw_orders(page: Page) -> None:
     page.warn(down(order), own, ORANGE, bold=True)
     page.warn(
         down(look),
-        f'=OR(LEFT(${look}9,8)="runs out",LEFT(${look}9,3)="old",${look}9="refused")',
+        f'=OR(LEFT(${look}9,8)="runs out",LEFT(${look}9,3)="old",LEFT(${look}9,7)="unusual",${look}9="refused")',
         bold=True,
     )
     page.warn(down(look), f'=${look}9<>""', ORANGE)
@@ -107,11 +112,11 @@ def _draw_pasted(page: Page, rows: tuple[tuple, ...], hint: str) -> None:
     page.widths({"B": 14, "C:D": 18, "E:N": 12})
     page.put("B4", hint, "note")
     page.worksheet.set_row(3, 20)
-    if page.hand_over("B5:N5", layout.PASTE_HERE):
+    if page.hand_over("B5:N5", layout.PASTE_HERE) and rows:
         page.header("B6", rows[0])
         page.rows("B7", rows[1:], "input", GENERAL)
     page.validate(
-        f"B7:N{6 + len(rows)}", "Your export", "Clear these rows, and paste yours.", ANYTHING
+        f"B7:N{7 + len(rows)}", "Your export", "Clear these rows, and paste yours.", ANYTHING
     )
 
 
@@ -131,6 +136,26 @@ def draw_open_orders(page: Page) -> None:
         "It needs an item and a quantity. Order and receipt dates give the real lead times. If you "
         "have no such list, clear the example.",
     )
+
+
+def draw_in_stock(page: Page) -> None:
+    _draw_pasted(
+        page,
+        (),
+        "Shape it like your history, with yes where the item was in stock and no where it sold "
+        "out. Without it, or stock movements, the service may be lower than you ask.",
+    )
+
+
+def draw_promotions(page: Page) -> None:
+    _draw_pasted(
+        page,
+        example.PROMOTIONS,
+        "Past lines teach the lifts. A blank item or location is all of them. Give a price or a "
+        "discount if there is one, and an uplift such as 50% for a promotion that is new.",
+    )
+    for columns, number in (("B:B", TEXT), ("D:E", "yyyy-mm-dd"), ("H:I", "0%")):
+        page.worksheet.set_column(columns, 14, page.workbook.add_format({"num_format": number}))
 
 
 def draw_notes(page: Page) -> None:
@@ -174,8 +199,22 @@ SHEETS = (
         buttons=("orders",),
     ),
     SheetDesign(
-        layout.NOTES,
+        layout.IN_STOCK,
         16,
+        "When each item could be sold, so that the sales that you lost are not lost again.",
+        draw_in_stock,
+        buttons=("orders",),
+    ),
+    SheetDesign(
+        layout.PROMOTIONS,
+        17,
+        "Price cuts, adverts and events, past and planned: one row each.",
+        draw_promotions,
+        buttons=("orders",),
+    ),
+    SheetDesign(
+        layout.NOTES,
+        18,
         "How the order list read your data. Read it after your first press.",
         draw_notes,
         buttons=("orders",),

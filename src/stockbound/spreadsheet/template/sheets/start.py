@@ -33,7 +33,7 @@ def draw(page: Page) -> None:
 
     page.heading("B26:M26", "Getting your orders")
     steps = (
-        "Paste your sales on the History sheet, your stock on Stock, and any Open orders.",
+        "Paste your sales on the History sheet, your stock on Stock, and any Open orders, In stock and Promotions.",
         "Type the lead time and the target at the top of the Orders sheet.",
         _PRESS[page.macros],
         "For a reorder point that stands for months, give the item a row on the SKUs sheet.",
@@ -91,7 +91,7 @@ def _answers(page: Page) -> None:
             "Expected service",
             _shown("service"),
             PERCENT,
-            f'=IF({figure("measure")}="","",{figure("measure")}&", at the proposed levels")',
+            f'=IF({figure("measure")}="","",{figure("measure")}&"; likely "&{figure("service_range")})',
         ),
     }
     page.worksheet.set_row(5, 38)
@@ -101,6 +101,9 @@ def _answers(page: Page) -> None:
         page.put(f"{left}6:{right}6", formula, "tile", number, bold=True, font_size=24)
         page.put(f"{left}7:{right}7", remark, "tile", font_size=9)
     page.warn("F6", "=N($F$6)>0")
+    page.put("H8:M8", f'={figure("both_ways")}&""', align="right", font_size=10)
+    page.put("AC1", f"=N({figure('uneven')})")
+    page.warn("H8", "=$AC$1>0", bold=True)
 
 
 def _lists(page: Page) -> None:
@@ -122,7 +125,7 @@ def _lists(page: Page) -> None:
             page.put(f"{column}{row}", f'=IF($B{row}="","",{total})', "label", number)
         page.put(f"B{row + 8}", f'={recorded("urgent", place)}&""')
         page.put(f"E{row + 8}", f'={recorded("why", place)}&""', font_color=ORANGE)
-    page.warn(f"E18:E{17 + LISTED}", '=$E18="runs out"')
+    page.warn(f"E18:E{17 + LISTED}", '=OR($E18="runs out",$E18="unusual order")')
 
 
 def _curve(page: Page) -> None:
@@ -130,7 +133,7 @@ def _curve(page: Page) -> None:
     page.rows("AA1", [[f"=N({figure(name)})" for name in names]])
     points = [[f"=N({recorded(name, at)})" for name in names] for at in range(layout.CURVE)]
     page.rows("AA2", points)
-    page.worksheet.set_column("AA:AB", None, None, {"hidden": True})
+    page.worksheet.set_column("AA:AC", None, None, {"hidden": True})
     last = layout.CURVE + 1
     chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     curve = page.series(Series("The least stock", f"AA2:AA{last}", f"AB2:AB{last}"))

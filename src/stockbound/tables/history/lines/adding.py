@@ -11,10 +11,11 @@ from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.tables.column import Column
 from stockbound.tables.fields import SKU, Field
-from stockbound.tables.history.availability import read_days_out, scaled_to_stock, share_in_stock
+from stockbound.tables.history.availability import read_days_out, share_in_stock, with_time_out
 from stockbound.tables.history.fields import DATE, IN, OUT, QUANTITY
 from stockbound.tables.history.lines.describing import describe_items
 from stockbound.tables.history.lines.kinds import sort_lines
+from stockbound.tables.history.lines.ledger import lowest_stock
 from stockbound.tables.history.lines.shaping import read_quantity
 from stockbound.tables.history.lines.tally import Counted, tally, tally_notices
 from stockbound.tables.history.lines.timing import bucket, read_timing
@@ -35,6 +36,7 @@ def read_lines(
     options: HistoryOptions,
     packs: Mapping[str, Pack],
     by_location: bool,
+    censored: bool,
 ) -> History:
     """One line a sale or a movement. An item has zeros where it has no lines, from its first on."""
     amounts = [field.name for field in (QUANTITY, OUT, IN) if table.has(field.name)]
@@ -77,6 +79,17 @@ def read_lines(
         first = table.row_numbers[np.argmax(how == Counted.NO_SKU)]
         remarks.notice(f"The first line without a SKU is in row {first}.")
 
+    lowest = None
+    if censored and (change := kinds.stock_change(parsed.values, by_location)) is not None:
+        moves = (change != 0) & (item >= 0)
+        scale, mixed = unit_factors(table, np.where(moves, item, -1), keys.skus, packs, Remarks(0))
+        change = np.where(
+            timing.moments.faulty | np.isin(item, list(mixed)), np.nan, change * scale
+        )
+        days = timing.days[moves] if timing.periods is None else None
+        lowest = lowest_stock(item[moves], place[moves], days, change[moves], len(keys), periods)
+        del change
+
     quantity = kinds.demand
     quantity *= factors
     order = np.flatnonzero(usable & counts)
@@ -91,11 +104,13 @@ def read_lines(
     demand, credits = _add_up(
         item[order], place[order], quantity[order], launch, periods, options, remarks
     )
-    history = History(items, demand, periods, credits, remarks)
+    history = History(items, demand, periods, credits, remarks, lowest_stock=lowest)
     if days_out is None:
         return history
     day = timing.days if timing.periods is None else place
-    return scaled_to_stock(history, share_in_stock(days_out, item, place, day, periods, remarks))
+    return with_time_out(
+        history, share_in_stock(days_out, item, place, day, periods, remarks), censored
+    )
 
 
 def _keys(table: Table, header: str, by_location: bool, said: Remarks) -> Keys:

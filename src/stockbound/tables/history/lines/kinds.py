@@ -60,6 +60,18 @@ class Sorted(NamedTuple):
     kind: NDArray[np.integer]
     labels: list[str]
     headers: list[str]
+    ways: Floats
+    """By kind, what a line's quantity is multiplied by to give its change in stock; or NaN."""
+    internal: NDArray[np.bool_]
+    """The kinds that move stock between the firm's own places."""
+
+    def stock_change(self, quantity: Floats, by_location: bool) -> Floats | None:
+        """By line; None unless these are movements, which also show what came in."""
+        ways = np.where(self.internal & (not by_location), 0.0, self.ways)
+        if not (ways == ways).any():
+            return None
+        change = np.where(ways[self.kind] == 0, 0.0, ways[self.kind] * quantity)
+        return change if ((change > 0) & (self.counted == Counted.NOT_DEMAND)).any() else None
 
 
 def sort_lines(
@@ -96,7 +108,32 @@ def sort_lines(
     unplaced = Says.DRAFT | Says.OPEN if moves else Says.DRAFT
     happened = np.array([not kind.says & unplaced for kind in kinds])[code]
     headers = [clue.header for clue in clues if clue.header]
-    return Sorted(demand, counted, happened, code, _labels(kinds), headers)
+    signed = {kind.label for kind in kinds if kind.negative}
+    ways = [
+        _way(kind, verdict, turned, kind.label in signed) if moves else np.nan
+        for kind, verdict in zip(kinds, verdicts, strict=True)
+    ]
+    routed = any(clue.role == "from" for clue in clues)
+    internal = np.isnan(ways) & [routed and bool(kind.says & Says.OTHER) for kind in kinds]
+    return Sorted(
+        demand, counted, happened, code, _labels(kinds), headers, np.array(ways), internal
+    )
+
+
+def _way(kind: Kind, verdict: Counted | None, turned: bool, signed: bool) -> float:
+    """1 if a quantity of this kind adds to the stock, -1 if it takes from it, 0 or NaN."""
+    says, sign = kind.says, -1.0 if kind.negative else 1.0
+    if says & (Says.CANCELLED | Says.DRAFT | Says.OPEN):
+        return 0.0
+    if turned or says & Says.IN:
+        return 1.0
+    if verdict == Counted.RETURN:
+        return sign
+    if verdict == Counted.DEMAND or says & Says.OUT:
+        return -1.0
+    if says & (Says.SUPPLY | Says.PURCHASE) or (signed and says & (Says.LOSS | Says.TRANSFER)):
+        return 1.0
+    return -1.0 if says & Says.LOSS else np.nan
 
 
 def _kinds(clues: list[Clue], quantity: Floats, sign: Clue) -> tuple[NDArray[np.int32], list[Kind]]:

@@ -164,12 +164,13 @@ def _usual_period(days: Days) -> str:
         return "day"
     if _monthly(days) or np.median(np.diff(days)) > 14:
         return "month"
-    weekly = len(set(weekday(days).tolist())) == 1
+    weekly = np.median(np.diff(days)) >= 5  # a weekly invoice may be a day or two late
     return "week" if weekly or days[-1] - days[0] >= 7 * _FEWEST_WEEKS else "day"
 
 
 def _are_stamps(days: Days, period: str) -> bool:
     """Whether each date stands for its whole period, as in a table of monthly totals."""
     steps = np.diff(period_of(days, period))
-    regular = _monthly(days) if period == "month" else len(set(weekday(days).tolist())) == 1
+    weekly = len(set(weekday(days).tolist())) == 1 or (len(steps) > 2 and (steps == 1).all())
+    regular = _monthly(days) if period == "month" else weekly
     return period == "day" or (regular and len(steps) > 0 and np.median(steps) == 1)
