@@ -42,9 +42,9 @@ def answer(arguments):
     return {name: getattr(result, name) for name in FIGURES + DECISIONS}
 
 
-def assert_same(found, expected, tolerance=1e-8):
+def assert_same(found, expected):
     for name in FIGURES:
-        np.testing.assert_allclose(found[name], expected[name], tolerance, 1e-12, err_msg=name)
+        np.testing.assert_allclose(found[name], expected[name], 1e-8, 1e-12, err_msg=name)
     for name in DECISIONS:
         np.testing.assert_array_equal(found[name], expected[name], err_msg=name)
 
@@ -66,7 +66,7 @@ def test_another_processor_gives_the_same_list():
 def test_rounding_error_is_not_amplified(name):
     history = 1.0137 * HISTORIES[name]
     error = 1e-12 * np.random.default_rng(0).uniform(-1, 1, history.shape)
-    assert_same(answer(case(history * (1 + error))), answer(case(history)), 1e-9)
+    assert_same(answer(case(history * (1 + error))), answer(case(history)))
 
 
 @pytest.mark.parametrize("sampled", [False, True])

@@ -22,7 +22,7 @@ _LONGEST = 800  # periods of history that are read
 _MOST_MOMENTS = 260
 _MOST_CASES = 160_000
 _BLOCK = 2048
-_SIZE_POWER = 0.3  # a large item counts for more, but not in proportion
+_SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
 _HALF_CREDIBLE = 100.0  # k
 _INFLATION = 1.15  # on the sd of the baseline, where that is all there is
@@ -160,8 +160,7 @@ def _regress(
     """Least pinball loss (Koenker and Bassett 1978), smoothed by a uniform kernel of ``width``.
 
     The gradient in the quantile q for the chance p is clip((q - demand) / width + 1/2, 0, 1) - p.
-    It is scaled by 1 / sqrt(p (1 - p)), so that every quantile's has the same variance. For the
-    curvature, the kernel's edges are given a slope, so that it too is continuous.
+    It is scaled by 1 / sqrt(p (1 - p)), so that every quantile's has the same variance.
     """
     chances = expit(ODDS)
     back = (_BASIS / np.sqrt(chances * (1 - chances))).T
@@ -175,7 +174,7 @@ def _regress(
     def derivatives(outputs: Numbers, cases: Numbers) -> tuple[Numbers, Numbers]:
         scale = stretch.take(cases, 0)
         above = (start.take(cases, 0) + scale * (outputs @ _BASIS)).clip(0, 1)
-        inside = np.minimum(300 * (above - above**2), 1)
+        inside = (above > 0) & (above < 1)
         return (above - chances) @ back, scale[:, 0] @ inside @ squares
 
     return Network(features.values, weight, phase, derivatives, _START)

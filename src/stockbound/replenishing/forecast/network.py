@@ -12,9 +12,9 @@ _BATCH = 256
 _STEPS = 400
 _LEARNING_RATE = 0.01
 _EPSILON = 0.01
-_RIDGE = 1000.0  # on B, over the effective number of cases
-_HIDDEN_RIDGE = 0.02  # on A, as a share of that
-_MOST_GAIN = 2.0  # rate x curvature; regular made-up histories turn chaotic from about 6
+_RIDGE = 1500.0  # the effective number of cases at which the ridge on B is 1
+_HIDDEN_RIDGE = 0.1  # on A, as a share of that
+_MOST_GAIN = 1.0  # rate x curvature; at 2, some exactly regular histories amplify errors
 _BLOCK = 512
 
 
@@ -49,7 +49,7 @@ class Network:
         self._first.T[:-1] = np.random.default_rng(0).normal(0, width**-0.5, (width - 1, _HIDDEN))
         self._first.T[-1] = 0.5
         initial, hidden, index = values.copy(), self._second[:_HIDDEN], np.arange(len(values))
-        ridge = _RIDGE * (weights @ weights) / weights.sum() ** 2
+        ridge = (_RIDGE * (weights @ weights) / weights.sum() ** 2) ** 1.5
         ridge *= np.where(index < cut, _HIDDEN_RIDGE, 1)
         # Each column of B has its own curvature, and all of A shares one.
         group = np.where(index < cut, -1, (index - cut) % len(start))
