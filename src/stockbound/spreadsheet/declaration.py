@@ -3,7 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partialmethod, wraps
 from typing import Any
+
+from stockbound.bounds.demand import Demand
+from stockbound.bounds.rows import Refusals
+
+_TARGETS = {
+    "z3": "max_shortage",
+    "p": "max_stockout",
+    "fill": "fill_rate",
+    "qty": "order_qty",
+    "lost_sales": "lost_sales",
+}
 
 
 class Kind(Enum):
@@ -67,3 +79,63 @@ class Function:
     def signature(self) -> str:
         names = (f"[{a.name}]" if a.optional else a.name for a in self.arguments)
         return f"{self.name}({', '.join(names)})"
+
+
+class Given(dict[str, Any]):
+    """The arguments of one call, by name."""
+
+    refusals: Refusals | None
+
+    def only(self, *names: str) -> dict[str, Any]:
+        return {name: self[name] for name in names}
+
+    def demand(self, whole_units: Any = False) -> Demand:
+        """The facts, which every function that takes them calls a, b, mean, sd and mode."""
+        return Demand(
+            low=self["a"],
+            high=self["b"],
+            mean=self["mean"],
+            sd=self["sd"],
+            mode=self.get("mode"),
+            whole_units=whole_units,
+            refusals=self.refusals,
+        )
+
+    def targets(self) -> dict[str, Any]:
+        """The targets that the function takes, as keywords of ``reorder_point``."""
+        return {keyword: self[name] for name, keyword in _TARGETS.items() if name in self}
+
+
+Answer = Callable[[Given], Any]
+
+
+class Functions(list[Function]):
+    """A module's declarations, in order. There is a decorator for each kind of ``Result``."""
+
+    def _declare(
+        self,
+        result: Result,
+        name: str,
+        help: str,
+        arguments: tuple[Argument, ...],
+        example: str,
+        columns: tuple[str, ...] = (),
+    ) -> Callable[[Answer], Answer]:
+        names = [argument.name for argument in arguments]
+
+        def add(answer: Answer) -> Answer:
+            @wraps(answer)
+            def compute(*values: Any, refusals: Refusals | None) -> Any:
+                given = Given(zip(names, values, strict=True))
+                given.refusals = refusals
+                return answer(given)
+
+            self.append(Function(name, help, arguments, compute, example, result, columns))
+            return answer
+
+        return add
+
+    cell = partialmethod(_declare, Result.CELL)
+    row = partialmethod(_declare, Result.ROW)
+    table = partialmethod(_declare, Result.TABLE)
+    reason = partialmethod(_declare, Result.REASON)

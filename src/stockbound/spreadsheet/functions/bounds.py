@@ -1,17 +1,16 @@
 """The best and worst case, and the textbook distributions to compare them with."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import stockbound
-from stockbound.bounds.demand import MEASURES, Demand
-from stockbound.bounds.rows import Numbers, Refusals
+from stockbound.bounds.demand import MEASURES
 from stockbound.errors import InputError
-from stockbound.spreadsheet.declaration import Argument, Function, Kind, Result
+from stockbound.spreadsheet.declaration import Argument, Functions, Given, Kind
+
+FUNCTIONS = Functions()
 
 MEAN = Argument("mean", "Mean demand during the lead time. Blank if not known.", Kind.FACT)
 MODE = Argument(
@@ -36,194 +35,131 @@ ANY_TARGETS = (
     *(replace(a, kind=Kind.FACT, optional=True) for a in (SHORTAGE, STOCKOUT, FILL, QUANTITY)),
     LOST_SALES,
 )
-_KEYWORDS = {
-    "z3": "max_shortage",
-    "p": "max_stockout",
-    "fill": "fill_rate",
-    "qty": "order_qty",
-    "lost_sales": "lost_sales",
-    "t": "level",
-}
 SHAPES = ("Normal", "Gamma", "Uniform", "Triangular")
 
 
-def demand_of(
-    mean: Numbers, mode: Numbers, b: Numbers, sd: Numbers, a: Numbers, refusals: Refusals | None
-) -> Demand:
-    """The facts, in the order that the formulas take them."""
-    return Demand(low=a, high=b, mean=mean, sd=sd, mode=mode, refusals=refusals)
+def with_facts(*own: Argument, mean: Argument = MEAN, b: Argument = HIGH) -> tuple[Argument, ...]:
+    """Mean, mode and b, then a function's required arguments, sd and a, and its optional ones."""
+    return tuple(sorted((mean, MODE, b, SD, LOW, *own), key=lambda argument: argument.optional))
 
 
-def targets_of(*values: Numbers) -> dict[str, Numbers]:
-    """The keywords of ``reorder_point``, from the values of ``ANY_TARGETS``."""
-    return {_KEYWORDS[a.name]: value for a, value in zip(ANY_TARGETS, values, strict=True)}
+class _Question(NamedTuple):
+    ending: str
+    method: str
+    gives: str
+    arguments: tuple[Argument, ...]
+    example: str
+
+    def put_to(self, model: Any, given: Given) -> Any:
+        keywords = {"level": given["t"]} if "t" in given else given.targets()
+        return getattr(model, self.method)(**keywords)
 
 
-def _declare(
-    name: str,
-    help: str,
-    arguments: tuple[Argument, ...],
-    example: str,
-    answer: Callable[..., Numbers],
-) -> Function:
-    """``answer`` takes the facts by their argument names, and the question by Python's keywords."""
-
-    def compute(*values: Numbers, refusals: Refusals | None) -> Numbers:
-        facts = {argument.name: value for argument, value in zip(arguments, values, strict=True)}
-        question = {_KEYWORDS[key]: facts.pop(key) for key in _KEYWORDS if key in facts}
-        return answer(facts, question, refusals)
-
-    return Function(name, help, arguments, compute, example)
+def _reorder(ending: str, what: str, arguments: tuple[Argument, ...], example: str) -> _Question:
+    return _Question(ending, "reorder_point", f"Reorder point {what}", arguments, example)
 
 
-def _bound(side: str, method: str, facts: dict, question: dict, refusals: Refusals | None) -> Any:
-    return getattr(getattr(demand_of(**facts, refusals=refusals), method)(**question), side)
-
-
-def _whole(side: str, method: str, facts: dict, question: dict, refusals: Refusals | None) -> Any:
-    facts["low"], facts["high"] = facts.pop("a"), facts.pop("b")
-    demand = Demand(**facts, whole_units=True, refusals=refusals)
-    return getattr(getattr(demand, method)(**question), side)
-
-
-def _named(kind: str, method: str, facts: dict, question: dict, refusals: Refusals | None) -> Any:
-    return getattr(getattr(stockbound, kind)(**facts, refusals=refusals), method)(**question)
-
-
-# Name ending, method, what it gives, arguments before and after sd and a, and their example values.
-_QUESTIONS = (
-    ("REORDER", "reorder_point", "Reorder point for a shortage target", (SHORTAGE,), (), "2.25"),
-    (
-        "REORDER_STOCKOUT",
-        "reorder_point",
-        "Reorder point for a stock-out target",
-        (STOCKOUT,),
-        (),
-        "0.05",
+_AT_A_LEVEL = (
+    _Question("SHORTAGE", "shortage", "Expected units short per order cycle", (LEVEL,), "35"),
+    _Question(
+        "STOCKOUT", "stockout_probability", "Chance of a stock-out per cycle", (LEVEL,), "35"
     ),
-    (
-        "REORDER_FILLRATE",
-        "reorder_point",
-        "Reorder point for a fill rate",
-        (FILL, QUANTITY),
-        (LOST_SALES,),
-        "0.98, 100",
-    ),
-    ("SHORTAGE", "shortage", "Expected units short per order cycle", (LEVEL,), (), "35"),
-    ("STOCKOUT", "stockout_probability", "Chance of a stock-out per cycle", (LEVEL,), (), "35"),
 )
+_QUESTIONS = (
+    _reorder("REORDER", "for a shortage target", (SHORTAGE,), "2.25"),
+    _reorder("REORDER_STOCKOUT", "for a stock-out target", (STOCKOUT,), "0.05"),
+    _reorder("REORDER_FILLRATE", "for a fill rate", (FILL, QUANTITY, LOST_SALES), "0.98, 100"),
+    *_AT_A_LEVEL,
+)
+_ALL = _reorder("REORDER_TARGETS", "that meets all the targets given", ANY_TARGETS, "2.25, 0.05")
 _SIDES = {
     "worst": "in the worst case: it holds for every distribution with these facts.",
     "best": "in the best case: only the kindest distribution with these facts reaches it.",
 }
-_ALL = "Reorder point that meets all the targets given"
 
 
-def _bounds() -> Iterator[Function]:
-    for side, meaning in _SIDES.items():
-        for ending, method, gives, before, after, example in _QUESTIONS:
-            yield _declare(
-                f"{side.upper()}CASE_{ending}",
-                f"{gives}, {meaning}",
-                (MEAN, MODE, HIGH, *before, SD, LOW, *after),
-                f"25, 32, 50, {example}",
-                partial(_bound, side, method),
-            )
-        yield _declare(
-            f"{side.upper()}CASE_REORDER_TARGETS",
-            f"{_ALL}, {meaning}",
-            (MEAN, MODE, HIGH, SD, LOW, *ANY_TARGETS),
-            "25, 22, 50, 10, 0, 2.25, 0.05",
-            partial(_bound, side, "reorder_point"),
-        )
+def _declare_bound(side: str, question: _Question, example: str, whole: bool = False) -> None:
+    name = f"{side.upper()}CASE_{question.ending}" + "_WHOLE" * whole
+    help = f"{question.gives}, {'for demand in whole units, ' * whole}{_SIDES[side]}"
+
+    @FUNCTIONS.cell(name, help, with_facts(*question.arguments), example)
+    def bound(given: Given) -> Any:
+        return getattr(question.put_to(given.demand(whole), given), side)
 
 
-def _whole_units() -> Iterator[Function]:
-    every_target = ("REORDER", "reorder_point", _ALL, (), ANY_TARGETS, "1.02, 0, , 0.05")
-    measures = [(*question[:5], "2, 1.02") for question in _QUESTIONS[3:]]
-    for side, meaning in _SIDES.items():
-        for ending, method, gives, before, after, example in (every_target, *measures):
-            yield _declare(
-                f"{side.upper()}CASE_{ending}_WHOLE",
-                f"{gives}, for demand in whole units, {meaning}",
-                (MEAN, MODE, HIGH, *before, SD, LOW, *after),
-                f"0.67, , 7, {example}",
-                partial(_whole, side, method),
-            )
+for _side in _SIDES:
+    for _question in _QUESTIONS:
+        _declare_bound(_side, _question, f"25, 32, 50, {_question.example}")
+    _declare_bound(_side, _ALL, f"25, 22, 50, 10, 0, {_ALL.example}")
+for _side in _SIDES:
+    _declare_bound(_side, _ALL._replace(ending="REORDER"), "0.67, , 7, 1.02, 0, , 0.05", whole=True)
+    for _question in _AT_A_LEVEL:
+        _declare_bound(_side, _question, "0.67, , 7, 2, 1.02", whole=True)
 
 
-def _comparisons() -> Iterator[Function]:
-    facts = (
-        Argument("mean", "Mean demand during the lead time."),
-        Argument("sd", "Standard deviation of that demand."),
-    )
-    every_target = ("REORDER_TARGETS", "reorder_point", _ALL, (), ANY_TARGETS, "2.25, 0.05")
-    for kind in SHAPES:
-        shape = "symmetric triangular" if kind == "Triangular" else kind
-        for ending, method, gives, before, after, example in (*_QUESTIONS, every_target):
-            yield _declare(
-                f"{kind.upper()}_{ending}",
-                f"{gives}, if demand is {shape} with this mean and sd.",
-                (*facts, *before, *after),
-                f"25, 10, {example}",
-                partial(_named, kind, method),
-            )
+@FUNCTIONS.table(
+    "WORSTCASE_DISTRIBUTION",
+    "The demand that makes the worst case at reorder point t, as a table. In each row, demand "
+    "is spread evenly between two values with the probability shown.",
+    with_facts(LEVEL, MEASURE),
+    "25, 32, 50, 35",
+    ("from", "to", "probability"),
+)
+def _distribution(given: Given) -> list[Any]:
+    return given.demand().worst_distribution(given["t"], given["measure"]).pieces()
 
 
-def _distribution(
-    mean: float, mode: float, b: float, t: float, sd: float, a: float, measure: str, refusals: None
-) -> list[Any]:
-    return demand_of(mean, mode, b, sd, a, refusals).worst_distribution(t, measure).pieces()
-
-
-def _bound_table(
-    mean: float, mode: float, b: float, levels: Numbers, sd: float, a: float, refusals: None
-) -> list[Any]:
-    demand = demand_of(mean, mode, b, sd, a, refusals)
+@FUNCTIONS.table(
+    "BOUND_TABLE",
+    "The best and worst shortage and chance of a stock-out at each of several levels.",
+    with_facts(Argument("levels", "The reorder points to try.", Kind.RANGE)),
+    "25, 32, 50, {30; 35; 40}",
+    ("level", "best shortage", "worst shortage", "best stock-out", "worst stock-out"),
+)
+def _bound_table(given: Given) -> list[Any]:
+    demand, levels = given.demand(), given["levels"]
     t = levels[levels == levels]
     if not t.size:
         raise InputError("Give at least one level.")
     return np.stack([t, *demand.shortage(t), *demand.stockout_probability(t)], axis=1).tolist()
 
 
-def _explain(*values: Numbers, refusals: Refusals | None) -> Any:
-    mean, mode, b, sd, a, z, p, fill, quantity, lost = values
-    demand = demand_of(mean, mode, b, sd, a, refusals)
-    # Without any target only the facts are in question, so a harmless one stands in.
-    p = np.where((z != z) & (p != p) & (fill != fill), 1.0, p)[()]
-    demand.reorder_point(**targets_of(z, p, fill, quantity, lost))
+def ensure_a_target(given: Given) -> None:
+    """Without any target only the facts are in question, so a harmless one stands in."""
+    z, p, fill = given["z3"], given["p"], given["fill"]
+    given["p"] = np.where((z != z) & (p != p) & (fill != fill), 1.0, p)[()]
+
+
+@FUNCTIONS.reason(
+    "EXPLAIN_FACTS",
+    'Says in words why facts or targets are refused and what would work, or "OK".',
+    with_facts(*ANY_TARGETS),
+    "30, 5, 50",
+)
+def _explain(given: Given) -> str:
+    ensure_a_target(given)
+    given.demand().reorder_point(**given.targets())
     return "OK"
 
 
-FUNCTIONS = (
-    *_bounds(),
-    *_whole_units(),
-    Function(
-        "WORSTCASE_DISTRIBUTION",
-        "The demand that makes the worst case at reorder point t, as a table. In each row, demand "
-        "is spread evenly between two values with the probability shown.",
-        (MEAN, MODE, HIGH, LEVEL, SD, LOW, MEASURE),
-        _distribution,
-        "25, 32, 50, 35",
-        Result.TABLE,
-        ("from", "to", "probability"),
-    ),
-    Function(
-        "BOUND_TABLE",
-        "The best and worst shortage and chance of a stock-out at each of several levels.",
-        (MEAN, MODE, HIGH, Argument("levels", "The reorder points to try.", Kind.RANGE), SD, LOW),
-        _bound_table,
-        "25, 32, 50, {30; 35; 40}",
-        Result.TABLE,
-        ("level", "best shortage", "worst shortage", "best stock-out", "worst stock-out"),
-    ),
-    Function(
-        "EXPLAIN_FACTS",
-        'Says in words why facts or targets are refused and what would work, or "OK".',
-        (MEAN, MODE, HIGH, SD, LOW, *ANY_TARGETS),
-        _explain,
-        "30, 5, 50",
-        Result.REASON,
-    ),
-    *_comparisons(),
-)
+def _declare_comparison(kind: str, question: _Question) -> None:
+    shape = "symmetric triangular" if kind == "Triangular" else kind
+
+    @FUNCTIONS.cell(
+        f"{kind.upper()}_{question.ending}",
+        f"{question.gives}, if demand is {shape} with this mean and sd.",
+        (
+            Argument("mean", "Mean demand during the lead time."),
+            Argument("sd", "Standard deviation of that demand."),
+            *question.arguments,
+        ),
+        f"25, 10, {question.example}",
+    )
+    def comparison(given: Given) -> Any:
+        model = getattr(stockbound, kind)(given["mean"], given["sd"], refusals=given.refusals)
+        return question.put_to(model, given)
+
+
+for _kind in SHAPES:
+    for _question in (*_QUESTIONS, _ALL):
+        _declare_comparison(_kind, _question)

@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from stockbound.bounds.rows import Numbers, Refusals
 from stockbound.demand.simulation import (
     HIGHEST_DEGREE,
-    Simulation,
     compare_densities,
     simulate_lead_time_demand,
 )
 from stockbound.policies.new_product import METHODS, NewProduct, new_product, new_product_from_fit
-from stockbound.spreadsheet.declaration import Argument, Function, Kind, Result
+from stockbound.spreadsheet.declaration import Argument, Functions, Given, Kind
 from stockbound.spreadsheet.functions.costs import (
     HOLDING,
     ORDERING,
@@ -23,6 +21,8 @@ from stockbound.spreadsheet.functions.costs import (
     boundary_note,
     single,
 )
+
+FUNCTIONS = Functions()
 
 DISTRIBUTIONS = (
     "best",
@@ -98,235 +98,202 @@ def _row(policy: NewProduct) -> list[Any]:
     ]
 
 
-def _costs(values: Any) -> dict[str, Any]:
-    return {argument.name: value for argument, value in zip(_COSTS, values, strict=True)}
+def _triangle(given: Given, points: tuple[Argument, ...]) -> tuple[Any, ...]:
+    return tuple(given[point.name] for point in points)
 
 
-def _estimated(*values: Numbers, refusals: Refusals | None) -> list[Any]:
-    return _row(new_product(values[:3], values[3:6], **_costs(values[6:]), refusals=refusals))
+def _estimates(given: Given) -> tuple[Any, Any]:
+    return _triangle(given, _DEMAND), _triangle(given, _LEAD_TIME)
 
 
-def _service(values: Any) -> dict[str, Any]:
-    holding, ordering, service, periods = values
-    costs = _costs((holding, ordering, None, periods))
-    return costs | {"max_stockout": 1 - service}
+def _costs(given: Given) -> dict[str, Any]:
+    """A service level takes the place of the shortage cost."""
+    costs = {argument.name: given.get(argument.name) for argument in _COSTS}
+    return costs | {"max_stockout": 1 - given["service"]} if "service" in given else costs
 
 
-def _served(*values: Numbers, refusals: Refusals | None) -> list[Any]:
-    return _row(new_product(values[:3], values[3:6], **_service(values[6:]), refusals=refusals))
+@FUNCTIONS.row(
+    "NEWPRODUCT_QR",
+    "Q and r for a new product from min, most likely and max of demand and lead time, as a "
+    "row, with what is at risk if the triangles are wrong. It has no sampling noise.",
+    (*_DEMAND, *_LEAD_TIME, *_COSTS),
+    "5, 10, 15, 5, 10, 15, 11.28, 25, 10, 365",
+    COLUMNS,
+)
+def _estimated(given: Given) -> list[Any]:
+    return _row(new_product(*_estimates(given), **_costs(given), refusals=given.refusals))
 
 
-def _run(values: Any) -> Simulation:
-    return simulate_lead_time_demand(values[:3], values[3:6], draws=values[6], seed=values[7])
+@FUNCTIONS.row(
+    "NEWPRODUCT_QR_SERVICE",
+    "NEWPRODUCT_QR with a service level, up to 99.99%, in place of the shortage cost. The "
+    "worst-case r keeps that level even if the triangles are wrong.",
+    (*_DEMAND, *_LEAD_TIME, *_BY_SERVICE),
+    "5, 10, 15, 5, 10, 15, 11.28, 25, 0.95, 365",
+    COLUMNS,
+)
+def _served(given: Given) -> list[Any]:
+    return _estimated(given)
 
 
-def _polynomial(*values: float, refusals: None) -> list[Any]:
-    run = _run(values)
-    scaled, plain = run.coefficients(None if np.isnan(values[8]) else values[8])
+@FUNCTIONS.row(
+    "NEWPRODUCT_QR_SIMULATED",
+    "NEWPRODUCT_QR by the route of Wanke et al. (2016): seeded simulation, a kernel density, "
+    "a fitted formula and bisection. The row ends with each fit's KL divergence.",
+    (*_DEMAND, *_LEAD_TIME, *_COSTS, *_SAMPLING, _FIT),
+    "5, 10, 15, 5, 10, 15, 11.28, 25, 10, 365",
+    (*COLUMNS, "degree", "polynomial KL", "MTE KL"),
+)
+def _simulated(given: Given) -> list[Any]:
+    refusals = given.refusals
+    if refusals is not None and refusals.mask.all():
+        return [np.nan] * (len(COLUMNS) + 3)
+    options = _costs(given) | {name: single(name, given) for name in ("draws", "seed")}
+    policy = new_product(*_estimates(given), **options, method=given["fit"], refusals=refusals)
+    fits = (policy.degree, policy.kl_polynomial, policy.kl_mte)
+    return [*_row(policy), *map(blank_unknown, fits)]
+
+
+@FUNCTIONS.table(
+    "NEWPRODUCT_DENSITY",
+    "The density of a new product's lead-time demand at 40 levels, as a table: by convolution, "
+    "and as the histogram, kernel estimate and fits of a seeded simulation.",
+    (*_DEMAND, *_LEAD_TIME, *_SAMPLING),
+    "5, 10, 15, 5, 10, 15",
+    ("demand", "histogram", "kernel", "polynomial", "mte", "convolution"),
+)
+def _densities(given: Given) -> list[Any]:
+    columns = compare_densities(*_estimates(given), **given.only("draws", "seed"))
+    return np.transpose(list(columns.values())).tolist()
+
+
+@FUNCTIONS.table(
+    "NEWPRODUCT_POLYNOMIAL",
+    "The polynomial of NEWPRODUCT_DENSITY, a row a power: of demand (blank if rounding would "
+    "spoil it), and of u, which runs from -1 to 1 over the range. KL is for the fit of that "
+    "degree.",
+    (
+        *(*_DEMAND, *_LEAD_TIME, *_SAMPLING),
+        Argument("degree", "2 to 20. If blank, the best fit.", Kind.FACT, optional=True),
+    ),
+    "5, 10, 15, 5, 10, 15, , , 10",
+    ("power", "coefficient for demand", "coefficient for u", "range from", "range to", "KL"),
+)
+def _polynomial(given: Given) -> list[Any]:
+    run = simulate_lead_time_demand(*_estimates(given), **given.only("draws", "seed"))
+    scaled, plain = run.coefficients(None if np.isnan(given["degree"]) else given["degree"])
     terms = list(zip(blank_unknown(plain), scaled, strict=True))
     terms += [(0, 0)] * (HIGHEST_DEGREE + 1 - len(terms))
     span = run.levels[[0, -1]].tolist()
     return [[power, *pair, *span, run.kl_of_degree(power)] for power, pair in enumerate(terms)]
 
 
-def _exponentials(*values: float, refusals: None) -> list[Any]:
-    return _run(values).exponentials
+@FUNCTIONS.table(
+    "NEWPRODUCT_MTE",
+    "The truncated exponentials of NEWPRODUCT_DENSITY, a row an interval. The density is the "
+    "constant plus two terms of weight * EXP(rate * (demand - from)).",
+    (*_DEMAND, *_LEAD_TIME, *_SAMPLING),
+    "5, 10, 15, 5, 10, 15",
+    ("from", "to", "constant", "weight 1", "rate 1", "weight 2", "rate 2"),
+)
+def _exponentials(given: Given) -> list[Any]:
+    return simulate_lead_time_demand(*_estimates(given), **given.only("draws", "seed")).exponentials
 
 
-def _simulated(*values: Any, refusals: Refusals | None) -> list[Any]:
-    if refusals is not None and refusals.mask.all():
-        return [np.nan] * (len(COLUMNS) + 3)
-    sampling: dict[str, Any] = {
-        argument.name: single(argument.name, value, refusals)
-        for argument, value in zip(_SAMPLING, values[10:12], strict=True)
-    }
-    options = _costs(values[6:10]) | sampling
-    policy = new_product(values[:3], values[3:6], **options, method=values[12], refusals=refusals)
-    fits = (policy.degree, policy.kl_polynomial, policy.kl_mte)
-    return [*_row(policy), *map(blank_unknown, fits)]
-
-
-def _densities(*values: Any, refusals: None) -> list[Any]:
-    columns = compare_densities(values[:3], values[3:6], draws=values[6], seed=values[7])
-    return np.transpose(list(columns.values())).tolist()
-
-
-def _fit(history: Numbers, name: str) -> Any:
-    from stockbound.demand.fitting import choose_fit, fit_demand
-
-    return choose_fit(fit_demand(history), name)
-
-
-def _fitted(history: Numbers, *values: Any, refusals: None) -> list[Any]:
-    fit = _fit(history, values[7])
-    return [_row(new_product_from_fit(fit, values[:3], **_costs(values[3:7])))]
-
-
-def _fitted_served(history: Numbers, *values: Any, refusals: None) -> list[Any]:
-    fit = _fit(history, values[7])
-    return [_row(new_product_from_fit(fit, values[:3], **_service(values[3:7])))]
-
-
-def _divergences(history: Numbers, refusals: None) -> list[Any]:
+def _fits(given: Given) -> dict[str, Any]:
     from stockbound.demand.fitting import fit_demand
 
-    rows = [[f.name, f.kl_divergence, f.ks_statistic] for f in fit_demand(history).values()]
+    return fit_demand(given["history"])
+
+
+def _chosen_fit(given: Given) -> Any:
+    from stockbound.demand.fitting import choose_fit
+
+    return choose_fit(_fits(given), given["distribution"])
+
+
+@FUNCTIONS.table(
+    "NEWPRODUCT_QR_FITTED",
+    "NEWPRODUCT_QR with demand per period fitted to a history: the product's own first "
+    "periods, or those of a product like it. The share of periods without demand is kept.",
+    (_HISTORY, *_LEAD_TIME, *_COSTS, _DISTRIBUTION),
+    f"{_SAMPLE}, 1, 2, 4, 2, 50, 10, 52",
+    COLUMNS,
+)
+def _fitted(given: Given) -> list[Any]:
+    fit, lead_time = _chosen_fit(given), _triangle(given, _LEAD_TIME)
+    return [_row(new_product_from_fit(fit, lead_time, **_costs(given)))]
+
+
+@FUNCTIONS.table(
+    "NEWPRODUCT_QR_FITTED_SERVICE",
+    "NEWPRODUCT_QR_FITTED with a service level, up to 99.99%, in place of the shortage cost.",
+    (_HISTORY, *_LEAD_TIME, *_BY_SERVICE, _DISTRIBUTION),
+    f"{_SAMPLE}, 1, 2, 4, 2, 50, 0.95, 52",
+    COLUMNS,
+)
+def _fitted_served(given: Given) -> list[Any]:
+    return _fitted(given)
+
+
+@FUNCTIONS.table(
+    "DEMAND_STATISTICS",
+    "Describes a history in two rows: all its periods, and those with demand.",
+    (_HISTORY,),
+    _SAMPLE,
+    ("periods", "minimum", "median", "mean", "sd", "cv", "skewness", "kurtosis", "maximum"),
+)
+def _statistics(given: Given) -> list[Any]:
+    from stockbound.demand.fitting import describe_demand
+
+    rows = (describe_demand(given["history"], zeros=zeros) for zeros in (True, False))
+    return [blank_unknown(row).tolist() for row in rows]
+
+
+@FUNCTIONS.table(
+    "DEMAND_FITS",
+    "Fits eight distributions to the periods with demand, as a table from best to worst by "
+    "the Kolmogorov-Smirnov test.",
+    (_HISTORY,),
+    _SAMPLE,
+    ("distribution", "KS statistic", "p-value", "parameters"),
+)
+def _ranking(given: Given) -> list[Any]:
+    return [[f.name, f.ks_statistic, f.p_value, f.in_words] for f in _fits(given).values()]
+
+
+@FUNCTIONS.table(
+    "DEMAND_DIVERGENCES",
+    "The KL divergence of each of DEMAND_FITS from a kernel estimate of the history, as a "
+    "table from best to worst. 0 is a perfect fit.",
+    (_HISTORY,),
+    _SAMPLE,
+    ("distribution", "KL", "KS statistic"),
+)
+def _divergences(given: Given) -> list[Any]:
+    rows = [[f.name, f.kl_divergence, f.ks_statistic] for f in _fits(given).values()]
     return sorted(rows, key=itemgetter(1))
 
 
-def _fitted_densities(history: Numbers, distribution: str, refusals: None) -> list[Any]:
-    return np.transpose(list(_fit(history, distribution).densities().values())).tolist()
-
-
-def _statistics(history: Numbers, refusals: None) -> list[Any]:
-    from stockbound.demand.fitting import describe_demand
-
-    return [
-        blank_unknown(describe_demand(history, zeros=zeros)).tolist() for zeros in (True, False)
-    ]
-
-
-def _fits(history: Numbers, refusals: None) -> list[Any]:
-    from stockbound.demand.fitting import fit_demand
-
-    return [[f.name, f.ks_statistic, f.p_value, f.in_words] for f in fit_demand(history).values()]
-
-
-def _pp_plot(history: Numbers, distribution: str, refusals: None) -> list[Any]:
-    return np.transpose(_fit(history, distribution).pp_plot()).tolist()
-
-
-FUNCTIONS = (
-    Function(
-        "NEWPRODUCT_QR",
-        "Q and r for a new product from min, most likely and max of demand and lead time, as a "
-        "row, with what is at risk if the triangles are wrong. It has no sampling noise.",
-        (*_DEMAND, *_LEAD_TIME, *_COSTS),
-        _estimated,
-        "5, 10, 15, 5, 10, 15, 11.28, 25, 10, 365",
-        Result.ROW,
-        COLUMNS,
-    ),
-    Function(
-        "NEWPRODUCT_QR_SERVICE",
-        "NEWPRODUCT_QR with a service level, up to 99.99%, in place of the shortage cost. The "
-        "worst-case r keeps that level even if the triangles are wrong.",
-        (*_DEMAND, *_LEAD_TIME, *_BY_SERVICE),
-        _served,
-        "5, 10, 15, 5, 10, 15, 11.28, 25, 0.95, 365",
-        Result.ROW,
-        COLUMNS,
-    ),
-    Function(
-        "NEWPRODUCT_QR_SIMULATED",
-        "NEWPRODUCT_QR by the route of Wanke et al. (2016): seeded simulation, a kernel density, "
-        "a fitted formula and bisection. The row ends with each fit's KL divergence.",
-        (*_DEMAND, *_LEAD_TIME, *_COSTS, *_SAMPLING, _FIT),
-        _simulated,
-        "5, 10, 15, 5, 10, 15, 11.28, 25, 10, 365",
-        Result.ROW,
-        (*COLUMNS, "degree", "polynomial KL", "MTE KL"),
-    ),
-    Function(
-        "NEWPRODUCT_DENSITY",
-        "The density of a new product's lead-time demand at 40 levels, as a table: by convolution, "
-        "and as the histogram, kernel estimate and fits of a seeded simulation.",
-        (*_DEMAND, *_LEAD_TIME, *_SAMPLING),
-        _densities,
-        "5, 10, 15, 5, 10, 15",
-        Result.TABLE,
-        ("demand", "histogram", "kernel", "polynomial", "mte", "convolution"),
-    ),
-    Function(
-        "NEWPRODUCT_POLYNOMIAL",
-        "The polynomial of NEWPRODUCT_DENSITY, a row a power: of demand (blank if rounding would "
-        "spoil it), and of u, which runs from -1 to 1 over the range. KL is for the fit of that "
-        "degree.",
-        (
-            *(*_DEMAND, *_LEAD_TIME, *_SAMPLING),
-            Argument("degree", "2 to 20. If blank, the best fit.", Kind.FACT, optional=True),
-        ),
-        _polynomial,
-        "5, 10, 15, 5, 10, 15, , , 10",
-        Result.TABLE,
-        ("power", "coefficient for demand", "coefficient for u", "range from", "range to", "KL"),
-    ),
-    Function(
-        "NEWPRODUCT_MTE",
-        "The truncated exponentials of NEWPRODUCT_DENSITY, a row an interval. The density is the "
-        "constant plus two terms of weight * EXP(rate * (demand - from)).",
-        (*_DEMAND, *_LEAD_TIME, *_SAMPLING),
-        _exponentials,
-        "5, 10, 15, 5, 10, 15",
-        Result.TABLE,
-        ("from", "to", "constant", "weight 1", "rate 1", "weight 2", "rate 2"),
-    ),
-    Function(
-        "NEWPRODUCT_QR_FITTED",
-        "NEWPRODUCT_QR with demand per period fitted to a history: the product's own first "
-        "periods, or those of a product like it. The share of periods without demand is kept.",
-        (_HISTORY, *_LEAD_TIME, *_COSTS, _DISTRIBUTION),
-        _fitted,
-        f"{_SAMPLE}, 1, 2, 4, 2, 50, 10, 52",
-        Result.TABLE,
-        COLUMNS,
-    ),
-    Function(
-        "NEWPRODUCT_QR_FITTED_SERVICE",
-        "NEWPRODUCT_QR_FITTED with a service level, up to 99.99%, in place of the shortage cost.",
-        (_HISTORY, *_LEAD_TIME, *_BY_SERVICE, _DISTRIBUTION),
-        _fitted_served,
-        f"{_SAMPLE}, 1, 2, 4, 2, 50, 0.95, 52",
-        Result.TABLE,
-        COLUMNS,
-    ),
-    Function(
-        "DEMAND_STATISTICS",
-        "Describes a history in two rows: all its periods, and those with demand.",
-        (_HISTORY,),
-        _statistics,
-        _SAMPLE,
-        Result.TABLE,
-        ("periods", "minimum", "median", "mean", "sd", "cv", "skewness", "kurtosis", "maximum"),
-    ),
-    Function(
-        "DEMAND_FITS",
-        "Fits eight distributions to the periods with demand, as a table from best to worst by "
-        "the Kolmogorov-Smirnov test.",
-        (_HISTORY,),
-        _fits,
-        _SAMPLE,
-        Result.TABLE,
-        ("distribution", "KS statistic", "p-value", "parameters"),
-    ),
-    Function(
-        "DEMAND_DIVERGENCES",
-        "The KL divergence of each of DEMAND_FITS from a kernel estimate of the history, as a "
-        "table from best to worst. 0 is a perfect fit.",
-        (_HISTORY,),
-        _divergences,
-        _SAMPLE,
-        Result.TABLE,
-        ("distribution", "KL", "KS statistic"),
-    ),
-    Function(
-        "DEMAND_DENSITY",
-        "The density of the periods with demand at 12 levels, as a table: the histogram, a kernel "
-        "estimate and the fit.",
-        (_HISTORY, _DISTRIBUTION),
-        _fitted_densities,
-        _SAMPLE,
-        Result.TABLE,
-        ("demand", "histogram", "kernel", "fitted"),
-    ),
-    Function(
-        "DEMAND_PP_PLOT",
-        "The points of a fit's PP plot, as a table with a row for each period with demand. A good "
-        "fit stays between the last two columns, the 95% band.",
-        (_HISTORY, _DISTRIBUTION),
-        _pp_plot,
-        _SAMPLE,
-        Result.TABLE,
-        ("observed", "fitted", "lower", "upper"),
-    ),
+@FUNCTIONS.table(
+    "DEMAND_DENSITY",
+    "The density of the periods with demand at 12 levels, as a table: the histogram, a kernel "
+    "estimate and the fit.",
+    (_HISTORY, _DISTRIBUTION),
+    _SAMPLE,
+    ("demand", "histogram", "kernel", "fitted"),
 )
+def _fitted_densities(given: Given) -> list[Any]:
+    return np.transpose(list(_chosen_fit(given).densities().values())).tolist()
+
+
+@FUNCTIONS.table(
+    "DEMAND_PP_PLOT",
+    "The points of a fit's PP plot, as a table with a row for each period with demand. A good "
+    "fit stays between the last two columns, the 95% band.",
+    (_HISTORY, _DISTRIBUTION),
+    _SAMPLE,
+    ("observed", "fitted", "lower", "upper"),
+)
+def _pp_plot(given: Given) -> list[Any]:
+    return np.transpose(_chosen_fit(given).pp_plot()).tolist()
