@@ -27,8 +27,8 @@ from stockbound.calculator.file.workbook import Workbook
 start = time.perf_counter()
 book = FileBook(Workbook(Package(open("desk.xlsx", "rb").read(), "desk")))
 opening = time.perf_counter() - start
-from stockbound.spreadsheet.buttons.registry import all_buttons
-assert all_buttons()["orders"].run(book).message.startswith("Listed 5,000")
+from stockbound.spreadsheet.buttons.actions import BUTTONS
+assert BUTTONS["orders"].run(book).message.startswith("Listed 5,000")
 print(opening, flush=True)
 import os; os._exit(0)
 """

@@ -3,7 +3,7 @@
 import xlwings
 
 from stockbound.errors import StockboundError
-from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.excel.dialog import fitted
 from stockbound.spreadsheet.excel.live import LiveBook
 
@@ -12,7 +12,7 @@ def press(name: str) -> None:
     """Run a button on the calling workbook, and show what came of it."""
     book = xlwings.Book.caller()
     try:
-        outcome = all_buttons()[name].run(LiveBook(book))
+        outcome = BUTTONS[name].run(LiveBook(book))
     except StockboundError as error:
         book.app.alert(fitted(str(error)), "Stockbound", mode="critical")
         return

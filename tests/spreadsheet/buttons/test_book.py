@@ -2,8 +2,8 @@
 
 import random
 
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.buttons.book import fill
-from stockbound.spreadsheet.buttons.registry import all_buttons
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
 
 
@@ -33,5 +33,5 @@ def test_no_formula_or_input_is_ever_replaced():
 def test_the_recompute_buttons_write_nothing():
     book = MemoryBook({"First": [[1.0]], "Second": []})
     for name in ("recompute-sheet", "recompute-all"):
-        all_buttons()[name].run(book)
+        BUTTONS[name].run(book)
     assert (book.recalculated, book.writes) == (["First", None], 0)

@@ -3,7 +3,7 @@
 import openpyxl
 
 from stockbound.cells import Area, CellError
-from stockbound.spreadsheet.buttons.actions.check import HEADINGS, check_inputs
+from stockbound.spreadsheet.buttons.check import HEADINGS, check_inputs
 from stockbound.spreadsheet.headless import recalc
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
 from tests.spreadsheet.template.books import template

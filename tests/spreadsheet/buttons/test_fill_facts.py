@@ -5,8 +5,8 @@ from stockbound import InputError, recalc
 from stockbound.cells import Area
 from stockbound.cli.main import main
 from stockbound.demand.history import estimate_demand
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.buttons.history_sheets import DATA_HEADING, RECORD, WRITTEN
-from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.template.build import build
 from stockbound.spreadsheet.template.discovery import all_sheets
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
@@ -28,7 +28,7 @@ def workbook(skus=(), history=ACROSS):
 
 
 def press(book):
-    outcome = all_buttons()["fill-facts"].run(book)
+    outcome = BUTTONS["fill-facts"].run(book)
     rows = book.values(book.table("SKUs"))[1:]
     return outcome, {row[0]: dict(zip(COLUMNS, row, strict=True)) for row in rows}
 
@@ -137,7 +137,7 @@ def test_it_asks_and_advises_by_its_own_cells():
         press(book)
     book.write("SKUs", 1, len(COLUMNS) + 1, [["Warehouse"]])
     for _ in range(2):
-        all_buttons()["fill-facts"].run(book)
+        BUTTONS["fill-facts"].run(book)
     rows = book.values(Area("SKUs", 2, 1, book.table("SKUs").bottom, len(COLUMNS) + 1))
     assert [(row[-1], row[COLUMNS.index("mean")]) for row in rows] == [
         ("North", 20),

@@ -12,8 +12,8 @@ import stockbound as sb
 from stockbound.calculator.file.package import Package
 from stockbound.calculator.file.workbook import Workbook
 from stockbound.errors import InputError
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.buttons.desk import layout
-from stockbound.spreadsheet.buttons.registry import all_buttons
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.headless.book import FileBook
 from stockbound.spreadsheet.template import example
@@ -231,7 +231,7 @@ def test_the_number_of_reads_and_writes_does_not_grow_with_the_items(book):
                 made.append(name)
                 return getattr(real, name)
 
-        assert not all_buttons()["orders"].run(Counting()).problems
+        assert not BUTTONS["orders"].run(Counting()).problems
         return made
 
     assert calls(range(12)) == calls(range(150))

@@ -9,7 +9,8 @@ import pytest
 
 from stockbound.cells import Area, CellError
 from stockbound.errors import InputError
-from stockbound.spreadsheet.buttons.registry import Outcome, all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
+from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.live import LiveBook
 from stockbound.spreadsheet.excel.values import from_excel
@@ -40,13 +41,13 @@ def test_every_button_on_a_sheet_reaches_its_python(xlwings):
     with zipfile.ZipFile(template(".xlsm")) as package:
         drawings = [package.read(n).decode() for n in package.namelist() if n.endswith(".vml")]
     macros = set(re.findall(r"<x:FmlaMacro>\[0\]!(\w+)<", "".join(drawings)))
-    buttons = {button.macro: button for button in all_buttons().values()}
+    buttons = {button.macro: button for button in BUTTONS.values()}
     assert macros == buttons.keys()
     excel = excel_with_our_vba()
     for macro, button in buttons.items():
         stand_in = MagicMock()
         stand_in.run.return_value = MagicMock(message=f"ran {macro}", problems=())
-        with patch.dict(all_buttons(), {button.name: stand_in}):
+        with patch.dict(BUTTONS, {button.name: stand_in}):
             assert press(xlwings, excel, macro) == f"ran {macro}"
         assert isinstance(stand_in.run.call_args.args[0], LiveBook)
 
@@ -144,7 +145,7 @@ def dialog(xlwings, message, problems):
         excel_with_our_vba(),
         MagicMock(run=lambda book: Outcome(message, tuple(problems))),
     )
-    with patch.dict(all_buttons(), {"check-inputs": button}):
+    with patch.dict(BUTTONS, {"check-inputs": button}):
         text = press(xlwings, excel, "StockboundCheckInputs")
     assert len(text) <= 1000
     return text.splitlines()

@@ -11,7 +11,7 @@ import pytest
 from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
 
 from stockbound.cells import ERRORS
-from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel.inspection import inspect_book
 from stockbound.spreadsheet.excel.settings import interpreter_key
@@ -154,7 +154,7 @@ def test_another_reader_finds_every_macro_and_a_module_for_every_sheet(tmp_path)
     )
     assert len(set(code_names)) == len(openpyxl.load_workbook(template(".xlsm")).sheetnames) + 1
     assert set(code_names) <= modules.keys()
-    for button in all_buttons().values():
+    for button in BUTTONS.values():
         assert f"Public Sub {button.macro}()" in modules["StockboundButtons"]
     assert "DescribeFunctions" in modules["ThisWorkbook"]
     assert modules["StockboundHelp"].count('DescribeFunction "') == len(CATALOGUE)

@@ -1,12 +1,8 @@
-"""How a button is declared, and every button by name."""
+"""How a button is declared, and what it reports."""
 
-import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
 
-from stockbound.spreadsheet.buttons import actions
 from stockbound.spreadsheet.buttons.book import Book
 
 
@@ -33,12 +29,3 @@ class Button:
     def macro(self) -> str:
         """The VBA macro that the button calls."""
         return "Stockbound" + self.name.title().replace("-", "")
-
-
-@cache
-def all_buttons() -> dict[str, Button]:
-    return {
-        button.name: button
-        for module in pkgutil.iter_modules(actions.__path__)
-        for button in import_module(f"{actions.__name__}.{module.name}").BUTTONS
-    }

@@ -13,7 +13,8 @@ from xlsxwriter import Workbook
 
 from stockbound.errors import StockboundError
 from stockbound.spreadsheet.assets import asset_folder
-from stockbound.spreadsheet.buttons.registry import Button, all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
+from stockbound.spreadsheet.buttons.registry import Button
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.declaration import Function
 
@@ -43,7 +44,7 @@ def our_modules(buttons: bool = True) -> dict[str, str]:
     modules["StockboundFunctions"] = _module(map(_wrapper, functions))
     modules["StockboundHelp"] = _module(["Option Private Module\n", _help(functions)])
     if buttons:
-        modules["StockboundButtons"] = _module(map(_macro, all_buttons().values()))
+        modules["StockboundButtons"] = _module(map(_macro, BUTTONS.values()))
     return modules
 
 

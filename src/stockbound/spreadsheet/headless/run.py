@@ -11,7 +11,8 @@ from stockbound.calculator.file.package import Package
 from stockbound.calculator.file.workbook import Workbook
 from stockbound.errors import FileError, InputError
 from stockbound.files import FilePath, check_writable, replacing
-from stockbound.spreadsheet.buttons.registry import Button, all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
+from stockbound.spreadsheet.buttons.registry import Button
 from stockbound.spreadsheet.headless.book import FileBook
 from stockbound.spreadsheet.headless.report import Recalculation, locate
 from stockbound.spreadsheet.template.identity import PROPERTIES_PART, stamped_format
@@ -62,9 +63,9 @@ def recalc(
 
 
 def _button(name: str) -> Button:
-    if name not in all_buttons():
-        raise InputError(f"There is no button {name}. Choose from {', '.join(all_buttons())}.")
-    return all_buttons()[name]
+    if name not in BUTTONS:
+        raise InputError(f"There is no button {name}. Choose from {', '.join(BUTTONS)}.")
+    return BUTTONS[name]
 
 
 def _is_template(package: Package) -> bool:

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from stockbound.cells import Cell
 from stockbound.errors import FileError, InputError
 from stockbound.files import FilePath, check_writable, replacing
-from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.settings import add_settings
@@ -166,7 +166,7 @@ def _draw(
 
 
 def _add_buttons(page: Page, names: Sequence[str]) -> None:
-    for place, button in enumerate(all_buttons()[name] for name in names):
+    for place, button in enumerate(BUTTONS[name] for name in names):
         options = {"macro": button.macro, "caption": button.label, "description": button.help}
         size = {"width": _BUTTON_WIDTH, "height": 28}
         offset = {"x_offset": place * (_BUTTON_WIDTH + 8), "y_offset": 5}

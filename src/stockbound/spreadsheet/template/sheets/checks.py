@@ -1,6 +1,6 @@
 """Checks: where the Check inputs button lists what it found."""
 
-from stockbound.spreadsheet.buttons.actions.check import HEADINGS, REPORT_SHEET
+from stockbound.spreadsheet.buttons.check import HEADINGS, REPORT_SHEET
 from stockbound.spreadsheet.template.page import Page, SheetDesign
 
 

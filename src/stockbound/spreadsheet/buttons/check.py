@@ -7,7 +7,7 @@ from stockbound.cells import Area, Cell, Grid
 from stockbound.errors import InputError
 from stockbound.spreadsheet.buttons.book import Book, fill
 from stockbound.spreadsheet.buttons.history_sheets import TARGETS
-from stockbound.spreadsheet.buttons.registry import Button, Outcome
+from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
 
@@ -95,13 +95,3 @@ def _report(book: Book, lines: Grid) -> None:
     waiting, blank = iter(lines), [None] * len(HEADINGS)
     rows = [list(next(waiting, blank) if is_free else blank) for is_free in free]
     fill(book, REPORT_SHEET, top, 2, rows, lambda row, column, value: bool(free[row]))
-
-
-BUTTONS = (
-    Button(
-        "check-inputs",
-        "Check inputs",
-        "Lists every row of the SKUs table that cannot be right, and what would work.",
-        check_inputs,
-    ),
-)
