@@ -32,15 +32,16 @@ _LABELS = {
 _ABOVE_ZERO = ("holding", "ordering", "yearly_demand", "periods_per_year", "review")
 
 
-def ask(page: Page, at: str, function: str, **example: Cell) -> dict[str, str]:
-    """Cells to type some of a function's arguments in. Gives their addresses by argument."""
+def ask(page: Page, row: int, heading: str, function: str, **example: Cell) -> dict[str, str]:
+    """A heading over cells to type some of a function's arguments in. Gives their addresses."""
+    page.heading(f"B{row}:C{row}", heading)
     helps = {argument.name: argument.help for argument in CATALOGUE[function].arguments}
     rules = {**dict.fromkeys(_ABOVE_ZERO, POSITIVE), "salvage": SIGNED}
     inputs = [
         Input(_LABELS.get(name, name.replace("_", " ")), value, helps[name], rules.get(name))
         for name, value in example.items()
     ]
-    return dict(zip(example, page.inputs(at, inputs), strict=True))
+    return dict(zip(example, page.inputs(f"B{row + 1}", inputs), strict=True))
 
 
 def call(function: str, cells: dict[str, str]) -> str:
@@ -68,13 +69,12 @@ class Spilled:
         number: str | Sequence[str] = "",
         where: str = "",
     ) -> None:
-        self._columns = CATALOGUE[function].columns
+        self.columns = CATALOGUE[function].columns
         self._top, self._left = xl_cell_to_rowcol(at)
-        page.header(at, self._columns, lines=1 + (max(map(len, self._columns)) > 12))
-        last = xl_rowcol_to_cell(self._top + rows, self._left + len(self._columns) - 1)
+        page.header(at, self.columns, lines=1 + (max(map(len, self.columns)) > 12))
+        last = xl_rowcol_to_cell(self._top + rows, self._left + len(self.columns) - 1)
         formats = [
-            WORDS if name == "note" else RATE if "rate" in name else FIGURE
-            for name in self._columns
+            WORDS if name == "note" else RATE if "rate" in name else FIGURE for name in self.columns
         ]
         first = xl_rowcol_to_cell(self._top + 1, self._left)
         result = call(function, cells)
@@ -84,7 +84,7 @@ class Spilled:
         self.without_python = f"IFERROR(ERROR.TYPE({first}),0)={_NAME_ERROR}"
 
     def cell(self, column: str, row: int = 1) -> str:
-        return xl_rowcol_to_cell(self._top + row, self._left + self._columns.index(column))
+        return xl_rowcol_to_cell(self._top + row, self._left + self.columns.index(column))
 
     def range(self, column: str) -> str:
         return f"{self.cell(column)}:{self.cell(column, self._rows)}"

@@ -9,14 +9,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol
 
 from stockbound.cells import Cell
-from stockbound.spreadsheet.template.parts import (
-    TableColumn,
-    Typed,
-)
-from stockbound.spreadsheet.template.style import (
-    GENERAL,
-    STYLES,
-)
+from stockbound.spreadsheet.template.parts import TableColumn, Typed
+from stockbound.spreadsheet.template.style import GENERAL, STYLES
 
 _CALL = re.compile(r"([A-Z][A-Z0-9_]*)\(")
 

@@ -5,7 +5,7 @@ starts at B5. A string that starts with "=" is a formula, written as a user woul
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle, product
 from typing import Any
@@ -54,6 +54,10 @@ class Page(Canvas):
                 row, column, (text or None) if column == left else None, self._format("heading")
             )
 
+    def note(self, at: str, text: str, **look: Any) -> None:
+        """A paragraph of explanation, which wraps in a range such as "B16:E20"."""
+        self.put(at, text, "note", valign="top", **look)
+
     def header(self, at: str, labels: Sequence[str], lines: int = 1, style: str = "header") -> None:
         """Column headings, from ``at`` to the right."""
         row, left = xl_cell_to_rowcol(at)
@@ -98,13 +102,16 @@ class Page(Canvas):
         return cells
 
     def results(
-        self, at: str, results: Sequence[tuple[str, str, str]], style: str = "result"
+        self, at: str, results: Iterable[tuple[str, Cell, str]], style: str = "result"
     ) -> None:
-        """Labels down from ``at``, with results beside them: (label, formula, number format)."""
-        top, left = xl_cell_to_rowcol(at)
+        """Labels down from ``at``, with results beside them: (label, formula, number format).
+
+        Where ``at`` is a range such as "B7:E7", the results are in its last column.
+        """
+        top, left, _, right = corners(at)
         for row, (label, formula, number) in enumerate(results, top):
             self._write(row, left, label, self._format("label"))
-            self._write(row, left + 1, formula, self._format(style, number))
+            self._write(row, max(left + 1, right), formula, self._format(style, number))
 
     def spill(
         self, at: str, formula: str, number: str | Sequence[str] = NUMBER, style: str = "result"
@@ -197,18 +204,17 @@ class Page(Canvas):
         series: Sequence[Series],
         *,
         kind: str = "scatter",
-        size: tuple[int, int] = (560, 320),
-        numbers: tuple[str, str] = (GENERAL, GENERAL),
+        **placing: Any,
     ) -> Any:
         """A "scatter" (lines over a numeric x), "line", "column" or "bar" chart, which it returns.
 
-        ``axes`` and ``numbers`` give the titles and number formats of x and y; ``size`` is pixels.
+        ``placing`` holds the options of :meth:`place`.
         """
         subtype = {"subtype": "straight"} if kind == "scatter" else {}
         chart = self.workbook.add_chart({"type": kind, **subtype})
         for one, default in zip(series, cycle(SERIES_COLOURS)):
             chart.add_series(self.series(one, default, bars=kind in ("column", "bar")))
-        self.place(at, chart, title, axes, size=size, numbers=numbers)
+        self.place(at, chart, title, axes, **placing)
         if len(series) == 1:
             chart.set_legend({"none": True})
         return chart
@@ -244,7 +250,10 @@ class Page(Canvas):
         x_axis: Mapping[str, Any] | None = None,
         y_axis: Mapping[str, Any] | None = None,
     ) -> None:
-        """Give an XlsxWriter chart the template's look, and put it on the sheet."""
+        """Give an XlsxWriter chart the template's look, and put it on the sheet.
+
+        ``axes`` and ``numbers`` give the titles and number formats of x and y; ``size`` is pixels.
+        """
         font = {"size": 9, "color": GREY, "bold": False}
         x, y = (
             {

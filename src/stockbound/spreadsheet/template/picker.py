@@ -48,6 +48,6 @@ def pick_sku(page: Page, example: str) -> dict[str, str]:
         value = f'=IF({look_up(column)}="","",{look_up(column)})'
         page.put(f"C{row}", value, style, number, align="right")
     status = f'=IFERROR({look_up("status")},"The SKUs sheet has no row of this name.")'
-    page.put("B19:C22", status, "note", valign="top")
+    page.note("B19:C22", status)
     page.warn("B19:C22", '=LEFT($B$19,2)<>"OK"')
     return cells

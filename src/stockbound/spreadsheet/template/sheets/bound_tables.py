@@ -65,14 +65,12 @@ def draw(page: Page) -> None:
     page.widths({"B": 33, "C:D": 17, "E": 12, "F": 3, "G": 33, "H:I": 23, "J": 12})
     page.heading("B5:C5", "Facts and targets")
     inputs = dict(zip(_INPUTS, page.inputs("B6", list(_INPUTS.values())), strict=True))
-    page.put(
+    page.note(
         "G6:J12",
         "Each table below lists cases, and the first that holds gives the bound. The text is the "
         "formula of the cell beside it, with symbols for the cell addresses; those cells use only "
         "Excel's own functions.\n\nRJ12 is Ramaekers and Janssens (2012); TM is the paper on three "
         "methods for the unimodal case. Their misprints are corrected, and edge cases added.",
-        "note",
-        valign="top",
     )
     for side in _SIDES:
         _draw_side(page, side, dict(inputs))

@@ -36,13 +36,10 @@ def _column(letter: str) -> str:
 
 
 def _skus(page: Page) -> dict[str, str]:
-    helps = {argument.name: argument.help for argument in CATALOGUE["BUDGET_REORDER"].arguments}
+    function = CATALOGUE["BUDGET_REORDER"]
+    helps = {argument.name: argument.help for argument in function.arguments}
     page.heading(f"B{_FIRST - 2}:O{_FIRST - 2}", "SKUs, with their demand during the lead time")
-    headings = [
-        "sku",
-        *(heading for heading, _, _ in _INPUTS),
-        *CATALOGUE["BUDGET_REORDER"].columns,
-    ]
+    headings = ["sku", *(heading for heading, _, _ in _INPUTS), *function.columns]
     page.header(f"B{_FIRST - 1}", headings, lines=2)
     empty = [(None,) * len(_MADE_UP[0])] * (_LAST - _FIRST + 1 - len(_MADE_UP))
     page.rows(f"B{_FIRST}", [*_MADE_UP, *empty], "input", [*[GENERAL] * len(_INPUTS), PERCENT])
@@ -74,13 +71,11 @@ def draw(page: Page) -> None:
     least = curve.cell("budget")
     total = '=IF(COUNT({0})=0,"",SUMIF({0},">=0"))'  # no answer must not read as none short
     totals = (
-        ("spent", total.format(_column("M"))),
-        ("needed for the floors", f'=IF({curve.refused},"",{least})'),
-        ("units short a cycle, at worst", total.format(_column("N"))),
+        ("spent", total.format(_column("M")), NUMBER),
+        ("needed for the floors", curve.figure("budget"), NUMBER),
+        ("units short a cycle, at worst", total.format(_column("N")), NUMBER),
     )
-    for row, (label, formula) in enumerate(totals, 7):
-        page.put(f"B{row}", label)
-        page.put(f"E{row}", formula, "result", NUMBER)
+    page.results("B7:E7", totals)
     status(
         page,
         "B11:E14",
@@ -99,13 +94,11 @@ def draw(page: Page) -> None:
             '"Rows with an error got nothing: their facts or unit cost cannot be right."',
         ),
     )
-    page.put(
+    page.note(
         "B16:E20",
         "The money goes where it removes most worst-case shortage. A unit short counts as often as "
         "its weight, and floors are met first. For more than 100 SKUs, use 'stockbound budget'. "
         "The example is made up.",
-        "note",
-        valign="top",
     )
     series = [Series("Service", curve.range("budget"), curve.range("service"))]
     axes = "Budget", "Lead-time demand met, at worst"

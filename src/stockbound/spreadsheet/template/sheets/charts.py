@@ -8,17 +8,14 @@ from stockbound.spreadsheet.template.picker import pick_sku
 from stockbound.spreadsheet.template.style import (
     BLUE,
     GENERAL,
-    GREEN,
     GREY,
     LINE,
     NAVY,
     NUMBER,
-    ORANGE,
     PALE,
     PERCENT,
-    PURPLE,
     RED,
-    TEAL,
+    SHAPE_COLOURS,
 )
 
 _STEPS = 50
@@ -26,7 +23,6 @@ _FIRST = 47  # the row of the lowest level
 _LAST = _FIRST + _STEPS
 _LEVELS = f"B{_FIRST}:B{_LAST}"
 _PIECES = range(25, 28)  # the rows of the worst-case demand, which has at most three pieces
-_SHAPES = {"Normal": ORANGE, "Gamma": GREEN, "Uniform": PURPLE, "Triangular": TEAL}
 _AXIS = {"interval_unit": 5, "interval_tick": 5}
 _SIZE = (556, 350)
 
@@ -59,10 +55,10 @@ def _band(
 ) -> None:
     best, worst, gap, *shapes = (xl_col_to_name(left + i) for i in range(7))
     page.put(f"{best}{_FIRST - 2}", title, bold=True)
-    page.header(f"{best}{_FIRST - 1}", ["best case", "worst case", "between", *_SHAPES])
+    page.header(f"{best}{_FIRST - 1}", ["best case", "worst case", "between", *SHAPE_COLOURS])
     facts = "{mean},{mode},{high},{{}},{sd},{low}".format(**sku)
     calls = {best: f"=BESTCASE_{measure}({facts})", worst: f"=WORSTCASE_{measure}({facts})"}
-    for column, shape in zip(shapes, _SHAPES, strict=True):
+    for column, shape in zip(shapes, SHAPE_COLOURS, strict=True):
         calls[column] = f"={shape.upper()}_{measure}({sku['mean']},$C$44,{{}})"
     rows = range(_FIRST, _LAST + 1)
     for column, call in calls.items():
@@ -80,7 +76,7 @@ def _band(
     lines = page.workbook.add_chart({"type": "line"})
     lines.add_series(page.series(Series("Worst case", _LEVELS, _column(worst), NAVY, width=2.5)))
     lines.add_series(page.series(Series("Best case", _LEVELS, _column(best), BLUE)))
-    for column, (shape, colour) in zip(shapes, _SHAPES.items(), strict=True):
+    for column, (shape, colour) in zip(shapes, SHAPE_COLOURS.items(), strict=True):
         lines.add_series(page.series(Series(shape, _LEVELS, _column(column), colour, width=1.0)))
     chart.combine(lines)
     percent = number == PERCENT
@@ -106,23 +102,19 @@ def _worst_demand(page: Page, sku: dict[str, str]) -> None:
     table = f"WORSTCASE_DISTRIBUTION({facts},{measure})"
     cells = [[f'=IFERROR(INDEX({table},{r},{c}),"")' for c in (1, 2, 3)] for r in (1, 2, 3)]
     page.rows(f"B{_PIECES[0]}", cells, number=(NUMBER, NUMBER, PERCENT))
-    page.put(
+    page.note(
         "B29:D35",
         "Of all demands that fit the facts, this one does worst at the reorder point. In each row, "
         "demand is spread evenly between the two values; where they are equal, it is exactly that.",
-        "note",
-        valign="top",
     )
-    page.put(
+    page.note(
         "L24:Q33",
         "Every demand that fits the facts lies in the shaded band, and the reorder point is where "
         "the band's upper edge meets the target.\n\nThe four thin lines are textbook distributions "
         "with the same mean and sd, so they are drawn only if the sd is known. They ignore the "
         "range and the mode, and can leave the band where they break those.",
-        "note",
         align="left",
         indent=2,
-        valign="top",
     )
 
     page.put(f"R{_FIRST - 2}", "Worst-case demand", bold=True)

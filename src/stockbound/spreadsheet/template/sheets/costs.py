@@ -1,6 +1,5 @@
 """The sheets that decide by cost for one SKU: order quantity, newsvendor and periodic review."""
 
-from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.template.answers import (
     FIGURE,
     Spilled,
@@ -26,11 +25,10 @@ _MEANING = (
 
 def _order_quantity(page: Page) -> None:
     page.widths({"B": 20, "C": 12, "D": 3, "E": 23, "F:R": 13})
-    page.heading("B5:C5", "Lead-time demand")
-    cells = ask(page, "B6", "WORSTCASE_QR", a=0, b=None, mean=108.33, sd=43.3, mode=None)
-    page.heading("B12:C12", "Costs")
+    facts = {"a": 0, "b": None, "mean": 108.33, "sd": 43.3, "mode": None}
+    cells = ask(page, 5, "Lead-time demand", "WORSTCASE_QR", **facts)
     costs = {"yearly_demand": 1300, "holding": 0.225, "ordering": 8, "shortage": 7.5}
-    cells |= ask(page, "B13", "WORSTCASE_QR", **costs)
+    cells |= ask(page, 12, "Costs", "WORSTCASE_QR", **costs)
     help = "The share of demand to guarantee from stock, for the last answer."
     (cells["fill"],) = page.inputs("B17", [Input("fill rate", 0.998, help, SHARE, PERCENT)])
 
@@ -77,19 +75,15 @@ def _order_quantity(page: Page) -> None:
         ),
         (served.refused, '"For the last answer, give a fill rate below 100%."'),
     )
-    page.put(
+    page.note(
         "B19:H22",
         "Order Q units whenever stock on hand plus on order is at or below r. Safest has "
         "the lowest yearly cost that can be guaranteed for every demand with these facts. The "
         "Normal rule is cheaper if demand is Normal, and can be dearer if it is not.",
-        "note",
-        valign="top",
     )
     series = [Series("Worst case", rates, curve.range("yearly cost"))]
-    title, axes = (
-        "What a guaranteed fill rate costs",
-        ("Fill rate asked", "Holding and ordering cost a year"),
-    )
+    title = "What a guaranteed fill rate costs"
+    axes = "Fill rate asked", "Holding and ordering cost a year"
     chart = page.chart("I5", title, axes, series, size=(520, 360), numbers=("0%", WHOLE))
     chart.x_axis["max"] = 1
 
@@ -99,11 +93,9 @@ def _answers(page: Page, function: str, cells: dict[str, str], level: str, outco
     page.heading("E24:P24", "The numbers behind the answers and the chart")
     answer = Spilled(page, "F25", function, cells)
     page.put("E26", function, "note")
-    safest, sure, best, lucky, hedged, regret, hedged_sure = map(
-        answer.figure, CATALOGUE[function].columns
-    )
+    safest, sure, best, lucky, hedged, regret, hedged_sure = map(answer.figure, answer.columns)
     textbook = Spilled(page, "N25", f"{function}_NORMAL", cells)
-    normal, if_normal, normal_sure = map(textbook.figure, CATALOGUE[f"{function}_NORMAL"].columns)
+    normal, if_normal, normal_sure = map(textbook.figure, textbook.columns)
     page.heading("E5:I5", "Answers")
     rows = {
         level: (safest, hedged, best, normal),
@@ -118,10 +110,8 @@ def _answers(page: Page, function: str, cells: dict[str, str], level: str, outco
 
 def _newsvendor(page: Page) -> None:
     function = "NEWSVENDOR_PROFITS"
-    page.heading("B5:C5", "Demand in the season")
-    cells = ask(page, "B6", function, a=0, b=1500, mean=600, sd=250, mode=500)
-    page.heading("B12:C12", "Per unit")
-    cells |= ask(page, "B13", function, price=40, cost=22, salvage=10)
+    cells = ask(page, 5, "Demand in the season", function, a=0, b=1500, mean=600, sd=250, mode=500)
+    cells |= ask(page, 12, "Per unit", function, price=40, cost=22, salvage=10)
     price, cost, salvage, mean = (cells[name] for name in ("price", "cost", "salvage", "mean"))
 
     answer = _answers(page, function, cells, "quantity to buy", "profit")
@@ -135,7 +125,7 @@ def _newsvendor(page: Page) -> None:
         (f"{price}<{cost}", '"The price is below the cost, so no purchase pays."'),
         (answer.refused, '"Left-overs must cost something: lower the salvage value."'),
     )
-    page.put("B17:H21", f"Profits are expected values. {_MEANING}", "note", valign="top")
+    page.note("B17:H21", f"Profits are expected values. {_MEANING}")
 
     top = f"MAX(2*{answer.cell('worst-case quantity')},2*{mean})"
     page.header("F28", ("quantity", "at worst", "at best"))
@@ -162,10 +152,9 @@ def _newsvendor(page: Page) -> None:
 
 def _periodic_review(page: Page) -> None:
     function = "PERIODIC_REVIEW"
-    page.heading("B5:C5", "Demand in one period")
-    cells = ask(page, "B6", function, a=0, b=200, mean=100, sd=30, mode=None)
-    page.heading("B12:C12", "Costs and times")
-    cells |= ask(page, "B13", function, overage=1, underage=9, review=1, lead_time=3)
+    cells = ask(page, 5, "Demand in one period", function, a=0, b=200, mean=100, sd=30, mode=None)
+    terms = {"overage": 1, "underage": 9, "review": 1, "lead_time": 3}
+    cells |= ask(page, 12, "Costs and times", function, **terms)
 
     answer = _answers(page, function, cells, "order up to S", "cost")
     status(
@@ -179,13 +168,11 @@ def _periodic_review(page: Page) -> None:
         ),
         (answer.refused, '"Give both costs and both times. Left-overs must cost something."'),
     )
-    page.put(
+    page.note(
         "B18:H22",
         "At each review, order what brings stock on hand plus on order up to S. Costs are per "
         f"cycle. {_MEANING} With review period 1 and lead time 0 this is the newsvendor; "
         "otherwise the mode is not used.",
-        "note",
-        valign="top",
     )
     page.rows("E28", [["review period"]], "header")
     page.rows("E29", [[periods] for periods in range(1, 9)], "input", "General")

@@ -29,23 +29,20 @@ def draw(page: Page) -> None:
 
     page.heading("J22:O22", "One season by the MILP: a best case")
     Spilled(page, "J23", "MILP_NEWSVENDOR", cells)
-    page.put(
+    page.note(
         "J26:O34",
         "The formula and bisection are exact, but cannot use the known chances of high demand. The "
         "linear program can. It allows demand only on its grid, so its worst case is too low "
         "until the grid is fine.\n\nThe MILP picks the level and the demand together. It is a "
         "best case, so do not plan on it.\n\nThe facts are those of Janssens, Verdonck and "
         "Ramaekers (2020), with a made-up chance of high demand.",
-        "note",
-        valign="top",
     )
     page.worksheet.print_area("A1:O35")
     page.worksheet.fit_to_pages(1, 1)
 
 
 def _inputs(page: Page) -> dict[str, str]:
-    page.heading("B5:C5", "Lead-time demand")
-    cells = ask(page, "B6", "LP_REORDER", a=0, b=50, mean=25, sd=10, mode=None)
+    cells = ask(page, 5, "Lead-time demand", "LP_REORDER", a=0, b=50, mean=25, sd=10, mode=None)
     page.heading("B12:C12", "The question")
     measure, target, level, points = page.inputs("B13", _QUESTION)
     page.heading("B18:C18", "Known chances of high demand")
@@ -54,8 +51,7 @@ def _inputs(page: Page) -> dict[str, str]:
     last = 19 + len(_TAILS)
     page.validate(f"B20:B{last}", "demand above", "A level of demand. The row may stay empty.")
     page.validate(f"C20:C{last}", "chance", "The chance that demand exceeds that level.", SHARE)
-    page.heading("B25:C25", "Costs for one season")
-    cells |= ask(page, "B26", "MILP_NEWSVENDOR", overage=0.35, underage=0.55)
+    cells |= ask(page, 25, "Costs for one season", "MILP_NEWSVENDOR", overage=0.35, underage=0.55)
     z, p = (f'IF(AND({measure}="{name}",ISNUMBER({target})),{target},"")' for name in MEASURES)
     cells |= dict.fromkeys(("fill", "qty", "lost_sales"), '""') | {"z3": z, "p": p}
     cells |= {"measure": measure, "target": target, "t": level, "points": points}
@@ -105,12 +101,10 @@ def _at_one_level(page: Page, cells: dict[str, str]) -> None:
     page.rows("E24", rows, number=(GENERAL, PRECISE, PRECISE, PRECISE))
     totals = [f'=IF(E24="","",SUMPRODUCT(F24:F{last},{c}24:{c}{last}))' for c in "GH"]
     page.rows(f"E{24 + count}", [["value times dual, added up", None, *totals]], "key", PRECISE)
-    page.put(
+    page.note(
         f"E{26 + count}:H{27 + count}",
         "A dual value is how much the bound rises when its fact rises by one, for small changes. "
         "The second moment is the mean squared plus the sd squared.",
-        "note",
-        valign="top",
     )
 
 

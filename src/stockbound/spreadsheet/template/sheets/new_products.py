@@ -1,7 +1,6 @@
 """The two sheets for a product without a history. Their example is Wanke et al.'s pharmacy."""
 
 from stockbound.demand.simulation import HIGHEST_DEGREE
-from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.functions.new_products import DISTRIBUTIONS
 from stockbound.spreadsheet.template.answers import FIGURE, WORDS, Spilled, ask, compare, status
 from stockbound.spreadsheet.template.page import Page, SheetDesign
@@ -20,6 +19,7 @@ from stockbound.spreadsheet.template.style import (
 )
 
 _SOURCE = "The example is a medicine from Wanke, Ewbank, Leiva and Rojas (2016), in weeks."
+_DEMAND = {"d_min": 0, "d_mode": 10_000, "d_max": 45_000}
 _LEAD_TIME = {"lt_min": 1, "lt_mode": 2, "lt_max": 4}
 _COSTS = {"holding": 0.22, "ordering": 138_603.84, "shortage": 9.44, "periods_per_year": 52}
 # Their Table 4: acetylsalicylic acid, in hundreds of tablets a week.
@@ -74,9 +74,8 @@ def _answers(page: Page, answer: Spilled, *others: tuple[str, Spilled]) -> None:
     compare(page, "E6", ("Answer", "Safest", *(heading for heading, _ in others)), rows)
 
 
-def _safest_for_service(page: Page, row: int, column: str, served: Spilled) -> None:
-    page.put(f"E{row}", "safest r for the service")
-    page.put(f"{column}{row}", served.figure("worst-case r"), "result", FIGURE)
+def _safest_for_service(page: Page, at: str, served: Spilled) -> None:
+    page.results(at, [("safest r for the service", served.figure("worst-case r"), FIGURE)])
 
 
 def _out_of_order(cells: dict[str, str], prefix: str, what: str) -> tuple[str, str]:
@@ -144,12 +143,9 @@ def _formulas_fitted(page: Page, cells: dict[str, str]) -> None:
 def _new_product(page: Page) -> None:
     function = "NEWPRODUCT_QR_SIMULATED"
     page.widths({"B": 20, "C": 12, "D": 3, "E": 24, "F:Y": 12})
-    page.heading("B5:C5", "Estimates, by period")
-    cells = ask(page, "B6", function, d_min=0, d_mode=10_000, d_max=45_000, **_LEAD_TIME)
-    page.heading("B13:C13", "Costs")
-    cells |= ask(page, "B14", function, **_COSTS)
-    page.heading("B19:C19", "The paper's simulation")
-    cells |= ask(page, "B20", function, draws=10_000, seed=0)
+    cells = ask(page, 5, "Estimates, by period", function, **_DEMAND, **_LEAD_TIME)
+    cells |= ask(page, 13, "Costs", function, **_COSTS)
+    cells |= ask(page, 19, "The paper's simulation", function, draws=10_000, seed=0)
     help = "Of the polynomial whose coefficients are shown below: 2 to 20. If blank, the best."
     (cells["degree"],) = page.inputs("B22", [Input("degree to show", 10, help)])
     page.heading("B24:C24", "Without a shortage cost")
@@ -168,7 +164,7 @@ def _new_product(page: Page) -> None:
 
     page.heading("E5:I5", "Answers")
     _answers(page, answer, ("Simulated", paper), ("For service", served))
-    _safest_for_service(page, 23, "I", served)
+    _safest_for_service(page, "E23:I23", served)
     for row, column in enumerate(("degree", "polynomial KL", "MTE KL"), 20):
         page.put(f"E{row}", "polynomial degree" if column == "degree" else column)
         page.put(f"H{row}", paper.figure(column), "result", WHOLE if row == 20 else "0.0000")
@@ -182,7 +178,7 @@ def _new_product(page: Page) -> None:
         *_last_cases(answer, served),
         (paper.refused, '"The simulation needs a whole seed, and 100 or more whole draws."'),
     )
-    page.put("J24:O28", f"{_RISK} {_SOURCE}", "note", valign="top", align="left", indent=1)
+    page.note("J24:O28", f"{_RISK} {_SOURCE}", align="left", indent=1)
 
     lines = {"Convolution": "convolution", "Kernel": "kernel", "Polynomial": "polynomial"}
     _density_chart(page, "J5", "Demand during the lead time", density, lines | {"MTE": "mte"})
@@ -192,10 +188,9 @@ def _new_product(page: Page) -> None:
 def _on_the_chart(page: Page, plot: Spilled) -> list[str]:
     """The plot's columns with the last point repeated, since "" would spoil a chart's x axis."""
     first, last = 47, 46 + _MOST_PERIODS
-    names = CATALOGUE["DEMAND_PP_PLOT"].columns
     page.put(f"K{first - 2}", "As drawn: unused rows repeat the last point", "note")
-    page.header(f"K{first - 1}", names)
-    for letter, name in zip("KLMN", names, strict=True):
+    page.header(f"K{first - 1}", plot.columns)
+    for letter, name in zip("KLMN", plot.columns, strict=True):
         sources = (plot.cell(name, row + 1) for row in range(_MOST_PERIODS))
         above = ["NA()", *(f"{letter}{row}" for row in range(first, last))]
         rows = [[f"=IF(ISNUMBER({s}),{s},{a})"] for s, a in zip(sources, above, strict=True)]
@@ -207,8 +202,7 @@ def _on_the_chart(page: Page, plot: Spilled) -> list[str]:
 def _similar_product(page: Page) -> None:
     function = "NEWPRODUCT_QR_FITTED"
     page.widths({"B": 20, "C": 17, "D": 3, "E": 24, "F:O": 12, "P": 19, "Q:AF": 12})
-    page.heading("B5:C5", "Lead time and costs")
-    cells = ask(page, "B6", function, **_LEAD_TIME, **_COSTS)
+    cells = ask(page, 5, "Lead time and costs", function, **_LEAD_TIME, **_COSTS)
     help = "The fit to plan with. 'best' is the first in the ranking."
     choice = Input("distribution", "best", help, one_of(*DISTRIBUTIONS))
     cells["distribution"], cells["service"] = page.inputs("B13", [choice, _SERVICE])
@@ -248,7 +242,7 @@ def _similar_product(page: Page) -> None:
 
     page.heading("E5:H5", "Answers")
     _answers(page, answer, ("For service", served))
-    _safest_for_service(page, 20, "H", served)
+    _safest_for_service(page, "E20:H20", served)
     status(
         page,
         "E21:H23",
@@ -263,7 +257,7 @@ def _similar_product(page: Page) -> None:
         ),
     )
     note = f"A p-value below 0.05 rejects a fit. {_RISK} {_SOURCE}"
-    page.put("K32:N39", note, "note", valign="top")
+    page.note("K32:N39", note)
 
     observed, fitted, lower, upper = _on_the_chart(page, plot)
     chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight"})

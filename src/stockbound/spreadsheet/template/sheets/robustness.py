@@ -13,22 +13,12 @@ from stockbound.spreadsheet.template.answers import (
 )
 from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import SHARE, Input, Series
-from stockbound.spreadsheet.template.style import (
-    BLUE,
-    GENERAL,
-    GREEN,
-    LINE,
-    NAVY,
-    ORANGE,
-    PERCENT,
-    PURPLE,
-    TEAL,
-)
+from stockbound.spreadsheet.template.style import BLUE, GENERAL, LINE, NAVY, PERCENT, SHAPE_COLOURS
 
 _COMBINATIONS, _TARGETS = 27, 25
 _FIRST = 69  # the row of the first target behind the charts
 _LAST = _FIRST + _TARGETS - 1
-_LINES = ((BLUE, 2.0), (NAVY, 2.5), (ORANGE, 1.0), (GREEN, 1.0), (PURPLE, 1.0), (TEAL, 1.0))
+_LINES = ((BLUE, 2.0), (NAVY, 2.5), *((colour, 1.0) for colour in SHAPE_COLOURS.values()))
 _QUESTION = {
     "z3": Input("most units short", 3, "Target: units short per order cycle, on average."),
     "p": Input("chance of a stock-out", None, "Target, per order cycle.", SHARE, PERCENT),
@@ -39,8 +29,7 @@ _QUESTION = {
 
 def draw(page: Page) -> None:
     page.widths({"B": 21, "C": 12, "D": 3, "E": 15, "F:S": 14})
-    page.heading("B5:C5", "Lead-time demand")
-    cells = ask(page, "B6", "REORDER_ERRORS", a=0, b=50, mean=25, sd=10, mode=None)
+    cells = ask(page, 5, "Lead-time demand", "REORDER_ERRORS", a=0, b=50, mean=25, sd=10, mode=None)
     page.heading("B12:C12", "Targets and doubts")
     cells |= zip(_QUESTION, page.inputs("B13", list(_QUESTION.values())), strict=True)
     cells |= dict.fromkeys(("fill", "qty", "lost_sales"), '""')
@@ -65,12 +54,10 @@ def draw(page: Page) -> None:
         (levels.refused, '"Give a target: units short, a chance of a stock-out, or both."'),
         (errors.refused, '"The facts may be off by less than 100%."'),
     )
-    page.put(
+    page.note(
         "E14:I16",
         "Only the worst case guarantees the targets; the last two columns show what optimism "
         "risks. The example is from Ramaekers and Janssens (2012).",
-        "note",
-        valign="top",
     )
 
     page.heading(f"E{_FIRST - 2}:S{_FIRST - 2}", "The numbers behind the charts")
@@ -86,13 +73,11 @@ def _errors(page: Page, cells: dict[str, str]) -> Spilled:
     page.heading("E36:N36", "If several facts are off at once")
     formats = (*['+0%;-0%;"as given"'] * 3, FIGURE, FIGURE, FIGURE, PERCENT, WORDS)
     errors = Spilled(page, "E37", "REORDER_ERRORS", cells, _COMBINATIONS, formats)
-    page.put(
+    page.note(
         "B37:C45",
         "Each row supposes that the true facts differ by these shares, and gives its reorder "
         "points. Units short and the chance of a stock-out are the worst that then happens if you "
         "keep the first row's worst case.",
-        "note",
-        valign="top",
     )
     page.heading("K5:N5", "Over all the errors below")
     summary = (

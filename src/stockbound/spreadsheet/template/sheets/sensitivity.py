@@ -79,9 +79,7 @@ def _span(sku: dict[str, str]) -> str:
 
 def _ends(page: Page, row: int, formulas: dict[str, str]) -> None:
     """Labelled steps towards the ends of an axis, in column P."""
-    for place, (label, formula) in enumerate(formulas.items(), row):
-        page.put(f"M{place}", label)
-        page.put(f"P{place}", formula, "result", NUMBER)
+    page.results(f"M{row}:P{row}", [(*step, NUMBER) for step in formulas.items()])
 
 
 def _mode_axis(page: Page, sku: dict[str, str]) -> None:
@@ -144,11 +142,7 @@ def _by_mode(page: Page, sku: dict[str, str]) -> None:
     _sweep(page, sku, "D", "mode", "B", sd='""')
     flat = "=IFERROR({},NA())".format(_reorder(sku, mode='""'))
     page.rows(f"E{_FIRST}", [[flat], *[[f"=$E${_FIRST}"]] * _STEPS])
-    series = [
-        Series(name, _column("B"), _column(column), colour, dashed=colour != NAVY)
-        for column, (name, colour) in zip("CDE", lines.items(), strict=True)
-    ]
-    _chart(page, "D5", "If the mode is different", "Mode", series)
+    _chart(page, "D5", "If the mode is different", "Mode", "BCDE", lines)
 
 
 def _by_high(page: Page, sku: dict[str, str]) -> None:
@@ -159,14 +153,16 @@ def _by_high(page: Page, sku: dict[str, str]) -> None:
     _sweep(page, sku, "I", "high", "H")
     for column, mode in zip("JK", others, strict=True):
         _sweep(page, sku, column, "high", "H", mode=f'IF({given}="",NA(),{mode})')
+    _chart(page, "K5", "If high is different", "High", "HIJK", lines)
+
+
+def _chart(page: Page, at: str, title: str, fact: str, letters: str, lines: dict[str, str]) -> None:
+    """The fact is in the first of these columns, and each of the others holds a line."""
+    x, *columns = map(_column, letters)
     series = [
-        Series(name, _column("H"), _column(column), colour, dashed=colour != NAVY)
-        for column, (name, colour) in zip("IJK", lines.items(), strict=True)
+        Series(name, x, column, colour, dashed=colour != NAVY)
+        for column, (name, colour) in zip(columns, lines.items(), strict=True)
     ]
-    _chart(page, "K5", "If high is different", "High", series)
-
-
-def _chart(page: Page, at: str, title: str, fact: str, series: list[Series]) -> None:
     page.chart(at, title, (fact, "Worst-case reorder point"), series, size=_SIZE)
 
 
@@ -200,12 +196,10 @@ def _value_of_facts(page: Page, sku: dict[str, str]) -> None:
     page.rows(
         "K25", [[f"=INDEX({table},{row},{column})" for column in (3, 4, 5)] for row in (1, 2)]
     )
-    page.put(
+    page.note(
         "N24:P27",
         "In units of stock. For a fact that is blank: the least and the most that learning it "
         "would save.",
-        "note",
-        valign="top",
         align="left",
         indent=1,
     )
@@ -224,12 +218,10 @@ def _mode_range(page: Page, sku: dict[str, str]) -> None:
     outside = f"AND(COUNT({least},{most})=2,OR({most}<{_LEAST_MODE},{least}>{_MOST_MODE}))"
     formula = f'=IF({outside},"{_RULED_OUT}",WORSTCASE_REORDER_MODERANGE({arguments}))'
     page.results("I32", [("worst case", formula, NUMBER)], "key")
-    page.put(
+    page.note(
         "K30:P32",
         "This reorder point meets the targets wherever in that range the peak is. It is ruled out "
         "if the SKU's other facts allow no mode there: see the first chart.",
-        "note",
-        valign="top",
         align="left",
         indent=1,
     )

@@ -1,7 +1,6 @@
 """Simulation study: plan from short made-up histories, and see what each rule really delivers."""
 
 from stockbound.demand.study import SEEDS
-from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.template.answers import Spilled, ask, status
 from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import POSITIVE, Input, Series
@@ -21,8 +20,7 @@ _QUESTION = (
 
 def draw(page: Page) -> None:
     page.widths({"B": 20, "C": 12, "D": 3, "E": 25, "F:O": 15})
-    page.heading("B5:C5", "True lead-time demand")
-    cells = ask(page, "B6", _FUNCTION, d_min=0, d_mode=25, d_max=50)
+    cells = ask(page, 5, "True lead-time demand", _FUNCTION, d_min=0, d_mode=25, d_max=50)
     page.heading("B10:C10", "The study")
     cells["z3"], cells["periods"] = page.inputs("B11", _QUESTION)
 
@@ -35,10 +33,8 @@ def draw(page: Page) -> None:
         cells["seeds"], "seed", "Any whole number below 4 billion starts a run. A blank skips it."
     )
     runs = Spilled(page, f"E{_FIRST - 1}", _FUNCTION, cells, _RUNS)
-    columns = CATALOGUE[_FUNCTION].columns
-    levels, shortages = (
-        [runs.range(name) for name in part] for part in (columns[4:7], columns[7:])
-    )
+    ranges = list(map(runs.range, runs.columns))
+    levels, shortages = ranges[4:7], ranges[7:]
     page.warn(f"L{_FIRST}:N{_LAST}", f"=N(L{_FIRST})>{cells['z3']}")
 
     page.heading("E5:H5", "What each rule delivers")
@@ -50,23 +46,21 @@ def draw(page: Page) -> None:
         ("most units short", "MAX({})", shortages, NUMBER),
         ("runs that miss the target", f'COUNTIF({{}},">"&{cells["z3"]})', shortages, GENERAL),
     )
-    for row, (label, formula, ranges, number) in enumerate(summary, 7):
+    for row, (label, formula, by_rule, number) in enumerate(summary, 7):
         page.put(f"E{row}", label)
-        figures = [f'=IF({runs.refused},"",{formula.format(one)})' for one in ranges]
+        figures = [f'=IF({runs.refused},"",{formula.format(one)})' for one in by_rule]
         page.rows(f"F{row}", [figures], number=number)
     advice = (
         '"Give min, most likely and max in rising order, a target above 0, 2 to 1,000 lead times, '
         'and at least one whole seed."'
     )
     status(page, "E13:H15", runs, (runs.refused, advice))
-    page.put(
+    page.note(
         "B17:H20",
         "Each run draws a history from the triangle and plans from that history alone. Units short "
         "are those of the true demand, so even a worst-case rule can miss: its facts come from a "
         "small sample. The first five seeds are those of Janssens, Verdonck and Ramaekers (2020), "
         "who also try 15 and 35 as the most likely demand.",
-        "note",
-        valign="top",
     )
 
     numbers, target = f"B{_FIRST}:B{_LAST}", f"O{_FIRST}:O{_LAST}"
