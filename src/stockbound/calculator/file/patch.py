@@ -18,15 +18,12 @@ from stockbound.calculator.file.sheet import Entry, Formula, SheetPart
 from stockbound.cells import STORED_ERRORS, Area, CellError
 
 
-def patched(sheet: SheetPart, changed: Iterable[Position], dynamic_mark: str | None) -> bytes:
+class Patch:
     """The sheet's XML with these cells as they now are.
 
-    ``dynamic_mark`` is the ``cm`` attribute by which this workbook marks a formula that spills.
+    ``mark`` is the ``cm`` attribute by which this workbook marks a formula that spills.
     """
-    return _Patch(sheet, changed, dynamic_mark).text().encode()
 
-
-class _Patch:
     def __init__(self, sheet: SheetPart, changed: Iterable[Position], mark: str | None) -> None:
         self.sheet, self.mark, self.p = sheet, mark, sheet.prefix
         self.wanted: dict[int, set[int]] = defaultdict(set)

@@ -9,7 +9,7 @@ from lxml import etree
 from stockbound.calculator.addresses import cells_text, contains, parse_area
 from stockbound.calculator.file import markup
 from stockbound.calculator.file.package import Package
-from stockbound.calculator.file.patch import patched
+from stockbound.calculator.file.patch import Patch
 from stockbound.calculator.file.sheet import Entry, SheetPart
 from stockbound.calculator.file.spilling import dynamic_mark
 from stockbound.cells import Area
@@ -123,7 +123,7 @@ class Workbook:
                 spills = any(sheet.formulas[at].entry is Entry.DYNAMIC for at in sheet.rewritten)
                 if spills and mark is None:
                     mark = dynamic_mark(self.package, self.part)
-                self.package.replaced[sheet.part] = patched(sheet, changed, mark)
+                self.package.replaced[sheet.part] = Patch(sheet, changed, mark).text().encode()
 
 
 def _settings(root: etree._Element, path: str) -> dict[str, str]:

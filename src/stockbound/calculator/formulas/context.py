@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from stockbound.calculator.addin import AddIn
 from stockbound.calculator.addresses import LAST_COLUMN, LAST_ROW, size
 from stockbound.calculator.file.sheet import Entry, Formula
 from stockbound.calculator.file.workbook import Workbook
@@ -33,8 +34,10 @@ class Context(ABC):
 
     formula: Formula
 
-    def __init__(self, workbook: Workbook, parse_at: Callable[[Formula, str], Node]) -> None:
-        self.workbook, self._parse_at = workbook, parse_at
+    def __init__(
+        self, workbook: Workbook, add_in: AddIn, parse_at: Callable[[Formula, str], Node]
+    ) -> None:
+        self.workbook, self.add_in, self._parse_at = workbook, add_in, parse_at
         self._values = {name: sheet.values for name, sheet in workbook.sheets.items()}
         self.ranges = Ranges(workbook)
         self.answers: dict[tuple[Any, ...], Any] = {}

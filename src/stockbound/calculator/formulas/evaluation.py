@@ -3,9 +3,7 @@
 from collections.abc import Callable, Container
 from typing import Any
 
-from stockbound.calculator.addin import AddIn
 from stockbound.calculator.file.sheet import Formula
-from stockbound.calculator.file.workbook import Workbook
 from stockbound.calculator.formulas import excel  # noqa: F401 - it fills BUILTINS
 from stockbound.calculator.formulas.builtin import BUILTINS, call
 from stockbound.calculator.formulas.context import Context
@@ -30,12 +28,6 @@ def takes(name: str, count: int) -> bool:
 
 class Evaluator(Context):
     """Walks a formula's tree, and hands each call to the function that it names."""
-
-    def __init__(
-        self, workbook: Workbook, add_in: AddIn, parse_at: Callable[[Formula, str], Node]
-    ) -> None:
-        super().__init__(workbook, parse_at)
-        self.add_in = add_in
 
     def compute(self, formula: Formula, tree: Node, arrays: bool) -> Value:
         self.formula, self.arrays, self.variables, self.reached = formula, arrays, {}, []

@@ -51,12 +51,8 @@ def new_workbook(
             "or .xlsx (without macros, for anyone)."
         )
     check_writable(target)
-    if (
-        inputs_from
-        and target.exists()
-        and Path(inputs_from).exists()
-        and target.samefile(inputs_from)
-    ):
+    source = Path(inputs_from) if inputs_from else None
+    if source and source.exists() and target.exists() and target.samefile(source):
         raise FileError(f"{path} is the workbook to carry over. Give the new one another name.")
     if target.exists() and not overwrite:
         raise FileError(
