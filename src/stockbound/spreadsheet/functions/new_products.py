@@ -148,7 +148,8 @@ def _simulated(given: Given) -> list[Any]:
     refusals = given.refusals
     if refusals is not None and refusals.mask.all():
         return [np.nan] * (len(COLUMNS) + 3)
-    options = _costs(given) | {name: single(name, given) for name in ("draws", "seed")}
+    options = _costs(given)
+    options.update({name: single(name, given) for name in ("draws", "seed")})
     policy = new_product(*_estimates(given), **options, method=given["fit"], refusals=refusals)
     fits = (policy.degree, policy.kl_polynomial, policy.kl_mte)
     return [*_row(policy), *map(blank_unknown, fits)]
