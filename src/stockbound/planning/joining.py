@@ -161,12 +161,12 @@ def join(
         if items is None:
             return values
         inherited = (source >= 0) & ~(by_lot & lots.follows)
-        return _or(values, np.where(inherited, read(own)[source], np.nan))
+        return or_else(values, np.where(inherited, read(own)[source], np.nan))
 
     times, settings, period = {}, {}, history.periods.length
     for name in (field.name for field in TIMES):
         values = setting(partial(_duration, name=name, period=period))
-        times[name] = _or(values, given_duration(name, defaults.get(name), period, draft))
+        times[name] = or_else(values, given_duration(name, defaults.get(name), period, draft))
     for field in numbers:
         name = field.name
         values = setting(partial(Draft.numbers, name=name), by_lot=field in HELD)
@@ -176,7 +176,7 @@ def join(
             values = np.where(values == 0, np.nan, values)
         if unset or (items is not None and own.has(name) and field not in FACTS):
             draft.add(name, values)
-        settings[name] = _or(values, np.nan if defaults.get(name) is None else defaults[name])
+        settings[name] = or_else(values, np.nan if defaults.get(name) is None else defaults[name])
     if items is not None:
         draft.inherit(own, source)
     draft.refuse(
@@ -190,5 +190,6 @@ def _duration(draft: Draft, name: str, period: str | None) -> Floats:
     return read_duration(draft.table, name, period, draft)
 
 
-def _or(values: Floats, otherwise: Any) -> Floats:
+def or_else(values: Floats, otherwise: Any) -> Floats:
+    """With ``otherwise`` in the blanks."""
     return np.where(values == values, values, otherwise)

@@ -9,7 +9,7 @@ import numpy as np
 
 from stockbound.errors import InputError
 from stockbound.messages import advice
-from stockbound.planning.joining import Inputs, join, read_items
+from stockbound.planning.joining import Inputs, join, or_else, read_items
 from stockbound.planning.stock import due_by_period, usable_stock
 from stockbound.replenishing.columns import NOTE, OUTPUTS, TERMS
 from stockbound.replenishing.files import fields
@@ -52,8 +52,8 @@ class LeadTimes(NamedTuple):
         lead, sd = self.own
         if self.orders is not None:
             real, real_sd = self.orders.deliveries.lead_times(before)
-            lead, sd = _or(lead, real), _or(sd, np.where(np.isnan(lead), real_sd, np.nan))
-        return dict(zip(_LEAD_TIMES, map(_or, (lead, sd), self.usual), strict=True))
+            lead, sd = or_else(lead, real), or_else(sd, np.where(np.isnan(lead), real_sd, np.nan))
+        return dict(zip(_LEAD_TIMES, map(or_else, (lead, sd), self.usual), strict=True))
 
 
 class Items(NamedTuple):
@@ -93,7 +93,9 @@ def read_job(job: Job) -> Items:
     if orders is not None:
         measured = np.isnan(own[0]) & ~np.isnan(orders.deliveries.lead_times()[0])
         draft.note(measured, "Its lead time is that of past deliveries.")
-    inputs.times.update(lead_times.known(), review_period=_or(inputs.times["review_period"], 1.0))
+    inputs.times.update(
+        lead_times.known(), review_period=or_else(inputs.times["review_period"], 1.0)
+    )
     stock = _stock(inputs, orders, today.day)
     inputs.require_lead_time()
     draft.refuse(
@@ -102,10 +104,6 @@ def read_job(job: Job) -> Items:
     )
     inputs.lots.refuse_together(draft)
     return Items(inputs, today, inputs.times | terms, stock, suppliers, orders, lead_times)
-
-
-def _or(values: Floats, otherwise: Any) -> Floats:
-    return np.where(values == values, values, otherwise)
 
 
 def _without_results(items: Table) -> Table:
