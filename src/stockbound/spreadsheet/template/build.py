@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from stockbound.cells import Cell
 from stockbound.errors import FileError, InputError
 from stockbound.files import FilePath, check_writable, replacing
-from stockbound.spreadsheet.buttons.registry import all_buttons
+from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.settings import add_settings
@@ -51,12 +51,8 @@ def new_workbook(
             "or .xlsx (without macros, for anyone)."
         )
     check_writable(target)
-    if (
-        inputs_from
-        and target.exists()
-        and Path(inputs_from).exists()
-        and target.samefile(inputs_from)
-    ):
+    source = Path(inputs_from) if inputs_from else None
+    if source and source.exists() and target.exists() and target.samefile(source):
         raise FileError(f"{path} is the workbook to carry over. Give the new one another name.")
     if target.exists() and not overwrite:
         raise FileError(
@@ -166,7 +162,7 @@ def _draw(
 
 
 def _add_buttons(page: Page, names: Sequence[str]) -> None:
-    for place, button in enumerate(all_buttons()[name] for name in names):
+    for place, button in enumerate(BUTTONS[name] for name in names):
         options = {"macro": button.macro, "caption": button.label, "description": button.help}
         size = {"width": _BUTTON_WIDTH, "height": 28}
         offset = {"x_offset": place * (_BUTTON_WIDTH + 8), "y_offset": 5}
