@@ -103,7 +103,7 @@ class Rows:
         history = items.inputs.history
         given["period"] = history.periods.length if history.periods.length in BUCKETS else None
         if history.sold_out is not None:
-            given["sold_out"] = self._demand(history.sold_out * 1.0) == 1
+            given["sold_out"] = self._demand(history.sold_out.astype(float)) == 1
         if self.promotions is not None:
             given["promotions"] = self.promotions.for_stages()
             given["product"] = [key.sku for key in self._keys()]

@@ -6,7 +6,10 @@ from stockbound.replenishing.columns import INPUTS, NOTE, OUTPUTS, Output
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
 STOCK, OPEN_ORDERS, IN_STOCK, PROMOTIONS = "Stock", "Open orders", "In stock", "Promotions"
 PASTE_HERE = "Paste your export below this line, with its headers"
-"""In column B. A sheet without it is read from its first row; one called Promotions is the user's."""
+"""In column B. A sheet without it is read from its first row.
+
+A sheet Promotions without it is the user's own, from before the template had one, and is not read.
+"""
 
 SETTINGS = {column.label: column for column in INPUTS if column.label}
 """What the cells above the list set, by the labels over them."""

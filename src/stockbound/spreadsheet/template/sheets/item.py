@@ -11,13 +11,12 @@ from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import Input, Series
 from stockbound.spreadsheet.template.picker import literal
 from stockbound.spreadsheet.template.sheets.orders import figure, recorded
-from stockbound.spreadsheet.template.style import GENERAL, GREY, NAVY, ORANGE, RED, TEXT
+from stockbound.spreadsheet.template.style import GENERAL, GREEN, GREY, NAVY, ORANGE, RED, TEXT
 
 _TOP = 29  # the first row of the figures
 _ONE = "#,##0.0"
 _HIDDEN = 26  # the column AA, from which on the charts have their workings
 _WHEN = "[>9999]d mmm yy;0"  # a date, or a number of periods
-_GREEN = "#2E8B57"
 _ROW = "$AA$6"  # the item's row of the record
 _PERIODS = "Periods from now"
 _FORECASTS, _STOCKS = ("Forecast", "Low", "High"), ("Stock with this order", "Stock without it")
@@ -154,7 +153,7 @@ def _charts(page: Page) -> None:
         for name, column in zip(_FORECASTS, "FGH", strict=True)
     ]
     stock = [line(_STOCKS[0], "J", "C6", NAVY), line(_STOCKS[1], "K", "C6", GREY, thin=True)]
-    marked = [markers("promotion", "diamond", _GREEN, 10), markers("sold out", "circle", RED, 6)]
+    marked = [markers("promotion", "diamond", GREEN, 10), markers("sold out", "circle", RED, 6)]
     for at, title, lines, more in (
         ("B9", "Demand", demand, marked),
         ("G9", "Projected stock", stock, []),

@@ -29,6 +29,7 @@ _KINDS = {
 }
 """For each kind of setting: more help, what may be typed, and its number format."""
 _VALUE = '=IF(COUNT([@Order],[@[Unit cost]])=2,[@Order]*[@[Unit cost]],"")'
+_URGENT = ("unusual order", "runs out", "old", "refused")
 _STYLES = {"order": "input", "value": "result", "attention": "remark", "note": "remark"}
 NO_BUTTON = (
     "This workbook has no buttons. Save it, close it, and run: stockbound recalc BOOK --button "
@@ -99,7 +100,7 @@ def draw_orders(page: Page) -> None:
     page.warn(down(order), own, ORANGE, bold=True)
     page.warn(
         down(look),
-        f'=OR(LEFT(${look}9,8)="runs out",LEFT(${look}9,3)="old",LEFT(${look}9,7)="unusual",${look}9="refused")',
+        "=OR(" + ",".join(f'LEFT(${look}9,{len(w)})="{w}"' for w in _URGENT) + ")",
         bold=True,
     )
     page.warn(down(look), f'=${look}9<>""', ORANGE)

@@ -33,7 +33,7 @@ def draw(page: Page) -> None:
 
     page.heading("B26:M26", "Getting your orders")
     steps = (
-        "Paste your sales on the History sheet, your stock on Stock, and any Open orders, In stock and Promotions.",
+        "Paste your exports on History and Stock, and any on Open orders, In stock and Promotions.",
         "Type the lead time and the target at the top of the Orders sheet.",
         _PRESS[page.macros],
         "For a reorder point that stands for months, give the item a row on the SKUs sheet.",
@@ -67,6 +67,7 @@ def _shown(name: str) -> str:
 def _answers(page: Page) -> None:
     ordered = 'COUNTIF(Orders[Order],">0")'
     unpriced = f'{ordered}-COUNTIFS(Orders[Order],">0",Orders[Value],">=0")'
+    measure = figure("measure")
     tiles = {
         "B:C": (
             "To order",
@@ -91,7 +92,7 @@ def _answers(page: Page) -> None:
             "Expected service",
             _shown("service"),
             PERCENT,
-            f'=IF({figure("measure")}="","",{figure("measure")}&"; likely "&{figure("service_range")})',
+            f'=IF({measure}="","",{measure}&"; likely "&{figure("service_range")})',
         ),
     }
     page.worksheet.set_row(5, 38)
