@@ -21,7 +21,9 @@ from tests.spreadsheet.template.books import template
 
 ROOT = Path(__file__).resolve().parents[3]
 DESK = ("Start", "Orders", "Item", "History", "Stock", "Open orders", "Order notes")
+DESK += ("In stock", "Promotions")
 CORNERS = {"History": (14, 2), "Stock": (6, 2), "Open orders": (6, 2)}
+CORNERS |= {"In stock": (6, 2), "Promotions": (6, 2)}
 
 
 @pytest.fixture
@@ -65,9 +67,8 @@ def test_the_example_is_what_the_button_gives(book):
 
 
 def test_it_gives_the_commands_list_by_supplier(book, command):
-    files = {
-        name: ROOT / "examples" / "garden" / f"{name}.csv" for name in ("sales", "stock", "orders")
-    }
+    names = "sales", "stock", "orders", "in-stock", "promotions"
+    files = {name: ROOT / "examples" / "garden" / f"{name}.csv" for name in names}
     for sheet, file in zip(CORNERS, files.values(), strict=True):
         with file.open(encoding="utf-8") as stream:
             paste(book, sheet, [[cell or None for cell in row] for row in csv.reader(stream)])
@@ -75,6 +76,8 @@ def test_it_gives_the_commands_list_by_supplier(book, command):
     run = command(
         *("replenish", str(files["stock"]), "--history", str(files["sales"])),
         *("--open-orders", str(files["orders"]), "--lead-time", "2", "--fill-rate", "95%"),
+        *("--in-stock", str(files["in-stock"]), "--promotions", str(files["promotions"])),
+        *("--count-in", "cost"),
     )
     wanted = {tuple(row.values())[:2]: float(row["order_now"]) for row in run.rows}
     listed = lines(result)
@@ -86,6 +89,30 @@ def test_it_gives_the_commands_list_by_supplier(book, command):
     value = sum(float(row["order_value"]) for row in run.rows)
     assert result["Start!D6"] == result["Orders!G7"] == pytest.approx(value)
     assert sum(cell or 0 for (cell,) in result["Start!F10:F15"]) == pytest.approx(value)
+    assert "in units" in result["Start!H8"] and "by value" in result["Start!H8"]
+
+    result = recalc(book, inputs={"Item!C5": "Potting soil at North"})
+    marked = {label: mark for label, _, mark in result["Item!B29:D80"] if mark}
+    assert marked == {
+        "2024-04-08": "promotion",
+        "2024-04-15": "sold out, promotion",
+        "2024-04-22": "sold out",
+    }
+    assert result["Item!L29:M32"] == [
+        [45747 + 7 * week, "promotion" * (week in (1, 2))] for week in range(4)
+    ]
+
+
+def test_a_new_workbook_counts_in_money_or_without_costs_in_units(book):
+    assert "fill rate by cost" in recalc(book, save=False)["Start!K7"]
+    paste(book, "Stock", [row[:4] for row in example.STOCK])
+    result = press(book)
+    assert "counted in units" in result.button.message and result["Start!H8"] == ""
+
+
+def test_a_bad_promotion_is_named_by_its_cell(book):
+    paste(book, "Promotions", [example.PROMOTIONS[0], ["H-201", None, "soon", "2025-07-01"]])
+    assert [line.split(": ")[0] for line in press(book).button.problems] == ["Promotions!D7"]
 
 
 def test_a_typed_quantity_and_a_note_follow_their_item_until_cleared(book):
@@ -130,7 +157,7 @@ def test_a_shorter_list_leaves_no_old_lines_but_those_typed(book):
         {"History!F16": "n.a.?", "History!H16": "n.a.?", "Open orders!D7": "some"},
         {"Open orders!E8": "soon"},
         {"Orders!E6": "high", "Orders!F9": "none", "Orders!F10": -1, "Orders!M6": 1.5},
-        {"Orders!O9": 33},
+        {"Orders!O9": 33, "Orders!N6": "euros"},
     ],
 )
 def test_bad_cells_are_listed_and_change_nothing(book, cells):
@@ -208,7 +235,8 @@ def test_a_column_typed_beside_the_table_moves_with_its_items(book):
 def test_the_commands_find_their_sheets_in_the_workbook(book, command):
     flags = ("--history", str(book), "--lead-time", "2", "--fill-rate", "95%")
     assert command("plan", *flags)("sku") == [row[0] for row in example.HISTORY[1:]]
-    run = command("replenish", str(book), "--open-orders", str(book), *flags)
+    tables = ("--open-orders", str(book), "--promotions", str(book))
+    run = command("replenish", str(book), *tables, "--count-in", "cost", *flags)
     wanted = by_sku(recalc(book, save=False), "order")
     assert {row["Item"]: float(row["order_now"]) for row in run.rows} == wanted
 
