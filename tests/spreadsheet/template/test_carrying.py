@@ -98,6 +98,20 @@ def test_the_desk_comes_along_with_what_was_typed_over_a_proposal(tmp_path):
     assert now["Orders!F10"] == 99
 
 
+def test_format_2_keeps_its_own_promotions_sheet_and_still_counts_in_units(tmp_path):
+    book = openpyxl.load_workbook(RELEASED.parents[1] / "dbf5c61" / "Stockbound.xlsx")
+    book.create_sheet("Promotions").append(["ideas for spring"])
+    marks = book.create_sheet("In stock")
+    for row in (["sku", "2025-04", "2025-05"], ["H-201", "yes", "no"]):
+        marks.append(row)
+    new, notes = carried(tmp_path, book)
+    assert "Promotions is now Promotions (yours)" in notes
+    then, now = (recalc(p, save=False, button="orders") for p in (tmp_path / "old.xlsx", new))
+    assert now["Promotions (yours)!A1"] == "ideas for spring" and now["Orders!N6"] is None
+    assert now["Orders[Order]"] == then["Orders[Order]"]
+    assert "1 item sold out" in then.button.message and "1 item sold out" in now.button.message
+
+
 def test_what_cannot_be_carried_over_is_refused(tmp_path):
     openpyxl.Workbook().save(other := tmp_path / "other.xlsx")
     (text := tmp_path / "text.xlsx").write_text("sku,mean")

@@ -165,7 +165,7 @@ def _add_up(
     inside = (place >= 0) & (place < width)
     cell = (item.astype(np.int64) * width + place)[inside]
     demand = np.bincount(cell, quantity[inside], count * width).astype(float, copy=False)
-    np.maximum(demand, 0.0, out=demand)
+    demand[demand < 1e-9] = 0.0  # also what rounding leaves of 0.1 + 0.2 - 0.3
     if blank.any() and not options.blank_is_zero:
         demand[np.setdiff1d(cell[blank[inside]], cell[~blank[inside]])] = np.nan
         remarks.notice(f"{counted(blank.sum(), 'line')} had no quantity, and did not count as 0.")
