@@ -11,7 +11,7 @@ import pytest
 
 import stockbound as sb
 from benchmarks.ranges import made_up
-from stockbound.replenishing.forecast import learning, season
+from stockbound.replenishing.forecast import learning, sampling
 
 FIGURES = "forecast", "spread", "forecast_by_period", "expected_service"
 DECISIONS = "order_up_to", "order_now"
@@ -73,7 +73,7 @@ def test_rounding_error_is_not_amplified(name):
 def test_the_order_of_rows_does_not_matter(sampled, monkeypatch):
     if sampled:
         monkeypatch.setattr(learning, "_MOST_CASES", 4000)
-        monkeypatch.setattr(season, "_MOST_ITEMS", 150)
+        monkeypatch.setattr(sampling, "_MOST_ITEMS", 150)
     random, some = np.random.default_rng(0), made_up(100, 40, 12)
     history = np.vstack([some, some, some, some[:, ::-1], made_up(100, 40, size=0, sells=0.05)])
     history[:20, 30] = np.nan

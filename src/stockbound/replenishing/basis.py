@@ -10,7 +10,9 @@ _CREDIBLE = 0.75
 _NOTICED = 0.005
 
 
-def describe(request: Request, fitted: Fitted, shortfall: float) -> str:
+def describe(
+    request: Request, fitted: Fitted, shortfall: float, likely: tuple[float, float]
+) -> str:
     """``shortfall`` is how far the service to expect falls below the lowest target."""
     terms, hindcast = request.terms, fitted.hindcast
     served = ~np.isnan(terms.fill_rate) | ~np.isnan(terms.max_stockout)
@@ -34,12 +36,23 @@ def describe(request: Request, fitted: Fitted, shortfall: float) -> str:
             f"the range as a whole, by a replay of {periods} of {items}. Single items will get "
             "more or less."
         )
+    if ranged and likely[0] == likely[0]:
+        words.append(
+            f"About four times in five, the next dozen {request.period or 'period'}s will give "
+            f"{likely[0]:.1%} to {likely[1]:.1%}."
+        )
+    if fitted.sold and request.sold_out is None:
+        words.append(
+            "If the history is sales and shelves ran empty, the service may be lower than stated."
+        )
     if ranged and shortfall > _NOTICED:
         words.append(
             f"Expect {100 * shortfall:.1f} points less than the target: max_stock, or bursts of "
             "demand that nothing foretold, put it out of reach."
         )
-    if ranged and (terms.unit_cost > 0).any():
+    if (terms.fill_rate > 0).any() and (terms.unit_value > 0).any():
+        words.append("The fill rate is a share of the value of demand, not of its units.")
+    elif ranged and (terms.unit_cost > 0).any():
         words.append("Cheap items get more cover than dear ones, to hold the least money.")
     if (terms.each_sku == 1).any():
         words.append(

@@ -3,9 +3,11 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stockbound.bounds.rounding import steps_down
 from stockbound.bounds.rows import Numbers
+from stockbound.demand.history import per_sku
 from stockbound.replenishing import run_down
 from stockbound.replenishing.basis import describe
 from stockbound.replenishing.inputs import Request
@@ -27,7 +29,7 @@ class Replenishment:
         outlook, levels, needs, orders = run_stages(request)
         signs = read_signs(request, outlook.fitted.season)
         self._request = request._replace(history=None)
-        self._outlook, self._levels = outlook, levels
+        self._outlook, self._levels, self._periods = outlook, levels, request.history.shape[1]
 
         terms, stock, cover = request.terms, request.stock, request.times.cover
         level, position, cut = levels.values, needs.position, needs.packs < needs.wanted
@@ -74,9 +76,8 @@ class Replenishment:
         """In words, what the service rests on."""
         terms = self._request.terms
         asked = 1 - terms.max_stockout if self._levels.by_cycle else terms.fill_rate
-        return describe(
-            self._request, self._outlook.fitted, np.fmin.reduce(asked) - self.expected_service
-        )
+        shortfall = np.fmin.reduce(asked) - self.expected_service
+        return describe(self._request, self._outlook.fitted, shortfall, self.service_range)
 
     @cached_property
     def worst_fill_rate(self) -> Numbers:
@@ -115,6 +116,30 @@ class Replenishment:
     def expected_service(self) -> float:
         """For the whole range, at these levels. NaN where no demand is forecast."""
         return self._levels.calibration.service(self._levels.usual)
+
+    @cached_property
+    def service_range(self) -> tuple[float, float]:
+        """Where the service of the next dozen periods falls, about four times in five."""
+        return self._levels.calibration.service_range(self._levels.usual)
+
+    def service_by(self, value: ArrayLike) -> float:
+        """The range's fill rate to expect, if each item's unit counts ``value``; 1 gives units."""
+        value = per_sku("value", value, len(self._levels.usual))
+        return self._levels.calibration.counting(value).service(self._levels.usual)
+
+    @cached_property
+    def lost_by_period(self) -> Numbers:
+        """The units probably lost in each sold-out period. NaN if ``sold_out`` was not given."""
+        lost = self._outlook.fitted.lost
+        if lost is None:
+            return self._shaped(np.full((len(self._reached), self._periods), np.nan))
+        return self._shaped(np.pad(lost, ((0, 0), (self._periods - lost.shape[1], 0))))
+
+    @cached_property
+    def lost_sales(self) -> Numbers:
+        """Those units, over the whole history."""
+        lost = self._outlook.fitted.lost
+        return self._shaped(self._reached * np.nan if lost is None else lost.sum(1))
 
     @cached_property
     def curve(self) -> Curve:

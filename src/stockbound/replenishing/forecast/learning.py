@@ -11,15 +11,15 @@ import numpy as np
 from scipy.special import expit
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.features import Features, Past, read_features
-from stockbound.replenishing.forecast.lifts import Lifts, find_lifts
+from stockbound.replenishing.forecast.features import Features, read_features
+from stockbound.replenishing.forecast.history import LONGEST, History, read_demand
+from stockbound.replenishing.forecast.lifts import Lifts
 from stockbound.replenishing.forecast.network import Network
 from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
-from stockbound.replenishing.forecast.sampling import permanent_numbers, phases, poisson_sample
-from stockbound.replenishing.forecast.season import Season, find_season
-from stockbound.replenishing.inputs import CYCLES, Request
+from stockbound.replenishing.forecast.sampling import phases, poisson_sample
+from stockbound.replenishing.forecast.season import Season
+from stockbound.replenishing.inputs import Request
 
-_LONGEST = 800  # periods of history that are read
 _MOST_MOMENTS = 260
 _MOST_CASES = 160_000
 _BLOCK = 2048
@@ -54,6 +54,8 @@ class Hindcast(NamedTuple):
     """In the window's last review period."""
     weight: Numbers
     """The number of items that the row stands for, or 0 where the window was not all seen."""
+    luck: Numbers
+    """Evenly spread from 0 to 1."""
     window: Numbers
     review: Numbers
 
@@ -65,6 +67,8 @@ class Fitted(NamedTuple):
     season: Season
     """With the promotions in it."""
     lifts: Lifts | None
+    lost: Numbers | None
+    """The units lost in each of the last periods, where sell-outs are known."""
     hindcast: Hindcast | None
     credibility: float
     """From 0 to 1, how far the history is enough to learn from."""
@@ -74,23 +78,13 @@ class Fitted(NamedTuple):
 
 def fit(request: Request) -> Fitted:
     """Forecast about the periods of cover: a whole number of them, that the history can test."""
-    history, cover, review = (
-        request.history[:, -_LONGEST:],
-        request.times.cover,
-        request.times.review,
-    )
-    count, periods = history.shape
-    sales = np.fmax(history, 0.0)
-    seen = (np.logical_or.accumulate(sales > 0, 1) & (history == history)) * 1.0
-    season, lifts = _season_and_lifts(request, sales, seen)
-    unit = (abs(sales - np.round(sales)) <= 1e-9 * sales).all(1) * 1.0
-    past = Past(sales, seen, season.past, unit[:, None])
-    window = np.clip(np.round(cover), 1, max(periods // 3, 1)).astype(int)
+    cover, review = request.times.cover, request.times.review
+    window = np.clip(np.round(cover), 1, max(min(request.history.shape[1], LONGEST) // 3, 1))
     review = np.clip(np.round(review * window / cover), 1, window).astype(int)
-    # The terms decide which of two items with the same history is in a sampled hindcast.
-    ties = cover, *request.times, *vars(request.terms).values()
-    numbers = permanent_numbers(history, (window, review), ties)
-    network, hindcast, credibility = _train(history, past, window, review, numbers)
+    history = read_demand(request, (window := window.astype(int), review))
+    past, season = history.past, history.season
+    (count, periods), seen, unit = past.sales.shape, past.seen, past.unit[:, 0]
+    network, hindcast, credibility = _train(history, window, review)
 
     values = np.empty((count, len(ODDS)))
     ahead = season.total(window)[:, None]
@@ -105,43 +99,25 @@ def fit(request: Request) -> Fitted:
         if network:
             values[rows] += credibility * _quantiles(network, now, unit[rows])[:, 0]
     values[~seen.any(1)] = -1
-    return Fitted(
-        Quantiles(values, unit), window, season, lifts, hindcast, credibility, bool(seen.any())
-    )
-
-
-def _season_and_lifts(
-    request: Request, sales: Numbers, seen: Numbers
-) -> tuple[Season, Lifts | None]:
-    """Each is found with the other taken out. The season that is returned holds both."""
-    cycle, periods = CYCLES[request.period], sales.shape[1]
-    if not request.promotions:
-        return find_season(sales, seen, cycle), None
-    unread = request.history.shape[1] - periods
-    promotions = [
-        p._replace(period=p.period - unread).cells(p.period >= unread) for p in request.promotions
-    ]
-    sold_out = None if request.sold_out is None else request.sold_out[:, unread:]
-    lifts = find_lifts(sales, seen, sold_out, np.ones_like(sales), promotions, request.product)
-    season = find_season(sales / lifts.factors[:, :periods], seen, cycle)
-    lifts = find_lifts(sales, seen, sold_out, season.past, promotions, request.product)
-    past, planned = np.split(lifts.factors, [periods], axis=1)
-    return Season(season.past * past, season.ahead, planned), lifts
+    found = season, history.lifts, history.lost, hindcast, credibility
+    return Fitted(Quantiles(values, unit), window, *found, bool(seen.any()))
 
 
 def _train(
-    history: Numbers, past: Past, window: Numbers, review: Numbers, numbers: Numbers
+    history: History, window: Numbers, review: Numbers
 ) -> tuple[Network | None, Hindcast | None, float]:
     """The fitted network, its hindcast, and the credibility that they deserve."""
-    periods = history.shape[1]
+    past, numbers, periods = history.past, history.numbers, history.demand.shape[1]
     moments = np.arange(2, periods - window.min())[-_MOST_MOMENTS:]
     most = _MOST_CASES // max(len(moments), 1)
     items, stands_for = poisson_sample(np.sqrt(past.sales.sum(1)), most, numbers)
     past, window, review = past.rows(items), window[items, None], review[items, None]
     ends = moments + 1 + window
-    demand = _totals(past.sales, ends, window)
-    known = (_totals(np.isnan(history[items]), ends, window) == 0) & (ends <= periods)
-    known &= past.seen.cumsum(1)[:, moments] > 0
+    asked, missing = np.fmax(history.demand[items], 0), np.isnan(history.demand[items])
+    demand = _totals(asked, ends, window)
+    known = (_totals(missing, ends, window) == 0) & (ends <= periods)
+    # A window that opens on an empty shelf says little. One that empties it must not be dropped.
+    known &= (past.seen.cumsum(1)[:, moments] > 0) & (past.seen[:, moments + 1] > 0)
     if not known.any():
         return None, None, 0.0
     ahead = np.where(known, _totals(past.season, ends, window), 1)
@@ -161,8 +137,9 @@ def _train(
     recent = slice(used[len(used) // 2], used[-1] + 1)
     features = Features(*(part[:, recent] for part in features))
     forecast = Quantiles(_quantiles(network, features, past.unit[:, 0]), past.unit)
-    last = _totals(past.sales, ends, review)
+    last = _totals(asked, ends, review)
     outcome = demand[:, recent], last[:, recent], weight[:, recent]
+    outcome += (phases(numbers[items] * 3**0.5 % 1, len(moments))[:, recent],)
     cases = float((known / window).sum())
     hindcast = Hindcast(items, forecast, features.mean, *outcome, window, review)
     return network, hindcast, cases / (cases + _HALF_CREDIBLE)

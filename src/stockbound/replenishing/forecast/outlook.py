@@ -1,5 +1,6 @@
 """Each item's demand until the order after this one arrives, and the service that a level gives."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import Request
 
 _UNKNOWN_SPREAD = 0.5  # of a planner's forecast for an item with no demand, as a share of it
+_STRETCHES = np.linspace(0, 1, 5) ** 2  # of a pack, finest at the bottom, where shortages are
 
 
 class Outlook(NamedTuple):
@@ -29,6 +31,10 @@ class Outlook(NamedTuple):
     step: Numbers
     """What each item's level is a multiple of."""
     fitted: Fitted
+    overshoot: Numbers
+    """The most by which whole packs, or a minimum order, lift the position above the level."""
+    need: Quantiles
+    """The demand less that lift, which is what the level itself must cover."""
 
     def until(self, time: Numbers) -> Numbers:
         """The demand expected from now until ``time``."""
@@ -42,10 +48,10 @@ class Outlook(NamedTuple):
 
     def stock(self, level: Numbers) -> Numbers:
         """The units expected on the shelf just before the next order arrives."""
-        return np.maximum(level[:, None] - self.demand.outcomes, 0) @ CHANCES
+        return self._mean(lambda y: np.maximum(y - self.demand.outcomes, 0) @ CHANCES, level)
 
     def stockout(self, level: Numbers) -> Numbers:
-        return (self.demand.outcomes > level[:, None]) @ CHANCES
+        return self._mean(lambda y: (self.demand.outcomes > y) @ CHANCES, level)
 
     def unmet(self, level: Numbers) -> Numbers:
         """The share of the review period's demand that is expected to be short.
@@ -54,12 +60,26 @@ class Outlook(NamedTuple):
         The two are mixed so that the share has the mean and variance it has in a gamma process.
         """
         outcomes, last = self.demand.outcomes, self.last[:, None]
-        over = np.maximum(outcomes - level[:, None], 0)
         lumpy = self.sd**2 / (self.sd**2 + self.mean**2 + 1e-300)
-        short = lumpy * (over @ CHANCES) + (1 - lumpy) * (
-            np.minimum(over / last, outcomes) @ CHANCES
-        )
-        return short / (outcomes @ CHANCES + 1e-300)
+
+        def short(position: Numbers) -> Numbers:
+            over = np.maximum(outcomes - position, 0)
+            smooth = np.minimum(over / last, outcomes) @ CHANCES
+            return lumpy * (over @ CHANCES) + (1 - lumpy) * smooth
+
+        return self._mean(short, level) / (outcomes @ CHANCES + 1e-300)
+
+    def position(self, level: Numbers, luck: Numbers, rows: Numbers = slice(None)) -> Numbers:
+        """After ordering. It is uniform over a pack (Hadley and Whitin 1963), by ``luck``."""
+        step = self.step[rows]
+        return level + (level > 0) * step * np.floor(luck * (self.overshoot[rows] / step + 1))
+
+    def _mean(self, measure: Callable[[Numbers], Numbers], level: Numbers) -> Numbers:
+        """Over the positions that a level leads to."""
+        if not self.overshoot.any():
+            return measure(level[:, None])
+        lucks = (_STRETCHES[1:] + _STRETCHES[:-1]) / 2
+        return np.diff(_STRETCHES) @ [measure(self.position(level, u)[:, None]) for u in lucks]
 
 
 def make_forecast(request: Request) -> Outlook:
@@ -89,7 +109,16 @@ def make_forecast(request: Request) -> Outlook:
         demand = Quantiles(values, demand.unit)
     total = _seasons(season, gap, times.cover)
     last = np.maximum(1 - _seasons(season, gap, times.lead) / total, 1e-9)
-    return Outlook(demand, wanted, sd, last, wanted / total, season, gap, request.step, fitted)
+    overshoot = _overshoot(request, wanted * last, wanted + 2 * sd)
+    rest = season, gap, request.step, fitted, overshoot, demand.less(overshoot)
+    return Outlook(demand, wanted, sd, last, wanted / total, *rest)
+
+
+def _overshoot(request: Request, usual_order: Numbers, high_level: Numbers) -> Numbers:
+    """A minimum counts as far as it exceeds the usual order, and nothing beyond ``max_stock``."""
+    terms = request.terms
+    pack = np.fmax(np.fmax(terms.pack_size, terms.min_order - usual_order), request.step)
+    return np.where(high_level + pack > terms.max_stock, 0, pack - request.step)
 
 
 def _seasons(season: Season, start: float, periods: Numbers) -> Numbers:

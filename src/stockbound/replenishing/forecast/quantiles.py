@@ -61,6 +61,19 @@ class Quantiles:
         mean = self.outcomes @ CHANCES
         return mean, np.sqrt((self.outcomes - mean[:, None]) ** 2 @ CHANCES)
 
+    def less(self, width: Numbers) -> "Quantiles":
+        """Less an amount that is uniform from 0 to ``width``. Exact for a logistic distribution.
+
+        With a = width / its scale, the chance p then has the log-odds
+        log((e^pa - 1) / (e^a - e^pa)) in the distribution as it was.
+        """
+        if not width.any():
+            return self
+        scale, p = self.tail[..., None], expit(ODDS)
+        a = width[..., None] / scale + 1e-12
+        odds = np.log(np.expm1(-p * a) / np.expm1((p - 1) * a)) + (p - 1) * a
+        return Quantiles(self.values + scale * (odds - ODDS) * (width[..., None] > 0), self.unit)
+
     def moved(self, mean: Numbers, sd: Numbers) -> "Quantiles":
         """With another mean and sd, departing from a gamma distribution as this one does."""
         old_mean, old_sd = self.moments()

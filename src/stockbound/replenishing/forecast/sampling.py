@@ -12,11 +12,19 @@ import numpy as np
 from stockbound.bounds.rows import Numbers
 
 _GOLDEN = (5**0.5 - 1) / 2
+_MOST_ITEMS = 4000
 
 
 def size_class(sales: Numbers) -> Numbers:
     """A whole number that rises with an item's sales, in 4,096 steps to each doubling."""
-    return _checksum(sales).view(np.int64) >> 40
+    return checksum(sales).view(np.int64) >> 40
+
+
+def like_parts(sales: Numbers) -> list[Numbers]:
+    """The rows that sold, dealt into parts that are each enough to learn from. Copies share one."""
+    sold = np.flatnonzero(sales.any(1))
+    parts = size_class(sales)[sold] % max(-(-len(sold) // _MOST_ITEMS), 1)
+    return [sold[parts == part] for part in np.unique(parts)]
 
 
 def permanent_numbers(
@@ -28,7 +36,7 @@ def permanent_numbers(
     """
     sales = np.fmax(history, 0.0)
     size = size_class(sales)
-    order = np.lexsort((*ties, _checksum(sales), _checksum(np.isnan(history)), *keys, size))
+    order = np.lexsort((*ties, checksum(sales), checksum(np.isnan(history)), *keys, size))
     rank = np.empty(len(order))
     rank[order] = np.arange(len(order)) - np.searchsorted(size[order], size[order])
     return (size * 2**0.5 + rank * 3**0.5) % 1
@@ -63,7 +71,7 @@ def minibatches(weights: Numbers, phase: Numbers, steps: int, size: int) -> list
     return np.split(cases[order], np.searchsorted(step[order], np.arange(1, steps)))
 
 
-def _checksum(values: Numbers) -> Numbers:
+def checksum(values: Numbers) -> Numbers:
     """Randomly weighted totals. A matrix product would round by processor and by row."""
     weights = np.random.default_rng(0).uniform(1, 2, values.shape[1])
     return np.multiply(values, weights, order="C").sum(1)

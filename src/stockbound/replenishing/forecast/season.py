@@ -6,9 +6,8 @@ import numpy as np
 from scipy.optimize import nnls
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.sampling import size_class
+from stockbound.replenishing.forecast.sampling import like_parts
 
-_MOST_ITEMS = 4000
 _MOST_FOLDS = 6
 _DISCOUNT = 0.75  # the weight of a year, against the year after it
 _OWN_VARIANCE = 0.02  # expected of the part of an index that no other item shares
@@ -57,11 +56,7 @@ def find_season(sales: Numbers, seen: Numbers, length: int) -> Season:
     count, periods = sales.shape
     length = length if periods >= length + 3 else 1
     found = Season(np.ones_like(sales), np.ones((count, length)), np.ones((count, 0)))
-    sold = np.flatnonzero(sales.any(1) & (length > 1))
-    # A large range is dealt into like parts, each enough to show the patterns. Copies share one.
-    parts = size_class(sales)[sold] % max(-(-len(sold) // _MOST_ITEMS), 1)
-    for part in np.unique(parts):
-        rows = sold[parts == part]
+    for rows in like_parts(sales) if length > 1 else ():
         found.past[rows], found.ahead[rows] = _season(sales[rows], seen[rows], length)
     return found
 

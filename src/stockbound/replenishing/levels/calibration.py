@@ -15,7 +15,13 @@ from stockbound.replenishing.forecast.learning import Hindcast
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.forecast.quantiles import Quantiles
 from stockbound.replenishing.inputs import Request
-from stockbound.replenishing.levels.prices import TIE, bisect, level_at, log_marginal_share
+from stockbound.replenishing.levels.prices import (
+    TIE,
+    bisect,
+    level_at,
+    log_marginal_share,
+    relative,
+)
 
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2
@@ -36,17 +42,27 @@ class Calibration:
         odds: Callable[..., Numbers],
         rows: Numbers,
         by_cycle: bool,
+        value: Numbers | None = None,
     ) -> None:
+        """A unit counts its ``value``, which is by default the request's."""
         self._request, self._fitted, self._outlook = request, outlook.fitted, outlook
         self._odds, self._rows, self._by_cycle = odds, rows, by_cycle
         self._measure = outlook.stockout if by_cycle else outlook.unmet
         self._marginal = (
             0.0 if by_cycle else log_marginal_share(outlook.demand, outlook.mean, outlook.last)
         )
-        self._size = rows * (outlook.mean > 0 if by_cycle else outlook.mean / request.times.cover)
+        value = request.terms.unit_value if value is None else value
+        self._worth = rows * (1.0 if by_cycle else relative(value))
+        self._size = self._worth * (
+            outlook.mean > 0 if by_cycle else outlook.mean / request.times.cover
+        )
+
+    def counting(self, value: Numbers) -> "Calibration":
+        """Of the fill rate, with each item's unit counted at ``value``."""
+        return Calibration(self._request, self._outlook, self._odds, self._rows, False, value)
 
     def levels(self, price: Numbers) -> Numbers:
-        return level_at(self._outlook.demand, self._odds(price, self._marginal), self._outlook.step)
+        return level_at(self._outlook.need, self._odds(price, self._marginal), self._outlook.step)
 
     def meeting(self, allowed: Numbers) -> Numbers:
         """The lowest levels at which the items that share a target together miss ``allowed``."""
@@ -68,6 +84,10 @@ class Calibration:
         # Of several prices that give these same levels, the highest counts.
         log_bias = np.interp(TIE - np.log(missed), -np.log(self._expected), self._log_bias)
         return float(max(1 - missed * np.exp(log_bias), 0))
+
+    def service_range(self, levels: Numbers) -> tuple[float, float]:
+        missed = 1 - self.service(levels)
+        return max(1 - missed * 1.5, 0), 1 - missed / 1.5
 
     def _missed(self, levels: Numbers) -> float:
         return self._measure(levels) @ self._size / self._size.sum() + 1e-9
@@ -91,12 +111,11 @@ class Calibration:
         rows, last = hindcast.items[:, None], hindcast.review / hindcast.window
         marginal = log_marginal_share(hindcast.forecast, hindcast.mean, last) * (not self._by_cycle)
         age = np.linspace(1, 0, hindcast.weight.shape[1])
-        weight = hindcast.weight * self._rows[rows] / hindcast.review * _OLDEST_WEIGHT**age
-        levels = [
-            level_at(hindcast.forecast, self._odds(price, marginal, rows), self._outlook.step[rows])
-            for price in PRICES
-        ]
-        over = hindcast.demand - np.array(levels)
+        weight = hindcast.weight * self._worth[rows] / hindcast.review * _OLDEST_WEIGHT**age
+        outlook = self._outlook
+        need = hindcast.forecast.less(outlook.overshoot[rows])
+        levels = [level_at(need, self._odds(p, marginal, rows), outlook.step[rows]) for p in PRICES]
+        over = hindcast.demand - outlook.position(np.array(levels), hindcast.luck, rows)
         if (lost := self._request.terms.lost_sales[rows] == 1).any():
             over = _without_lost(over, hindcast, lost)
         over *= over > TIE * hindcast.demand
@@ -107,8 +126,7 @@ class Calibration:
         short = np.clip(over, 0, hindcast.last) * weight
         # At one price, a range misses more the more uncertain it is for its size.
         then = _relative_spread(hindcast.forecast, marginal, weight, hindcast.mean * last)
-        outlook = self._outlook
-        shares = self._rows / self._request.times.review
+        shares = self._worth / self._request.times.review
         now = _relative_spread(outlook.demand, self._marginal, shares, outlook.mean * outlook.last)
         return (
             np.array([_winsorised_sum(cases) for cases in short])

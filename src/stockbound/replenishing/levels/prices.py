@@ -4,10 +4,11 @@ The least sum of cost x stock, for a given sum of shortages, has a Lagrange mult
 short is worth, in units held for a review period (Everett 1963). A price is its logarithm. Each
 item is then a newsvendor, whose level covers demand with the log-odds
 
-    price + log(marginal share) - log(cost / median cost)
+    price + log(marginal share) + log(value / median value) - log(cost / median cost)
 """
 
 from collections.abc import Callable
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -51,23 +52,26 @@ def odds_for(outlook: Outlook, fill_rate: Numbers) -> Numbers:
     """The lowest log-odds at which each item expects its own fill rate. NaN asks for none."""
 
     def enough(odds: Numbers) -> Numbers:
-        return outlook.unmet(level_at(outlook.demand, odds, outlook.step)) <= 1 - fill_rate + TIE
+        return outlook.unmet(level_at(outlook.need, odds, outlook.step)) <= 1 - fill_rate + TIE
 
     asked = fill_rate > 0
     return np.where(asked, bisect(enough, len(asked)) if asked.any() else 0, LOWEST)
 
 
-def allocation(
-    outlook: Outlook, unit_cost: Numbers, min_fill_rate: Numbers
-) -> Callable[..., Numbers]:
+def relative(amounts: Numbers) -> Numbers:
+    """Costs or values over their median, which also stands for one that is not known."""
+    known = amounts[amounts > 0]
+    return np.nan_to_num(amounts / (np.median(known) if known.size else np.nan), nan=1.0)
+
+
+def allocation(outlook: Outlook, terms: SimpleNamespace) -> Callable[..., Numbers]:
     """A function from a price, and each item's log marginal share, to its log-odds.
 
-    A dear item gets lower odds, but none below its ``min_fill_rate``. Without one, its cost alone
-    does not take it below an expected fill rate of a half. An unknown cost counts as the median.
+    An item that is dear for its value gets lower odds, but none below its ``min_fill_rate``.
+    Without one, that alone does not take it below an expected fill rate of a half.
     """
-    costs = unit_cost[unit_cost > 0]
-    relative = np.nan_to_num(unit_cost / (np.median(costs) if costs.size else np.nan), nan=1.0)
-    log_cost = np.log(np.maximum(relative, 1e-3))
+    dearness = relative(terms.unit_cost) / relative(terms.unit_value)
+    log_cost, min_fill_rate = np.log(np.maximum(dearness, 1e-3)), terms.min_fill_rate
     usual = (log_cost > 0) & np.isnan(min_fill_rate)
     floor = odds_for(outlook, np.where(usual, _USUAL_FLOOR, min_fill_rate))
 

@@ -58,13 +58,13 @@ class Levels(NamedTuple):
 
 def set_levels(request: Request, outlook: Outlook) -> Levels:
     terms = request.terms
-    odds = allocation(outlook, terms.unit_cost, terms.min_fill_rate)
+    odds = allocation(outlook, terms)
     by_cycle = bool(np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any())
     whole = Calibration(request, outlook, odds, ~request.refused, by_cycle)
 
     found = [
         guaranteed_levels(request, outlook),
-        level_at(outlook.demand, odds_for(outlook, terms.min_fill_rate), request.step)
+        level_at(outlook.need, odds_for(outlook, terms.min_fill_rate), request.step)
         * (terms.min_fill_rate > 0),
     ]
     for allowed, in_cycles in ((1 - terms.fill_rate, False), (terms.max_stockout, True)):
