@@ -11,7 +11,7 @@ from stockbound.replenishing.columns import OUTPUTS, STOCK, TERMS, TIMES
 from stockbound.replenishing.reference import reference
 
 SALES = {"week": list(range(1, 13)), "A": [10, 9, 11] * 4, "B": [10, 9, 11] * 4}
-LIMITED = [term for term in TERMS if term.kind != "flag"]
+LIMITED = [term for term in TERMS if term.kind != "flag" and term.in_items]
 
 
 def test_the_page_of_columns_is_current():

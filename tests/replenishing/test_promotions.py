@@ -106,6 +106,11 @@ def test_a_deeper_cut_sells_more(header):
     assert usual == pytest.approx(80, rel=0.06) and deeper > usual + 10
 
 
+def test_a_promotion_that_always_had_a_discount_keeps_it_where_none_is_given():
+    past = [line("A", week, discount=0.2) for week in PAST]
+    assert listed(line("A", 61), past=past)["forecast"][0] == pytest.approx(80, rel=0.06)
+
+
 def test_a_new_promotion_takes_the_planners_uplift_or_is_flagged():
     result = listed(line("B", 61, "Fair"), line("C", 61, "Fair", uplift=0.5))
     assert result["forecast"][1:] == pytest.approx([40, 50], rel=0.02)

@@ -29,7 +29,12 @@ def shop():
         for kind, units in (("Receipt", came), ("Sale", -sold)):
             lines += [(date, SKUS[at], kind, units[at]) for at in np.flatnonzero(units)]
     moves = pd.DataFrame(lines, columns=["Date", "Item", "Type", "Qty"])
-    return {"sales": sales, "empty": empty, "moves": moves, "stock": {"sku": SKUS, "on_hand": stock}}
+    return {
+        "sales": sales,
+        "empty": empty,
+        "moves": moves,
+        "stock": {"sku": SKUS, "on_hand": stock},
+    }
 
 
 def grid(cells):
@@ -42,7 +47,9 @@ def as_known(shop):
 
 
 def in_and_out(moves):
-    return moves.assign(In=moves.Qty.clip(0), Out=(-moves.Qty).clip(0)).drop(columns=["Type", "Qty"])
+    return moves.assign(In=moves.Qty.clip(0), Out=(-moves.Qty).clip(0)).drop(
+        columns=["Type", "Qty"]
+    )
 
 
 @pytest.mark.parametrize("told", ["table", "days", "signed", "unsigned", "in and out", "shuffled"])
@@ -153,7 +160,9 @@ def test_prices_matter_only_where_they_count(mixed):
     odd = items | {"price": ["on request", *items["price"][1:]], "List price": [1] * 12}
     assert not sb.order_list(odd, history=history, **ASKED).refused
     assert list(sb.order_list(odd, history=history, count_in="price", **ASKED).refused) == [0]
-    blank = sb.order_list(items | {"price": [None, *items["price"][1:]]}, history=history, count_in="price", **ASKED)
+    blank = sb.order_list(
+        items | {"price": [None, *items["price"][1:]]}, history=history, count_in="price", **ASKED
+    )
     assert "middling value" in blank["note"][0]
     with pytest.raises(sb.InputError, match="takes each item's price"):
         sb.order_list({"sku": SKUS}, history=history, count_in="price", **ASKED)

@@ -13,7 +13,9 @@ from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
 from stockbound.policies.room.simulator import Room, draw_lead_times, in_hindsight
 from stockbound.replenishing.columns import TERMS
+from stockbound.replenishing.forecast.history import likely_demand
 from stockbound.replenishing.inputs import Due, Request, Stock, read_request
+from stockbound.replenishing.levels.prices import relative
 from stockbound.replenishing.orders import make_orders
 from stockbound.replenishing.rules import apply_rules
 from stockbound.replenishing.stages import run_stages
@@ -69,7 +71,9 @@ def replay_replenish(
     ``terms`` are its keywords, but for today's stock, ``forecast`` and ``uplift``. Each rule starts
     at its own level, up to a lead time before the periods that count. Orders go out once a period
     at most. With ``lead_time_sd`` their lead times are drawn, alike for both rules, and neither
-    knows of a delay before it happens. A period that was not observed does not count.
+    knows of a delay before it happens. A period that was not observed does not count. One
+    that is ``sold_out`` gets a likely demand above its sales, which the rules do not see. With
+    ``unit_value``, the fill rate is a share of that value.
     ``as_known`` gives the first periods as they stood at their end, before later returns.
     """
     if unknown := sorted(terms.keys() - _REPLAYED):
@@ -128,7 +132,8 @@ class _Past:
     ) -> None:
         self._request, self.start, self._warm_up = request, start, warm_up
         history, times = request.history, request.times
-        self._demand = np.where(request.refused[:, None], np.nan, history[:, start:])
+        demand = history if request.sold_out is None else likely_demand(request)
+        self._demand = np.where(request.refused[:, None], np.nan, demand[:, start:])
         blank = {term.name: np.nan * times.lead for term in TERMS if not term.replayed}
         self._terms = SimpleNamespace(**vars(request.terms) | blank)
         self._times = [known(now).times for now in range(start, history.shape[1])]
@@ -162,10 +167,11 @@ class _Past:
             return units
 
         ran, terms = room.run(order, self._warm_up), request.terms
+        value = relative(terms.unit_value)
         with np.errstate(invalid="ignore"):
             stock, short = ran.mean_stock, ran.short / ran.periods
             return Performance(
-                fill_rate=float(1 - ran.short.sum() / ran.demand.sum()),
+                fill_rate=float(1 - (ran.short * value).sum() / (ran.demand * value).sum()),
                 stockout=float(ran.short_periods.sum() / ran.periods.sum()),
                 stock=_total(stock),
                 money=_total(stock * terms.unit_cost),

@@ -155,7 +155,7 @@ class Replenishment:
         return self._shaped(np.pad(lost, ((0, 0), (self._periods - lost.shape[1], 0))))
 
     @cached_property
-    def lost_sales(self) -> Numbers:
+    def probably_lost(self) -> Numbers:
         """Those units, over the whole history."""
         lost = self._outlook.fitted.lost
         return self._shaped(self._reached * np.nan if lost is None else lost.sum(1))

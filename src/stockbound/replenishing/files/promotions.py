@@ -126,27 +126,47 @@ def read_promotions(table: Table, inputs: Inputs, keys: list[Key], prices: Float
     days = np.minimum(last[line] + 1, edges[period + 1]) - np.maximum(first[line], edges[period])
     share = days / np.diff(edges)[period]
 
-    # Lines that give most of an item's past prices are a price list, and show its usual price.
-    priced = (price[line] > 0) & (period < len(periods))
-    covered = np.bincount(item, share * priced, len(keys))
-    mean = np.bincount(item, share * np.where(priced, np.log(price[line]), 0), len(keys))
-    mean, listed = np.exp(mean / np.where(covered > 0, covered, np.nan)), 2 * covered > len(periods)
-    usual = np.where(listed | np.isnan(prices), mean, prices)
+    past = period < len(periods)
+    usual, known = _usual_prices(
+        prices, item, np.where(past, price[line], np.nan), share, len(periods)
+    )
     cut = np.where(price[line] > 0, np.log(usual[item] / price[line]), -np.log1p(-discount[line]))
-    only_price = np.bincount(line, (price[line] > 0) & (listed | (prices > 0))[item], len(table))
+    plain = (
+        np.bincount(line, np.where(price[line] > 0, known[item], cut == cut), len(table)) == sizes
+    )
     spelled: dict[str, str] = {}
     names = [
-        spelled.setdefault(name.casefold(), name) if name else "" if plain else _UNNAMED
-        for name, plain in zip(table.texts(_NAME.name), only_price == sizes, strict=True)
+        spelled.setdefault(name.casefold(), name) if name else "" if only_price else _UNNAMED
+        for name, only_price in zip(table.texts(_NAME.name), plain, strict=True)
     ]
+    # A promotion that always came with a cut has its usual one, where a line gives none.
+    name = np.unique(names, return_inverse=True)[1][line]
+    with np.errstate(invalid="ignore"):
+        usual = np.bincount(name[past], cut[past], len(table)) / np.bincount(
+            name[past], None, len(table)
+        )
+    cut = np.where(cut == cut, cut, usual[name])
     unread = [table.headers[at] for at in table.free()]
     draft.notice(
         *lines.notices,
         f"Read {table.source}: {counted(len(table), 'line')} of promotions."
         + f" Not read: {first_few(unread, 6)}." * bool(unread),
     )
-    own = np.where(period >= len(periods), uplift[line], np.nan)
+    own = np.where(past, np.nan, uplift[line])
     return Promotions(table, names, left_out, line, item, period, share, cut, own)
+
+
+def _usual_prices(
+    given: Floats, item: Any, price: Floats, share: Floats, periods: int
+) -> tuple[Floats, Any]:
+    """Each row's usual price, and whether that is known or only the mean of its promotions.
+
+    Lines that give most of an item's past prices are a price list, which shows the usual one.
+    """
+    covered = np.bincount(item, share * (price > 0), len(given))
+    total = np.bincount(item, share * np.nan_to_num(np.log(price)), len(given))
+    mean, listed = np.exp(total / np.where(covered > 0, covered, np.nan)), 2 * covered > periods
+    return np.where(listed | np.isnan(given), mean, given), listed | (given > 0)
 
 
 def _figures(table: Table, lines: Remarks) -> list[Floats]:

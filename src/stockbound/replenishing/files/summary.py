@@ -53,7 +53,8 @@ def expected_service(items: Items, rows: Rows) -> Service | None:
         both = [rows.service_by(np.ones(len(listed))), rows.service_by(values[name])]
     measure = result.service_measure
     measure += f" by {items.count_in}" * (items.count_in != "units" and measure == "fill rate")
-    return Service(result.expected_service, *result.service_range, measure, both[0], both[1], name)
+    low, high = result.service_range
+    return Service(result.expected_service, low, high, measure, both[0], both[1], name)
 
 
 class SupplierTotal(NamedTuple):
@@ -102,8 +103,8 @@ def sentences(
             f"of {ours.fill_rate:.1%} on a mean stock of {ours.stock:,.1f}, where the textbook "
             f"rule got {textbook.fill_rate:.1%} on {textbook.stock:,.1f}."
         )
-    yield _sell_outs(items, results)
     yield rows.result.basis
+    yield _sell_outs(items, results)
     if service is not None:
         yield _service(service, rows.result.curve)
         if service.by_value == service.by_value:
@@ -123,9 +124,8 @@ def _sell_outs(items: Items, results: Mapping[str, Any]) -> str:
     inputs = items.inputs
     if inputs.history.sold_out is None:
         return (
-            "Nothing says when items sold out, and sales hide the demand that an empty shelf "
-            "turned away, so the service may be lower than stated. Give the history as stock "
-            "movements with their receipts, or give it a column stockout_days."
+            "Nothing says when items sold out. To allow for the sales that were lost, give the "
+            "history as stock movements with their receipts, or give it a column stockout_days."
         ) + advice("Or, for a table of when each item was in stock, {}.", in_stock="FILE")
     counts = ~inputs.draft.refused & ~inputs.lots.follows & (inputs.source >= 0)
     rows, lost = inputs.source[counts], results["probably_lost"][counts]
@@ -160,9 +160,8 @@ def _both_ways(service: Service, count_in: str) -> str:
 def _service(service: Service, curve: Curve) -> str:
     today = curve.today
     words = (
-        f"The forecast expects a service of {service.expected:.1%} ({service.measure}), and from "
-        f"{service.low:.1%} to {service.high:.1%} four times in five, on {today.stock:,.0f} units "
-        "of stock" + f" worth {today.money:,.2f}" * curve.priced + "."
+        f"The forecast expects a service of {service.expected:.1%} ({service.measure}), on "
+        f"{today.stock:,.0f} units of stock" + f" worth {today.money:,.2f}" * curve.priced + "."
     )
     if len(curve.service) and curve.service[0] <= today.service <= curve.service[-1] - 0.01:
         now, then = np.interp(today.service + np.array([0, 0.01]), curve.service, curve.amounts)

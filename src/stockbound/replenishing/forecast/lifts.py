@@ -52,7 +52,8 @@ def find_lifts(
 ) -> Lifts:
     """``sales`` is 0 wherever ``seen`` is. ``product`` numbers each item's."""
     count, periods = sales.shape
-    learnt = [each for each in promotions if each.name != UPLIFT]
+    # Where the data cannot tell a price cut from the promotion that it came with, it is the cut.
+    learnt = sorted((p for p in promotions if p.name != UPLIFT), key=lambda p: p.name != PRICE)
     past = [each.cells(each.period < periods) for each in learnt]
     past = [each.cells(seen[each.item, each.period] > 0) for each in past]
     sizes, evidence = np.zeros((len(learnt), count)), np.zeros(len(learnt))
@@ -85,6 +86,8 @@ def find_lifts(
             log_lift[item, period] += step[item] * x
             mean[item, period] *= np.exp(step[item] * x)
 
+    shown = evidence * _RANGE_VARIANCE > 1
+    sizes *= shown[:, None]
     width = max(periods, *(each.period.max(initial=0) + 1 for each in promotions))
     log_lift = np.zeros((count, width))
     for (name, item, period, x), size in zip(learnt, sizes, strict=True):
@@ -94,7 +97,7 @@ def find_lifts(
     factors = np.exp(log_lift.clip(-_MOST, _MOST))
     for _, item, period, x in (each for each in promotions if each.name == UPLIFT):
         factors[item, period] *= np.maximum(1 + x, 1e-3)
-    found = map(Lift, sizes, (evidence * _RANGE_VARIANCE > 1).tolist())
+    found = map(Lift, sizes, shown.tolist())
     return Lifts(factors, dict(zip((each.name for each in learnt), found, strict=True)))
 
 
@@ -114,6 +117,7 @@ def _shrunk(score: Numbers, information: Numbers, product: Numbers) -> Numbers:
     of_product = np.bincount(product, score) / (np.bincount(product, information) + 1e-30)
     shared = np.bincount(product, information > 0)[product] > 1
     own = _variance((score - information * of_product[product]) * shared, information * shared)
+    own *= shared.any()  # otherwise the product's departure is the item's
     kept = 1 / (1 + own * information)
     scores, precision = np.bincount(product, score * kept), np.bincount(product, information * kept)
     between = _variance(scores - precision * scores.sum() / (precision.sum() + 1e-30), precision)
