@@ -107,8 +107,9 @@ def with_in_stock(
             if c in faults
         }
     )
-    remarks.note(code < 0, f"It is not in {table.source}, so it counted as always in stock.")
-    for number, noun in (((code < 0).sum(), "item"), ((~covered).sum(), periods.unit)):
+    lacking = (code < 0) & (marks or flags.complete)  # a list of gaps names only those that had one
+    remarks.note(lacking, f"It is not in {table.source}, so it counted as always in stock.")
+    for number, noun in ((lacking.sum(), "item"), ((~covered).sum(), periods.unit)):
         if number:
             remarks.notice(f"{table.source} lacks {counted(number, noun)}: counted as in stock.")
     return with_time_out(history, np.where((code >= 0)[:, None], share[code], 1.0), censored)

@@ -1,5 +1,6 @@
 """One press: read, work out the list, keep what the planner typed, and write."""
 
+import re
 from itertools import groupby, zip_longest
 from typing import Any
 
@@ -17,6 +18,7 @@ from stockbound.tables.column import column_letter, trimmed
 from stockbound.tables.keys import Key
 from stockbound.words import counted
 
+_ROW_OF_TEXT = re.compile(r"(.{1,260}(?:$|\.(?= ))|.+) ?")
 _OLD = "old quantity"
 _GONE = "It is no longer in the stock list. Clear what you typed, and the line goes."
 
@@ -76,6 +78,10 @@ def press(book: Book) -> Outcome:
 
 
 def record_rows(record: dict[str, list[Any]]) -> list[list[Any]]:
+    # A row of the sheet shows two lines, so a longer notice is cut between sentences.
+    record = record | {
+        "notice": [p for text in record["notice"] for p in _ROW_OF_TEXT.findall(text)]
+    }
     columns = (record.get(name, ()) for name in layout.RECORD)
     return [[None if cell == "" else cell for cell in row] for row in zip_longest(*columns)]
 

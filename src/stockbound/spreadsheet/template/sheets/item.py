@@ -144,7 +144,8 @@ def _charts(page: Page) -> None:
                 on = f'=IF(AND(ISNUMBER(FIND("{word}",{marks}{row})),ISNUMBER({column}{row}))'
                 points.append((f"{on},{time},{now[1:]})", f"{on},{column}{row},-1000000)"))
         series = page.series(Series(word.capitalize(), *_hidden(page, next(places), points)))
-        look = {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+        fill = {"none": True} if shape == "x" else {"color": colour}
+        look = {"type": shape, "size": size, "fill": fill, "border": {"color": colour}}
         return series | {"marker": look, "line": {"none": True}}
 
     demand = [line("Sales", "C", f"F{_TOP}", NAVY)]
@@ -153,7 +154,7 @@ def _charts(page: Page) -> None:
         for name, column in zip(_FORECASTS, "FGH", strict=True)
     ]
     stock = [line(_STOCKS[0], "J", "C6", NAVY), line(_STOCKS[1], "K", "C6", GREY, thin=True)]
-    marked = [markers("promotion", "diamond", GREEN, 10), markers("sold out", "circle", RED, 6)]
+    marked = [markers("promotion", "circle", GREEN, 7), markers("sold out", "x", RED, 10)]
     for at, title, lines, more in (
         ("B9", "Demand", demand, marked),
         ("G9", "Projected stock", stock, []),
