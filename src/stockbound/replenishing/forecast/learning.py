@@ -23,6 +23,9 @@ from stockbound.replenishing.inputs import Request
 _MOST_MOMENTS = 260
 _MOST_CASES = 160_000
 _BLOCK = 2048
+_FOLDS = 2
+_UP = 2
+_LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
 _SIZE_POWER = 0.3  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
 _HALF_CREDIBLE = 100.0  # k
@@ -84,7 +87,7 @@ def fit(request: Request) -> Fitted:
     history = read_demand(request, (window := window.astype(int), review))
     past, season = history.past, history.season
     (count, periods), seen, unit = past.sales.shape, past.seen, past.unit[:, 0]
-    network, hindcast, credibility = _train(history, window, review)
+    networks, hindcast, credibility = _train(history, window, review)
 
     values = np.empty((count, len(ODDS)))
     ahead = season.total(window)[:, None]
@@ -96,8 +99,8 @@ def fit(request: Request) -> Fitted:
         inflation = _INFLATION * (1 + (window[rows] + 1) / np.maximum(seen[rows].sum(1), 1))
         mean, sd = now.mean[:, 0], inflation * now.sd[:, 0]
         values[rows] = (1 - credibility) * Quantiles.gamma(mean, sd, unit[rows]).values
-        if network:
-            values[rows] += credibility * _quantiles(network, now, unit[rows])[:, 0]
+        for network in networks:
+            values[rows] += credibility / len(networks) * _quantiles(network, now, unit[rows])[:, 0]
     values[~seen.any(1)] = -1
     found = season, history.lifts, history.lost, hindcast, credibility
     return Fitted(Quantiles(values, unit), window, *found, bool(seen.any()))
@@ -105,7 +108,7 @@ def fit(request: Request) -> Fitted:
 
 def _train(
     history: History, window: Numbers, review: Numbers
-) -> tuple[Network | None, Hindcast | None, float]:
+) -> tuple[list[Network], Hindcast | None, float]:
     """The fitted network, its hindcast, and the credibility that they deserve."""
     past, numbers, periods = history.past, history.numbers, history.demand.shape[1]
     moments = np.arange(2, periods - window.min())[-_MOST_MOMENTS:]
@@ -119,30 +122,31 @@ def _train(
     # A window that opens on an empty shelf says little. One that empties it must not be dropped.
     known &= (past.seen.cumsum(1)[:, moments] > 0) & (past.seen[:, moments + 1] > 0)
     if not known.any():
-        return None, None, 0.0
+        return [], None, 0.0
     ahead = np.where(known, _totals(past.season, ends, window), 1)
     features = read_features(past, moments, window, ahead)
     weight = known * stands_for[:, None]
     recency = _OLDEST_WEIGHT ** np.linspace(1, 0, len(moments))
     unit = np.broadcast_to(past.unit, known.shape)
-    network = _regress(
-        Features(*(part[known] for part in features)),
-        demand[known],
-        unit[known],
-        (weight * recency * features.sd**_SIZE_POWER)[known],
-        phases(numbers[items], len(moments))[known],
-    )
+    trust = weight * recency * features.sd**_SIZE_POWER
+    cases = Features(*(part[known] for part in features)), demand[known], unit[known]
+    phase = phases(numbers[items], len(moments))[known]
 
     used = np.flatnonzero(known.any(0))
-    recent = slice(used[len(used) // 2], used[-1] + 1)
-    features = Features(*(part[:, recent] for part in features))
-    forecast = Quantiles(_quantiles(network, features, past.unit[:, 0]), past.unit)
-    last = _totals(asked, ends, review)
-    outcome = demand[:, recent], last[:, recent], weight[:, recent]
-    outcome += (phases(numbers[items] * 3**0.5 % 1, len(moments))[:, recent],)
-    cases = float((known / window).sum())
-    hindcast = Hindcast(items, forecast, features.mean, *outcome, window, review)
-    return network, hindcast, cases / (cases + _HALF_CREDIBLE)
+    recent = np.arange(used[len(used) // 2], used[-1] + 1)
+    networks, scored, time = [], [], np.arange(len(moments))
+    for fold in np.array_split(recent, min(_FOLDS, len(recent))):
+        overlaps = (time > fold[0] - window) & (time < fold[-1] + window)
+        share = np.where(overlaps, _LEFT_OUT, np.where(time < recent[0], 1, _UP))
+        networks.append(_regress(*cases, (trust * share)[known], phase))
+        then = Features(*(part[:, fold] for part in features))
+        scored.append(_quantiles(networks[-1], then, past.unit[:, 0]))
+    forecast = Quantiles(np.hstack(scored), past.unit)
+    luck = phases(numbers[items] * 3**0.5 % 1, len(moments))
+    outcome = features.mean, demand, _totals(asked, ends, review), weight, luck
+    hindcast = Hindcast(items, forecast, *(part[:, recent] for part in outcome), window, review)
+    windows = float((known / window).sum())
+    return networks, hindcast, windows / (windows + _HALF_CREDIBLE)
 
 
 def _totals(values: Numbers, ends: Numbers, length: Numbers) -> Numbers:

@@ -103,9 +103,12 @@ def _indices(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> lis
     stacking = _stacking_weights(
         (past * (trend * root)).reshape(3, -1), ((sales - trend) * root).ravel()
     )
-    # A period with no other year to predict it still shows how the whole range moved.
-    once = (time < length) & (time + length >= periods)
-    past[0][:, once] = ahead[0][:, place[once]]
+    # A period with no other year to predict it still shows how the whole range moved. That is mixed
+    # with another period's move, so that it foretells itself only as well as a year does the next.
+    once, b = place[(time < length) & (time + length >= periods)], min(stacking[0], 1)
+    other = np.random.default_rng(0).permutation(length)[once]
+    mixed = b * ahead[0][:, once] + np.sqrt(1 - b**2) * ahead[0][:, other]
+    past[0][:, max(periods - length, 0) : length] = mixed
     return [np.maximum(1 + np.tensordot(stacking, part, 1), _LOWEST) for part in (past, ahead)]
 
 

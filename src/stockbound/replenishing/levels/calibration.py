@@ -7,6 +7,7 @@ At each price, what the forecasts expect to miss is multiplied by a bias correct
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,10 +27,24 @@ from stockbound.replenishing.levels.prices import (
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
+_JENSEN = 1
+_PERIODS_AHEAD = 12
+_DRIFT = 0.15
+_DECILE = 1.2816
+_SKEW = 0.5
 _PRIOR_BIAS = 2.0  # times what they expect, that forecasts with no hindcast are taken to miss
 _MOST_LOG_BIAS = np.log(8)  # a greater gap is unforeseen bursts, which no stock would meet
 # A strict target rests on few shortages, so the aim is a little above it: from allowed, to aimed.
 _AIM = (0, 0.02, 0.05, 0.1, 1), (0, 0.016, 0.047, 0.1, 1)
+
+
+class _Replay(NamedTuple):
+    missed: Numbers
+    """By price, what the levels would have missed in the recent past; NaN with no demand."""
+    doubt: Numbers
+    """The variance of that, over its square."""
+    periods: float
+    """How many review periods of equal weight it is worth."""
 
 
 class Calibration:
@@ -80,14 +95,21 @@ class Calibration:
         """The service to expect of any levels, corrected as at the price that does as well."""
         if not self._size.any():
             return np.nan
-        missed = self._missed(levels)
-        # Of several prices that give these same levels, the highest counts.
-        log_bias = np.interp(TIE - np.log(missed), -np.log(self._expected), self._log_bias)
-        return float(max(1 - missed * np.exp(log_bias), 0))
+        return float(max(1 - self._missed(levels) * np.exp(self._at(levels, self._log_bias)), 0))
 
     def service_range(self, levels: Numbers) -> tuple[float, float]:
-        missed = 1 - self.service(levels)
-        return max(1 - missed * 1.5, 0), 1 - missed / 1.5
+        """Where the service of the next periods falls four times in five; shortage is lognormal."""
+        if not self._size.any():
+            return np.nan, np.nan
+        replay, missed = self._replay, 1 - self.service(levels)
+        doubt = self._at(levels, replay.doubt) * (1 + replay.periods / _PERIODS_AHEAD)
+        variance = np.log1p(doubt) + _DRIFT**2 + (1 - self._fitted.credibility)
+        low, high = missed * np.exp(_DECILE * np.sqrt(variance) * np.array([1, -1]) - _SKEW * variance)
+        return float(max(1 - low, 0)), float(1 - high)
+
+    def _at(self, levels: Numbers, by_price: Numbers) -> float:
+        """At the price that does as well as ``levels``; if several do, at the highest."""
+        return np.interp(TIE - np.log(self._missed(levels)), -np.log(self._expected), by_price)
 
     def _missed(self, levels: Numbers) -> float:
         return self._measure(levels) @ self._size / self._size.sum() + 1e-9
@@ -100,14 +122,16 @@ class Calibration:
     @cached_property
     def _log_bias(self) -> Numbers:
         """By price, the log of what the range missed in the replay, over what is expected now."""
-        hindcast, credibility = self._fitted.hindcast, self._fitted.credibility
-        if hindcast is None or not self._size.any():
-            return 0 * PRICES + np.log(_PRIOR_BIAS)
-        ratio = np.nan_to_num(self._replay(hindcast) / self._expected, nan=_PRIOR_BIAS)
+        replay, credibility = self._replay, self._fitted.credibility
+        ratio = replay.missed * (1 + _JENSEN * replay.doubt) / self._expected
+        ratio = np.nan_to_num(ratio, nan=_PRIOR_BIAS)
         return np.log(credibility * ratio + (1 - credibility) * _PRIOR_BIAS ** (1 - credibility))
 
-    def _replay(self, hindcast: Hindcast) -> Numbers:
-        """By price, what the levels would have missed in the recent past; NaN with no demand."""
+    @cached_property
+    def _replay(self) -> _Replay:
+        hindcast, nothing = self._fitted.hindcast, _Replay(np.nan * PRICES, 0 * PRICES, 0.0)
+        if hindcast is None or not self._size.any():
+            return nothing
         rows, last = hindcast.items[:, None], hindcast.review / hindcast.window
         marginal = log_marginal_share(hindcast.forecast, hindcast.mean, last) * (not self._by_cycle)
         age = np.linspace(1, 0, hindcast.weight.shape[1])
@@ -119,20 +143,29 @@ class Calibration:
         if (lost := self._request.terms.lost_sales[rows] == 1).any():
             over = _without_lost(over, hindcast, lost)
         over *= over > TIE * hindcast.demand
-        if not (asked := (hindcast.last * weight).sum()):
-            return np.nan * PRICES
+        if not (hindcast.last * weight).any():
+            return nothing
         if self._by_cycle:
-            return ((over > 0) * weight).sum((1, 2)) / weight.sum()
-        short = np.clip(over, 0, hindcast.last) * weight
+            return _ratio(((over > 0) * weight).sum(1), weight.sum(0), hindcast)
+        short = np.array([_winsorised(x).sum(0) for x in np.clip(over, 0, hindcast.last) * weight])
         # At one price, a range misses more the more uncertain it is for its size.
         then = _relative_spread(hindcast.forecast, marginal, weight, hindcast.mean * last)
         shares = self._worth / self._request.times.review
         now = _relative_spread(outlook.demand, self._marginal, shares, outlook.mean * outlook.last)
-        return (
-            np.array([_winsorised_sum(cases) for cases in short])
-            / asked
-            * np.sqrt(now / then).clip(0.5, 2)
-        )
+        short *= np.sqrt(now / then).clip(0.5, 2)
+        return _ratio(short, (hindcast.last * weight).sum(0), hindcast)
+
+
+def _ratio(short: Numbers, asked: Numbers, hindcast: Hindcast) -> _Replay:
+    """From the range's totals by moment, so that items which swing together count as one.
+
+    Windows overlap, so the variance is that of Newey and West (1987).
+    """
+    missed, time = short.sum(1) / asked.sum(), np.arange(len(asked))
+    errors = (short - missed[:, None] * asked) / (short.sum(1, keepdims=True) + 1e-300)
+    near = np.maximum(1 - abs(time[:, None] - time) / np.median(hindcast.window), 0)
+    periods = asked.sum() ** 2 / (asked @ asked) / np.median(hindcast.review)
+    return _Replay(missed, (errors @ near * errors).sum(1), periods)
 
 
 def _relative_spread(
@@ -141,11 +174,11 @@ def _relative_spread(
     return (weight * demand.tail * np.exp(marginal)).sum() / ((weight * asked).sum() + 1e-30) + 1e-9
 
 
-def _winsorised_sum(short: Numbers) -> float:
-    """The total, with the few largest cut to the next, so that no outlier sets all the stock."""
-    cases, short = short.size, np.sort(short[short > 0])[::-1]
-    outliers = min(_MOST_OUTLIERS, len(short) // 5, cases // 600)
-    return np.minimum(short, short[outliers]).sum() if len(short) else 0.0
+def _winsorised(short: Numbers) -> Numbers:
+    """With the few largest cut to the next, so that no outlier sets all the stock."""
+    largest = np.sort(short[short > 0])[::-1]
+    outliers = min(_MOST_OUTLIERS, len(largest) // 5, short.size // 600)
+    return np.minimum(short, largest[outliers]) if outliers else short
 
 
 def _without_lost(over: Numbers, hindcast: Hindcast, lost: Numbers) -> Numbers:
