@@ -109,6 +109,12 @@ TIMES = (
     ),
 )
 
+_OF_SUPPLIERS: tuple[tuple[str, Literal["number", "flag"], str, str], ...] = (
+    ("supplier_min_value", "number", "The least that its supplier's order may cost.", "None"),
+    ("supplier_min_units", "number", "The fewest units in its supplier's order.", "None"),
+    ("on_hold", "flag", "It cannot be ordered today.", "It can"),
+)
+
 TERMS = (
     Input(
         "fill_rate",
@@ -201,6 +207,10 @@ TERMS = (
         "The highest position that an order may bring. With 0, nothing is stocked.",
         "No limit",
         flag=_ITEM,
+    ),
+    *(
+        Input(name, kind, help, blank, in_history=False, in_items=False, replayed=kind != "flag")
+        for name, kind, help, blank in _OF_SUPPLIERS
     ),
     Input(
         "forecast",

@@ -37,6 +37,11 @@ def replenish(
     unit_value: ArrayLike | None = None,
     promotions: Mapping[str, ArrayLike] | None = None,
     product: ArrayLike | None = None,
+    supplier: ArrayLike | None = None,
+    supplier_min_value: ArrayLike | None = None,
+    supplier_min_units: ArrayLike | None = None,
+    on_hold: ArrayLike = False,
+    budget: float | None = None,
 ) -> Replenishment:
     """Forecast each item's demand, and say what to order in this period.
 
@@ -55,6 +60,10 @@ def replenish(
     value. ``promotions`` are named arrays with a row an item, and a column for each period of the
     history and then for those ahead: "price" is a price, "uplift" a share that the planner expects,
     and any other a flag or a share. Rows with the same ``product`` learn their lifts together.
+
+    Items with the same ``supplier``, or all if none is named, share an order. That is nothing, or
+    at least ``supplier_min_value`` at ``unit_cost`` and ``supplier_min_units``. An item that is
+    ``on_hold`` is not ordered today. All the orders together cost at most ``budget``.
 
     ``forecast`` is a planner's own demand a period, and an ``uplift`` of 0.2 adds a fifth.
     ``due[:, k]`` arrives at the start of period k + 1, and ``on_order`` within the lead time. NaN

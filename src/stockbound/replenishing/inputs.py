@@ -12,6 +12,7 @@ from stockbound.demand.history import Times, per_sku, read_history, read_times, 
 from stockbound.errors import InputError
 from stockbound.policies.room.rule import check_amounts
 from stockbound.replenishing.columns import LARGEST, STOCK, TERMS, Input
+from stockbound.replenishing.suppliers import Suppliers, read_suppliers
 
 CYCLES = {"day": 7, "week": 52, "month": 12, None: 1}
 PRICE, UPLIFT = "price", "uplift"
@@ -79,6 +80,9 @@ class Request(NamedTuple):
     terms: SimpleNamespace
     """An array for each of ``columns.TERMS``."""
     stock: Stock
+    suppliers: Suppliers
+    budget: float
+    """The most that the orders may cost, or NaN."""
     step: Numbers
     """What levels and orders are multiples of: 1, or less for goods sold in small fractions."""
     refused: Numbers
@@ -114,7 +118,10 @@ def read_request(
 
     sold_out = _read_sold_out(values, given.get("sold_out"))
     promotions = _read_promotions(values.shape, given.get("promotions"), refusals)
-    product = _read_product(count, given.get("product"))
+    product = _read_groups("product", count, given.get("product"))
+    supplier = _read_groups("supplier", count, given.get("supplier"), alone=False)
+    suppliers = read_suppliers(supplier, SimpleNamespace(**terms), refusals)
+    budget = _read_budget(given.get("budget"), terms["unit_cost"], refusals)
 
     refused = np.zeros(count, dtype=bool) if refusals is None else refusals.mask.copy()
     if refused.any():
@@ -125,10 +132,8 @@ def read_request(
         on_hand, on_order = (np.where(refused, 0.0, x) for x in (stock.on_hand, stock.on_order))
         stock = Stock(on_hand, rows_of(stock.due, ~refused[stock.due.item]), on_order)
     step = _step(values, times.cover)
-    past = values, sold_out, promotions, product
-    return Request(
-        *past, period, gap, times, SimpleNamespace(**terms), stock, step, refused, single
-    )
+    past = values, sold_out, promotions, product, period, gap, times
+    return Request(*past, SimpleNamespace(**terms), stock, suppliers, budget, step, refused, single)
 
 
 def _read_sold_out(history: Numbers, given: ArrayLike | None) -> Numbers | None:
@@ -183,11 +188,25 @@ def promotion(name: str, values: Numbers, periods: int) -> Promotion:
     return Promotion(name, item, period, values[item, period])
 
 
-def _read_product(count: int, given: ArrayLike | None) -> Numbers:
-    if given is not None and np.shape(given) != (count,):
-        raise InputError(f"product must be one name for each of the {count} SKUs.")
-    names = np.arange(count) if given is None else np.asarray(given).astype(str)
-    return np.unique(names, return_inverse=True)[1]
+def _read_groups(name: str, count: int, given: ArrayLike | None, alone: bool = True) -> Numbers:
+    """A number for each name. A row with a blank is alone, as are all if no names are given."""
+    if given is None:
+        return np.arange(count) * alone
+    if np.shape(given) not in ((), (count,)):
+        raise InputError(f"{name} must be one name for each of the {count} SKUs.")
+    names = np.broadcast_to(np.asarray(given).astype(str), count)
+    groups = np.unique(names, return_inverse=True)[1]
+    blank = np.isin(names, ("", "nan", "None"))
+    return np.unique(np.where(blank, -1 - np.arange(count), groups), return_inverse=True)[1]
+
+
+def _read_budget(given: ArrayLike | None, cost: Numbers, refusals: Refusals | None) -> float:
+    budget = as_numbers("budget", given)
+    if budget.ndim or budget < 0:
+        raise InputError(f"budget must be one number, 0 or more; it is {given!s:.60}.")
+    if budget < np.inf:
+        refuse(refusals, np.isnan(cost), "A budget needs every item's unit_cost. Give one.")
+    return float(budget)
 
 
 def _read(

@@ -7,7 +7,7 @@ import numpy as np
 from stockbound.bounds.rounding import multiple
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.inputs import Request
-from stockbound.replenishing.rules import Needs
+from stockbound.replenishing.rules.needs import Needs
 
 
 class Orders(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rounding import round_down, steps_down, steps_up
+from stockbound.bounds.rounding import round_down, steps_down
 from stockbound.bounds.rows import Numbers, Refusals, rows_of
 from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
@@ -19,9 +19,10 @@ from stockbound.replenishing.levels.prices import relative
 from stockbound.replenishing.orders import make_orders
 from stockbound.replenishing.rules import apply_rules
 from stockbound.replenishing.stages import run_stages
-from stockbound.replenishing.textbook import normal_demand, safety_factors, smoothed
+from stockbound.replenishing.textbook import normal_aim, smoothed
 
-_REPLAYED = {"sold_out", "promotions", "product", *(t.name for t in TERMS if t.replayed)}
+_REPLAYED = {"sold_out", "promotions", "product", "supplier", "budget"}
+_REPLAYED |= {term.name for term in TERMS if term.replayed}
 _FEWEST_BEFORE = 4
 _SIGMAS = -3.0, 29.0  # between which the textbook rule's safety factor is sought
 
@@ -73,7 +74,7 @@ def replay_replenish(
     at most. With ``lead_time_sd`` their lead times are drawn, alike for both rules, and neither
     knows of a delay before it happens. A period that was not observed does not count. One
     that is ``sold_out`` gets a likely demand above its sales, which the rules do not see. With
-    ``unit_value``, the fill rate is a share of that value.
+    ``unit_value``, the fill rate is a share of that value. A ``budget`` holds in every period.
     ``as_known`` gives the first periods as they stood at their end, before later returns.
     """
     if unknown := sorted(terms.keys() - _REPLAYED):
@@ -112,10 +113,9 @@ def replay(
     def textbook(sigmas: float | None) -> Performance:
         def policy(then: Request) -> tuple[Numbers, Numbers, Numbers]:
             now = then.history.shape[1]
-            mean, sd = normal_demand(then.times, level[now], variance[now])
-            safety = sd * (safety_factors(then, mean, sd) if sigmas is None else sigmas)
-            levels = np.fmin(steps_up(mean + safety, then.step).clip(0), then.terms.max_stock)
-            return levels, mean, make_orders(then, apply_rules(then, levels)).units
+            aim = normal_aim(then, level[now], variance[now], sigmas)
+            units = make_orders(then, apply_rules(then, aim)).units
+            return aim.level, aim.until(then.times.cover), units
 
         return past.under(policy)
 

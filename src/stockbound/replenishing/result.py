@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stockbound.bounds.rounding import steps_down
+from stockbound.bounds.rounding import multiple, steps_down
 from stockbound.bounds.rows import Numbers
 from stockbound.demand.history import per_sku
 from stockbound.replenishing import run_down
@@ -13,7 +13,9 @@ from stockbound.replenishing.basis import describe
 from stockbound.replenishing.forecast.lifts import Lift
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels import guarantee
+from stockbound.replenishing.levels.prices import relative
 from stockbound.replenishing.levels.targets import Curve, service_curve
+from stockbound.replenishing.rules import minimums
 from stockbound.replenishing.signs import is_unusual, read_signs
 from stockbound.replenishing.stages import run_stages
 
@@ -33,9 +35,12 @@ class Replenishment:
         self._outlook, self._levels, self._periods = outlook, levels, request.history.shape[1]
 
         terms, stock, cover = request.terms, request.stock, request.times.cover
-        level, position, cut = levels.values, needs.position, needs.packs < needs.wanted
+        level, position, cut = levels.values, needs.position, needs.room < needs.wanted
         later = stock.due.before(cover + np.inf) - stock.due.before(cover)
         spare = position - levels.usual - np.maximum(needs.smallest, outlook.mean)
+        spare -= outlook.overshoot - outlook.own_overshoot
+        self._needs, asking = needs, request.suppliers.total(needs.own * (terms.on_hold != 1)) > 0
+        waits = asking & (request.suppliers.total(needs.before_budget) == 0)
 
         self.order_now = self._shaped(orders.units)
         """Units to order, in whole packs, at least ``min_order``, and within ``max_stock``."""
@@ -43,6 +48,12 @@ class Replenishment:
         """NaN where there is no pack size."""
         self.order_value = self._shaped(orders.value)
         """NaN where there is no unit cost."""
+        self.top_up = self._shaped(multiple((needs.packs - needs.own).clip(0), needs.pack))
+        """The units of the order that are there to reach the supplier's minimum."""
+        self.waiting = self._shaped(waits[request.suppliers.of])
+        """Whether its supplier's items need something, but too little for an order yet."""
+        self.held_back = self._shaped(multiple(needs.before_budget - needs.packs, needs.pack))
+        """The units that the budget cut."""
         self.cover = self._shaped(cover)
         """The lead time and the review period together."""
         self.order_up_to = self._shaped(level)
@@ -70,7 +81,9 @@ class Replenishment:
         """The most that ever sold in a time as long as the cover."""
         self.unusual = self._shaped(is_unusual(request, orders.units, signs.most_sold))
         """Whether the order is more than three times that."""
-        self._reached = np.where(cut, np.fmin(levels.usual, position + orders.units), levels.usual)
+        self._reached = np.where(
+            cut, np.fmin(levels.usual, position + needs.own * needs.pack), levels.usual
+        )
         # An order that max_stock cuts short cannot be relied on to reach the level.
         self._sure = np.fmin(
             level, np.maximum(terms.max_stock - needs.smallest + outlook.demand.unit, 0)
@@ -105,6 +118,31 @@ class Replenishment:
     def runs_out(self) -> Numbers:
         """The period, from 1, in which stock is expected to run out before this order arrives."""
         return self._shaped(run_down.runs_out(self._request, self._outlook))
+
+    @cached_property
+    def next_order(self) -> Numbers:
+        """Where the supplier is ``waiting``, the periods until its order is probably due."""
+        if not np.any(self.waiting):
+            return self._shaped(self._reached * np.nan)
+        periods = minimums.next_order(self._request, self._needs)
+        return self._shaped(np.where(self.waiting, periods, np.nan))
+
+    @cached_property
+    def unreachable(self) -> Numbers:
+        """Whether ``max_stock`` leaves no room for the supplier's minimum, even with no stock."""
+        return self._shaped(minimums.is_unreachable(self._request, self._needs))
+
+    @cached_property
+    def budget_shortfall(self) -> float:
+        """The share of a review period's demand that is expected to be short for the budget."""
+        needs, outlook = self._needs, self._outlook._replace(overshoot=0 * self._reached)
+        before, after = (
+            np.minimum(outlook.unmet(needs.position + packs * needs.pack), 1)
+            for packs in (needs.before_budget, needs.packs)
+        )
+        size = outlook.mean * outlook.last * relative(self._request.terms.unit_value)
+        size *= ~self._request.refused
+        return float(np.nan_to_num(after - before) @ size / (size.sum() + 1e-300))
 
     @cached_property
     def forecast_by_period(self) -> Numbers:

@@ -8,7 +8,8 @@ from stockbound.replenishing.forecast.outlook import Outlook, make_forecast
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels.targets import Levels, set_levels
 from stockbound.replenishing.orders import Orders, make_orders
-from stockbound.replenishing.rules import Needs, apply_rules
+from stockbound.replenishing.rules import apply_rules
+from stockbound.replenishing.rules.needs import Aim, Needs
 
 _THREADS = ThreadpoolController()
 
@@ -25,5 +26,5 @@ def run_stages(request: Request) -> Stages:
     with _THREADS.limit(limits=1, user_api="blas"):
         forecast = make_forecast(request)
         levels = set_levels(request, forecast)
-    needs = apply_rules(request, levels.values)
+    needs = apply_rules(request, Aim(levels.values, levels.odds, forecast.demand, forecast.until))
     return Stages(forecast, levels, needs, make_orders(request, needs))

@@ -1,11 +1,13 @@
 """The rule to compare with: exponential smoothing, and a Normal safety stock."""
 
 import numpy as np
-from scipy.special import expit, ndtr, ndtri
+from scipy.special import expit, logit, ndtr, ndtri
 
+from stockbound.bounds.rounding import steps_up
 from stockbound.bounds.rows import Numbers
-from stockbound.demand.history import Times
+from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
 from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.rules.needs import Aim
 
 _RATE = 0.2
 
@@ -26,12 +28,17 @@ def smoothed(history: Numbers) -> tuple[Numbers, Numbers]:
     return means, variances
 
 
-def normal_demand(times: Times, level: Numbers, variance: Numbers) -> tuple[Numbers, Numbers]:
-    """The mean and sd of the demand in the lead time and review period."""
-    return times.cover * level, np.sqrt(times.cover * variance + (times.sd * level) ** 2)
+def normal_aim(request: Request, level: Numbers, variance: Numbers, sigmas: float | None) -> Aim:
+    """The mean and so many ``sigmas``, or else those that the targets take."""
+    times = request.times
+    mean, sd = times.cover * level, np.sqrt(times.cover * variance + (times.sd * level) ** 2)
+    factors = _safety_factors(request, mean, sd) if sigmas is None else np.full(len(sd), sigmas)
+    levels = np.fmin(steps_up(mean + sd * factors, request.step).clip(0), request.terms.max_stock)
+    demand = Quantiles(mean[:, None] + sd[:, None] * ndtri(expit(ODDS)), 0 * mean)
+    return Aim(levels, logit(ndtr(factors.clip(max=5))), demand, lambda time: level * time)
 
 
-def safety_factors(request: Request, mean: Numbers, sd: Numbers) -> Numbers:
+def _safety_factors(request: Request, mean: Numbers, sd: Numbers) -> Numbers:
     """The sigmas that each item's targets take, if its demand is Normal."""
     terms, times = request.terms, request.times
     grid = np.linspace(6, -3, 181)

@@ -57,7 +57,7 @@ def read_demand(request: Request, keys: tuple[Numbers, ...] = ()) -> History:
     numbers = permanent_numbers(history, keys, ties)
 
     # The lifts, the season and the hidden demand are each found with the others taken out.
-    lifts, lifted, planned = None, 1.0, np.ones((count, 0))
+    lifts, lifted, planned = None, np.ones((1, 1)), np.ones((count, 0))
     if promotions:
         lifts = find_lifts(sales, seen, sold_out, np.ones_like(sales), promotions, request.product)
         lifted = lifts.factors[:, :periods]

@@ -144,7 +144,7 @@ def _train(
     forecast = Quantiles(np.hstack(scored), past.unit)
     luck = phases(numbers[items] * 3**0.5 % 1, len(moments))
     outcome = features.mean, demand, _totals(asked, ends, review), weight, luck
-    hindcast = Hindcast(items, forecast, *(part[:, recent] for part in outcome), window, review)
+    hindcast = Hindcast._make([items, forecast, *(x[:, recent] for x in outcome), window, review])
     windows = float((known / window).sum())
     return networks, hindcast, windows / (windows + _HALF_CREDIBLE)
 

@@ -12,6 +12,7 @@ from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import Request
 
 _UNKNOWN_SPREAD = 0.5  # of a planner's forecast for an item with no demand, as a share of it
+_SWING = 1.0
 _STRETCHES = np.linspace(0, 1, 5) ** 2  # of a pack, finest at the bottom, where shortages are
 
 
@@ -31,8 +32,10 @@ class Outlook(NamedTuple):
     step: Numbers
     """What each item's level is a multiple of."""
     fitted: Fitted
-    overshoot: Numbers
+    own_overshoot: Numbers
     """The most by which whole packs, or a minimum order, lift the position above the level."""
+    overshoot: Numbers
+    """The same with its supplier's minimum, which swings it widely between orders."""
     need: Quantiles
     """The demand less that lift, which is what the level itself must cover."""
 
@@ -109,16 +112,20 @@ def make_forecast(request: Request) -> Outlook:
         demand = Quantiles(values, demand.unit)
     total = _seasons(season, gap, times.cover)
     last = np.maximum(1 - _seasons(season, gap, times.lead) / total, 1e-9)
-    overshoot = _overshoot(request, wanted * last, wanted + 2 * sd)
-    rest = season, gap, request.step, fitted, overshoot, demand.less(overshoot)
+    own, overshoot = _overshoots(request, wanted * last, wanted + 2 * sd)
+    rest = season, gap, request.step, fitted, own, overshoot, demand.less(overshoot)
     return Outlook(demand, wanted, sd, last, wanted / total, *rest)
 
 
-def _overshoot(request: Request, usual_order: Numbers, high_level: Numbers) -> Numbers:
-    """A minimum counts as far as it exceeds the usual order, and nothing beyond ``max_stock``."""
-    terms = request.terms
-    pack = np.fmax(np.fmax(terms.pack_size, terms.min_order - usual_order), request.step)
-    return np.where(high_level + pack > terms.max_stock, 0, pack - request.step)
+def _overshoots(request: Request, usual: Numbers, high_level: Numbers) -> tuple[Numbers, Numbers]:
+    """A minimum counts as far as it exceeds the ``usual`` order, and nothing beyond max_stock."""
+    terms, review = request.terms, request.times.review
+    pack = np.fmax(np.fmax(terms.pack_size, terms.min_order - usual), request.step)
+    own = np.where(high_level + pack > terms.max_stock, 0, pack - request.step)
+    swing = (
+        _SWING * usual * (request.suppliers.cycle(usual / review * ~request.refused) / review - 1)
+    )
+    return own, np.hypot(own, np.fmin(swing, terms.max_stock - high_level).clip(0))
 
 
 def _seasons(season: Season, start: float, periods: Numbers) -> Numbers:

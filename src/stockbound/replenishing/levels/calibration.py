@@ -80,7 +80,7 @@ class Calibration:
         return level_at(self._outlook.need, self._odds(price, self._marginal), self._outlook.step)
 
     def meeting(self, allowed: Numbers) -> Numbers:
-        """The lowest levels at which the items that share a target together miss ``allowed``."""
+        """The lowest log-odds at which the items that share a target together miss ``allowed``."""
         targets, kind = np.unique(np.where(self._rows, allowed, 1), return_inverse=True)
         limit = np.interp(targets, *_AIM) * np.bincount(kind, self._size)
         log_bias = np.minimum(self._log_bias, _MOST_LOG_BIAS)
@@ -89,7 +89,8 @@ class Calibration:
             expected = np.bincount(kind, self._size * self._measure(self.levels(prices[kind])))
             return expected * np.exp(np.interp(prices, PRICES, log_bias)) <= limit * (1 + TIE)
 
-        return self._rows * self.levels(bisect(enough, len(targets))[kind])
+        odds = self._odds(bisect(enough, len(targets))[kind], self._marginal)
+        return np.where(self._rows, odds, -np.inf)
 
     def service(self, levels: Numbers) -> float:
         """The service to expect of any levels, corrected as at the price that does as well."""
@@ -104,7 +105,9 @@ class Calibration:
         replay, missed = self._replay, 1 - self.service(levels)
         doubt = self._at(levels, replay.doubt) * (1 + replay.periods / _PERIODS_AHEAD)
         variance = np.log1p(doubt) + _DRIFT**2 + (1 - self._fitted.credibility)
-        low, high = missed * np.exp(_DECILE * np.sqrt(variance) * np.array([1, -1]) - _SKEW * variance)
+        low, high = missed * np.exp(
+            _DECILE * np.sqrt(variance) * np.array([1, -1]) - _SKEW * variance
+        )
         return float(max(1 - low, 0)), float(1 - high)
 
     def _at(self, levels: Numbers, by_price: Numbers) -> float:
