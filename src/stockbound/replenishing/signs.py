@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
+from stockbound.replenishing.forecast.ceiling import most_sold
 from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import Request
 
@@ -34,26 +35,15 @@ def read_signs(request: Request, season: Season) -> Signs:
     thin = age < np.maximum(FEWEST, 2 * request.times.cover)
     recent = history[:, -_LATELY - _BEFORE :] / season.past[:, -_LATELY - _BEFORE :]
     jump = np.where(thin, 0, _jump(recent))
-    return Signs(silent >= SILENCE[request.period], jump, thin, _most_sold(request))
+    most = most_sold(request.history, request.times.cover)
+    return Signs(silent >= SILENCE[request.period], jump, thin, most)
 
 
-def is_unusual(request: Request, order: Numbers, most_sold: Numbers) -> Numbers:
+def is_unusual(request: Request, order: Numbers, most: Numbers) -> Numbers:
     """Whether an order, less what customers are owed, is far beyond what ever sold in its cover."""
-    beyond = order + np.minimum(request.stock.on_hand, 0) - most_sold
-    planned = (most_sold == 0) & (request.terms.forecast > 0)
-    return (beyond > (_FAR - 1) * most_sold) & (beyond >= _FEW_STEPS * request.step) & ~planned
-
-
-def _most_sold(request: Request) -> Numbers:
-    """In any time as long as the cover. A history shorter than that is taken to go on alike."""
-    periods, cover = request.history.shape[1], np.ceil(request.times.cover - 1e-9).astype(int)
-    most = np.zeros(len(cover))
-    for length in np.unique(cover).tolist():
-        rows, window = cover == length, min(max(length, 1), periods)
-        running = np.pad(np.nan_to_num(request.history[rows]).cumsum(1), ((0, 0), (1, 0)))
-        totals = running[:, window:] - running[:, :-window]
-        most[rows] = totals.max(1) * max(length / periods, 1)
-    return most
+    beyond = order + np.minimum(request.stock.on_hand, 0) - most
+    planned = (most == 0) & (request.terms.forecast > 0)
+    return (beyond > (_FAR - 1) * most) & (beyond >= _FEW_STEPS * request.step) & ~planned
 
 
 def _jump(recent: Numbers) -> Numbers:

@@ -8,6 +8,7 @@ import numpy as np
 from stockbound.bounds.rows import Numbers
 
 _RATES = (0.01, 0.05, 0.12, 0.3, 0.6)  # of smoothing, from the slowest
+_OFTEN = 0.25  # the share of periods with a sale, below which the slowest rate counts for more
 _BASELINE_MIX = (0.15, 0.2, 0.35, 0.3, 0.0)
 
 
@@ -57,12 +58,15 @@ def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers)
     weighted = adjusted * precision
     levels = [weighted @ kernel / np.maximum(precision @ kernel, 1e-20) for kernel in kernels]
     level = sum(share * part for share, part in zip(_BASELINE_MIX, levels, strict=True))
+    # Fast smoothing overrates the latest of sales that are rare (Croston 1972).
+    sold = (sales > 0) * 1.0
+    frequency = smooth(sold, 0)
+    level += np.maximum(1 - frequency / _OFTEN, 0) * (levels[0] - level)
     before = _kernel(_RATES[2], time, time - 1)
     age = seen.cumsum(1)
     errors = (
         (adjusted - weighted @ before / np.maximum(precision @ before, 1e-20)) * seen * (age > 1)
     )
-    sold = (sales > 0) * 1.0
     since_sale = (age - np.maximum.accumulate(age * sold, 1))[:, moments]
     age = age[:, moments]
 
@@ -71,7 +75,7 @@ def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers)
     roots = [np.sqrt(smooth(errors**2, speed) + prior / weights[speed]) for speed in (0, 2)]
     sizes = [smooth(abs(errors), speed) for speed in (1, 3)]
     sd = 0.25 * (roots[0] + roots[1]) + 0.6 * sizes[0] + 1e-9
-    frequency, lift, size = smooth(sold, 0), ahead / window, level + 0.05 * sd
+    lift, size = ahead / window, level + 0.05 * sd
     in_units = [
         *(part - level for part in levels),
         smooth(np.sqrt(adjusted), 2) ** 2 - level,

@@ -29,6 +29,10 @@ class History(NamedTuple):
     lifts: Lifts | None
     numbers: Numbers
     """Each item's permanent random number."""
+    waited: Numbers
+    """The periods before the first sale in which the item was probably on offer."""
+    untried: Numbers
+    """Whether the item has never been in stock."""
 
 
 def likely_demand(request: Request) -> Numbers:
@@ -42,8 +46,11 @@ def read_demand(request: Request, keys: tuple[Numbers, ...] = ()) -> History:
     count, periods = history.shape
     sales = np.fmax(history, 0.0)
     seen = np.logical_or.accumulate(sales > 0, 1) & (history == history)
-    sold_out = None if request.sold_out is None else request.sold_out[:, -LONGEST:] & seen
-    if sold_out is not None:
+    sold_out, offered, untried = None, history == history, np.zeros(count, dtype=bool)
+    if request.sold_out is not None:
+        marks = request.sold_out[:, -LONGEST:]
+        sold_out, offered = marks & seen, offered & ~marks
+        untried = marks.any(1) & ~(offered | seen).any(1)
         seen &= ~sold_out | (sales > 0)
         keys += (checksum(sold_out),)
     seen, unit = seen * 1.0, (abs(sales - np.round(sales)) <= 1e-9 * sales).all(1)[:, None] * 1.0
@@ -75,4 +82,17 @@ def read_demand(request: Request, keys: tuple[Numbers, ...] = ()) -> History:
         lost *= sold_out
         season = find_season(sales / lifted, seen, cycle)
     season = Season(season.past * lifted, season.ahead, planned)
-    return History(Past(sales, seen, season.past, unit), history, lost, season, lifts, numbers)
+    past = Past(sales, seen, season.past, unit)
+    return History(past, history, lost, season, lifts, numbers, _waited(past, offered), untried)
+
+
+def _waited(past: Past, offered: Numbers) -> Numbers:
+    """The wait for a first sale is as long as those between sales, or any length if it is alone.
+
+    Counting from the sale itself would take one sale, made lately, for a daily event.
+    """
+    sold = past.sales > 0
+    sales, before = sold.sum(1), offered & ~np.logical_or.accumulate(sold, 1)
+    usual = np.where(sales > 1, (past.seen.sum(1) - sales) // np.maximum(sales - 1, 1), np.inf)
+    ago = before[:, ::-1].cumsum(1, dtype=np.int16)[:, ::-1]
+    return before & (ago <= (np.where(sales > 0, usual, 0))[:, None])

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from stockbound.bounds.rows import Numbers
+from stockbound.replenishing.forecast.ceiling import read_ceiling
 from stockbound.replenishing.forecast.features import Features, read_features
 from stockbound.replenishing.forecast.history import LONGEST, History, read_demand
 from stockbound.replenishing.forecast.lifts import Lifts
@@ -25,6 +26,7 @@ _MOST_CASES = 160_000
 _BLOCK = 2048
 _FOLDS = 2
 _UP = 2
+_TRIAL = 0.25  # an item that was never in stock is tried as one at this quantile of the range
 _LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
 _SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
@@ -77,6 +79,10 @@ class Fitted(NamedTuple):
     """From 0 to 1, how far the history is enough to learn from."""
     sold: bool
     """Whether anything sold at all."""
+    ceiling: Numbers
+    """Of the demand in the cover, in a usual season."""
+    guess: Numbers
+    """The share of any demand beyond that which is to be left out."""
 
 
 def fit(request: Request) -> Fitted:
@@ -92,18 +98,23 @@ def fit(request: Request) -> Fitted:
     values = np.empty((count, len(ODDS)))
     ahead = season.total(window)[:, None]
     for start in range(0, count, _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        now = read_features(
-            past.rows(rows), np.array([periods - 1]), window[rows, None], ahead[rows]
-        )
-        inflation = _INFLATION * (1 + (window[rows] + 1) / np.maximum(seen[rows].sum(1), 1))
+        rows: Numbers = slice(start, start + _BLOCK)
+        part = past.rows(rows)._replace(seen=seen[rows] + history.waited[rows])
+        now = read_features(part, np.array([periods - 1]), window[rows, None], ahead[rows])
+        # The mean is itself an estimate, and so is the sd.
+        cases = np.maximum(part.seen.sum(1), 1)
+        inflation = _INFLATION * np.sqrt(1 + window[rows] / cases) * (1 + 2 / cases)
         mean, sd = now.mean[:, 0], inflation * now.sd[:, 0]
         values[rows] = (1 - credibility) * Quantiles.gamma(mean, sd, unit[rows]).values
         for network in networks:
             values[rows] += credibility / len(networks) * _quantiles(network, now, unit[rows])[:, 0]
-    values[~seen.any(1)] = -1
+    values[~(sold := seen.any(1))] = -1
+    if sold.any() and (rows := history.untried).any():
+        mean = np.quantile(past.sales[sold].sum(1) / seen[sold].sum(1), _TRIAL) * window[rows]
+        values[rows] = Quantiles.gamma(mean, np.sqrt(mean + mean**2), unit[rows]).values
     found = season, history.lifts, history.lost, hindcast, credibility
-    return Fitted(Quantiles(values, unit), window, *found, bool(seen.any()))
+    ceiling = read_ceiling(past.sales, seen + history.waited, cover, request.step, credibility)
+    return Fitted(Quantiles(values, unit), window, *found, bool(sold.any()), *ceiling)
 
 
 def _train(

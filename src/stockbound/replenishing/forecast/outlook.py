@@ -111,6 +111,9 @@ def make_forecast(request: Request) -> Outlook:
         values[wanted == 0] = -1
         demand = Quantiles(values, demand.unit)
     total = _seasons(season, gap, times.cover)
+    ceiling = fitted.ceiling * np.maximum(total / times.cover * change, 1) * (1 + times.sd / times.cover)
+    beyond = np.maximum(demand.values - np.where(own, np.inf, ceiling)[:, None], 0)
+    demand = Quantiles(demand.values - fitted.guess[:, None] * beyond, demand.unit)
     last = np.maximum(1 - _seasons(season, gap, times.lead) / total, 1e-9)
     own, overshoot = _overshoots(request, wanted * last, wanted + 2 * sd)
     rest = season, gap, request.step, fitted, own, overshoot, demand.less(overshoot)

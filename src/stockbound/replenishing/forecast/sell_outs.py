@@ -59,17 +59,17 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
     sales, seen, season, unit = past
     time, sold = np.arange(sales.shape[1]), sales > 0
     near = np.exp(-np.minimum(abs(time[:, None] - time) / _BANDWIDTH, 25)) + _FAR
-    near[time, time] = _FAR
+    near[time, time] = 0
     weight, cut, marked = sold * np.minimum(season, 1), sold & sold_out, time >= first
-    nearby, cases = weight @ near, weight.sum(1, keepdims=True) - weight + _USUAL_CASES
+    nearby, cases = weight @ near + _FAR * weight + 1e-30, weight.sum(1, keepdims=True) - weight + _USUAL_CASES
     # A whole number stands for the sizes that round to it.
     root, least, exact = (
         np.sqrt(np.maximum(sales + unit * part, 0) / season)
         for part in (0, -0.5, (97 * luck % 1) * ~cut - 0.5)
     )
-    doubt = None
+    doubt, own = None, _FAR * weight * root  # not as raised, or a lone sale would raise itself
     for _ in range(_ROUNDS):
-        centre = (weight * root) @ near / nearby
+        centre = ((weight * root) @ near + own) / nearby
         error = root / centre - 1
         squares = weight * (error**2 + unit / (48 * np.maximum(sales, 1) ** 2))
         usual = squares[~cut].sum() + _USUAL_CASES * _USUAL_SPREAD**2
@@ -86,7 +86,7 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
         doubt = scale[cut] ** 2 * variance
 
     # The chance that a period hid anything. One with no sales hid a sale as often as they come.
-    often = sold @ near / (seen @ near)
+    often = (sold @ near + _FAR * sold) / (seen @ near + _FAR * seen)
     chance = sold_out * 1.0
     for kind, sign in ((sold, z), (~sold & (seen + sold_out > 0), 5 * often - 2.5)) * (first > 0):
         chance[kind & ~marked] = _share(
