@@ -57,6 +57,8 @@ class Hindcast(NamedTuple):
     """In the window."""
     last: Numbers
     """In the window's last review period."""
+    latest: Numbers
+    """In the period that ends at the moment."""
     weight: Numbers
     """The number of items that the row stands for, or 0 where the window was not all seen."""
     luck: Numbers
@@ -154,7 +156,7 @@ def _train(
         scored.append(_quantiles(networks[-1], then, past.unit[:, 0]))
     forecast = Quantiles(np.hstack(scored), past.unit)
     luck = phases(numbers[items] * 3**0.5 % 1, len(moments))
-    outcome = features.mean, demand, _totals(asked, ends, review), weight, luck
+    outcome = features.mean, demand, _totals(asked, ends, review), asked[:, moments], weight, luck
     hindcast = Hindcast._make([items, forecast, *(x[:, recent] for x in outcome), window, review])
     windows = float((known / window).sum())
     return networks, hindcast, windows / (windows + _HALF_CREDIBLE)

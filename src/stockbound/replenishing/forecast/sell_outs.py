@@ -18,7 +18,7 @@ from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.features import Past
 from stockbound.replenishing.forecast.sampling import like_parts, phases
 
-_ROUNDS = 3
+_ROUNDS = 5
 _BANDWIDTH, _FAR = 6.0, 0.03  # of the centre: in periods, and the weight of any period at all
 _USUAL_SPREAD, _USUAL_CASES = 0.15, 4.0  # a prior, and the periods that it counts as
 _KNOTS = np.array([-3, -1, 0, 0.7, 1.4, 2.2, 1e9])

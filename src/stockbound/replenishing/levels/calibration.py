@@ -28,6 +28,7 @@ PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
 _JENSEN = 1
+_KEPT = 0.6, 0.98  # of stock above the level, a period later: without promotions, and with
 _PERIODS_AHEAD = 12
 _DRIFT = 0.15
 _DECILE = 1.2816
@@ -142,7 +143,8 @@ class Calibration:
         outlook = self._outlook
         need = hindcast.forecast.less(outlook.overshoot[rows])
         levels = [level_at(need, self._odds(p, marginal, rows), outlook.step[rows]) for p in PRICES]
-        over = hindcast.demand - outlook.position(np.array(levels), hindcast.luck, rows)
+        held = _held(np.array(levels), hindcast.latest, _KEPT[bool(self._request.promotions)])
+        over = hindcast.demand - outlook.position(held, hindcast.luck, rows)
         if (lost := self._request.terms.lost_sales[rows] == 1).any():
             over = _without_lost(over, hindcast, lost)
         over *= over > TIE * hindcast.demand
@@ -157,6 +159,17 @@ class Calibration:
         now = _relative_spread(outlook.demand, self._marginal, shares, outlook.mean * outlook.last)
         short *= np.sqrt(now / then).clip(0.5, 2)
         return _ratio(short, (hindcast.last * weight).sum(0), hindcast)
+
+
+def _held(levels: Numbers, demand: Numbers, kept: float) -> Numbers:
+    """Where a level falls, as after a promotion, the stock stays until it has been sold.
+
+    The excess is made to fade, since a shop that starts today has none of what built up slowly.
+    """
+    held = np.moveaxis(levels, 2, 0).copy()
+    for now in range(1, len(held)):
+        held[now] += kept * np.maximum(held[now - 1] - demand[:, now] - held[now], 0)
+    return np.moveaxis(held, 0, 2)
 
 
 def _ratio(short: Numbers, asked: Numbers, hindcast: Hindcast) -> _Replay:
