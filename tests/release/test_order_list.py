@@ -148,6 +148,7 @@ def test_python_and_the_formulas_agree():
     assert result.order_now == 6 * result.order_packs
     assert result.order_up_to % 1 == 0 and result.order_up_to > result.forecast
     assert result.worst_fill_rate <= result.expected_fill_rate <= 1
+    result = sb.replenish(sales, 2, fill_rate=0.95)  # the formula knows of no packs
     figures = [result.order_up_to, result.forecast, result.spread, result.worst_fill_rate]
     assert_same(xlwings_udfs.ORDER_UP_TO(sales, 2, 0.95), [figures])
     assert sum(result.forecast_by_period[:3]) == pytest.approx(result.forecast, rel=0.25)

@@ -37,6 +37,20 @@ def case(history, **terms):
     return {"history": history, **usual, **terms}
 
 
+def in_a_shop():
+    """With sell-outs, promotions, packs, values, suppliers' minimums and a budget that binds."""
+    random, demand = np.random.default_rng(2), made_up(120, 40, 12)
+    advert = random.random((120, 46)) < 0.1
+    demand *= 1 + advert[:, :40]
+    shelf = np.ceil(demand.mean(1, keepdims=True) * random.uniform(1, 4, demand.shape))
+    cost, supplier = random.lognormal(size=120).round(2), np.arange(120) % 10
+    terms = {"unit_cost": cost, "unit_value": cost, "pack_size": random.choice([1, 6], 120)}
+    terms["supplier_min_value"] = 6 * np.bincount(supplier, cost * demand.mean(1))[supplier]
+    terms |= {"supplier": supplier, "budget": 5 * cost @ demand.mean(1), "lost_sales": True}
+    sales = np.minimum(demand, shelf)
+    return case(sales, sold_out=demand >= shelf, promotions={"advert": advert}, **terms)
+
+
 def answer(arguments):
     result = sb.replenish(**arguments)
     return {name: getattr(result, name) for name in FIGURES + DECISIONS}
@@ -54,7 +68,7 @@ def test_another_processor_gives_the_same_list():
     plain = {**os.environ, "NPY_DISABLE_CPU_FEATURES": " ".join(features)}
     if platform.machine().lower() in ("x86_64", "amd64"):
         plain["OPENBLAS_CORETYPE"] = "Nehalem"
-    cases = [case(history) for history in HISTORIES.values()]
+    cases = [case(history) for history in HISTORIES.values()] + [in_a_shop()]
     sent = pickle.dumps((cases, FIGURES + DECISIONS))
     command = [sys.executable, "-c", ELSEWHERE]
     run = subprocess.run(command, input=sent, env=plain, stdout=subprocess.PIPE, check=True)
@@ -87,6 +101,15 @@ def test_the_order_of_rows_does_not_matter(sampled, monkeypatch):
     shuffled = answer(case(**{name: values[order] for name, values in terms.items()}))
     expected = answer(case(**terms))
     assert_same(shuffled, {name: x[order] if np.ndim(x) else x for name, x in expected.items()})
+
+
+def test_nor_does_it_in_a_shop():
+    shop, order = in_a_shop(), np.random.default_rng(0).permutation(120)
+    other = {name: value[order] if np.ndim(value) else value for name, value in shop.items()}
+    other["promotions"] = {"advert": shop["promotions"]["advert"][order]}
+    expected = {name: x[order] if np.ndim(x) else x for name, x in answer(shop).items()}
+    assert expected["order_now"].any()
+    assert_same(answer(other), expected)
 
 
 def test_one_more_item_hardly_moves_the_others():

@@ -69,6 +69,33 @@ def test_one_outlier_does_not_set_the_whole_ranges_stock():
     assert spoiled[1:].mean() == pytest.approx(plain[1:].mean(), abs=1.5)
 
 
+@pytest.mark.parametrize("day", [0, 10, 23, 26])
+def test_one_sale_is_not_taken_for_dozens(day):
+    history = np.vstack([np.full(27, 2), 100 * (np.arange(27) == day)])
+    result = sb.replenish(history, 14, period="day", fill_rate=0.95, on_hand=5)
+    assert 24 <= result.order_now[0] <= 40 and result.order_now[1] <= 400
+    assert result.forecast[1] < 100
+
+
+def test_weekly_invoices_counted_by_day_order_a_few_weeks():
+    history = 100 * np.isin(np.arange(38), [0, 7, 14, 22, 28, 35])
+    assert 200 <= sb.replenish(history, 14, period="day", fill_rate=0.95).order_up_to <= 650
+
+
+def test_a_lone_sale_that_sold_out_does_not_raise_itself(lumpy):
+    history, marks = lumpy[0].copy(), np.zeros(lumpy[0].shape, dtype=bool)
+    history[0], marks[0] = 200 * (np.arange(60) == 57), True
+    level = sb.replenish(history, 2, fill_rate=0.95, sold_out=marks).order_up_to[0]
+    assert 600 < level < 3000
+
+
+def test_an_item_that_was_never_in_stock_is_tried(lumpy):
+    history, marks = lumpy[0].copy(), np.zeros(lumpy[0].shape, dtype=bool)
+    history[:2], marks[0] = 0, True
+    level = sb.replenish(history, 2, fill_rate=0.95, sold_out=marks).order_up_to
+    assert 0 < level[0] < np.median(level) and level[1] == 0
+
+
 def test_hospital_demand_takes_less_stock_than_the_textbook(shared):
     history = np.genfromtxt(shared / "data/hospital.csv", delimiter=",", skip_header=1)[:, 1:]
     result = sb.replay_replenish(history, 2, periods=12, period="month", fill_rate=0.95)

@@ -71,9 +71,18 @@ def test_every_way_of_telling_gives_the_list_for_the_true_sell_outs(shop, told):
     assert "may be lower" not in " ".join(result.notices)
 
 
-def test_the_lost_sales_are_about_those_that_were_lost(shop):
-    lost = 28 * shop["sales"].size - shop["sales"].sum()
-    assert as_known(shop).probably_lost.sum() == pytest.approx(lost, rel=0.35)
+@pytest.fixture(scope="module")
+def hidden():
+    """Poisson demand with a mean of 28, and its sales from shelves of 20 to 44."""
+    random = np.random.default_rng(0)
+    demand, shelf = random.poisson(28, (100, 60)), random.integers(20, 45, (100, 60))
+    return demand, np.minimum(demand, shelf), demand >= shelf
+
+
+def test_the_lost_sales_are_about_those_that_were_lost(hidden):
+    demand, sales, marks = hidden
+    lost = sb.replenish(sales, sold_out=marks, **ASKED).probably_lost
+    assert lost.sum() == pytest.approx((demand - sales).sum(), rel=0.2)
 
 
 @pytest.mark.parametrize("history", ["sales", "issues"])
@@ -118,9 +127,9 @@ def test_one_small_store_that_sells_out_does_not_make_the_total_a_lower_bound():
     assert sb.order_list(history=lines, **ASKED)["forecast"][0] == pytest.approx(300, rel=0.01)
 
 
-def test_a_replay_meets_the_demand_that_was_hidden(shop):
-    sales, marks = shop["sales"], shop["empty"] > 0
-    capped = ASKED | {"lead_time": 0, "max_stock": 28, "periods": 20}
+def test_a_replay_meets_the_demand_that_was_hidden(hidden):
+    _, sales, marks = hidden
+    capped = ASKED | {"lead_time": 0, "max_stock": 28, "periods": 5}
     blind, told = (sb.replay_replenish(sales, sold_out=m, **capped) for m in (None, marks))
     # A shelf of 28 meets 92.5% of Poisson demand with that mean.
     assert told.ours.fill_rate == pytest.approx(0.925, abs=0.02)

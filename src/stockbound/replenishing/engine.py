@@ -56,7 +56,8 @@ def replenish(
     counts. ``max_stock`` caps the position after ordering, and overrules them all.
 
     ``sold_out`` is shaped like ``history``, and true where stock ran out, so that demand was at
-    least the sales. With ``unit_value``, what a unit short loses, the fill rate is a share of that
+    least the sales. An item that never sold, but was mostly sold out, is stocked as a slow one, to
+    find out. With ``unit_value``, what a unit short loses, the fill rate is a share of that
     value. ``promotions`` are named arrays with a row an item, and a column for each period of the
     history and then for those ahead: "price" is a price, "uplift" a share that the planner expects,
     and any other a flag or a share. Rows with the same ``product`` learn their lifts together.

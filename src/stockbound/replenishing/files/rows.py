@@ -103,7 +103,9 @@ class Rows:
         history = items.inputs.history
         given["period"] = history.periods.length if history.periods.length in BUCKETS else None
         if history.sold_out is not None:
-            given["sold_out"] = self._demand(history.sold_out.astype(float)) == 1
+            # An item that never sold is dead stock here, even if it was never on the shelf.
+            marks = history.sold_out & (history.demand > 0).any(1, keepdims=True)
+            given["sold_out"] = self._demand(marks.astype(float)) == 1
         if self.promotions is not None:
             given["promotions"] = self.promotions.for_stages()
             given["product"] = [key.sku for key in self._keys()]

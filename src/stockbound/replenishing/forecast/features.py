@@ -61,7 +61,7 @@ def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers)
     # Fast smoothing overrates the latest of sales that are rare (Croston 1972).
     sold = (sales > 0) * 1.0
     frequency = smooth(sold, 0)
-    level += np.maximum(1 - frequency / _OFTEN, 0) * (levels[0] - level)
+    level -= np.maximum(1 - frequency / _OFTEN, 0) * np.maximum(level - levels[0], 0)
     before = _kernel(_RATES[2], time, time - 1)
     age = seen.cumsum(1)
     errors = (

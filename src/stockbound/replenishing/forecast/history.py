@@ -32,7 +32,7 @@ class History(NamedTuple):
     waited: Numbers
     """The periods before the first sale in which the item was probably on offer."""
     untried: Numbers
-    """Whether the item has never been in stock."""
+    """Whether the item has not sold, but has mostly been out of stock, and still is."""
 
 
 def likely_demand(request: Request) -> Numbers:
@@ -50,7 +50,7 @@ def read_demand(request: Request, keys: tuple[Numbers, ...] = ()) -> History:
     if request.sold_out is not None:
         marks = request.sold_out[:, -LONGEST:]
         sold_out, offered = marks & seen, offered & ~marks
-        untried = marks.any(1) & ~(offered | seen).any(1)
+        untried = marks[:, -1] & (marks.sum(1) > offered.sum(1)) & ~seen.any(1)
         seen &= ~sold_out | (sales > 0)
         keys += (checksum(sold_out),)
     seen, unit = seen * 1.0, (abs(sales - np.round(sales)) <= 1e-9 * sales).all(1)[:, None] * 1.0

@@ -24,9 +24,9 @@ from stockbound.replenishing.inputs import Request
 _MOST_MOMENTS = 260
 _MOST_CASES = 160_000
 _BLOCK = 2048
-_FOLDS = 2
-_UP = 2
-_TRIAL = 0.25  # an item that was never in stock is tried as one at this quantile of the range
+_FOLDS = 2  # stretches of the recent past, each forecast by a network that has not seen it
+_RECENT_WEIGHT = 2  # of the other recent stretch, so that each network is as up to date as one
+_TRIAL = 0.25  # an untried item is stocked as one at this quantile of the range
 _LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
 _SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
@@ -122,7 +122,7 @@ def fit(request: Request) -> Fitted:
 def _train(
     history: History, window: Numbers, review: Numbers
 ) -> tuple[list[Network], Hindcast | None, float]:
-    """The fitted network, its hindcast, and the credibility that they deserve."""
+    """The networks, their hindcast out of sample, and the credibility that they deserve."""
     past, numbers, periods = history.past, history.numbers, history.demand.shape[1]
     moments = np.arange(2, periods - window.min())[-_MOST_MOMENTS:]
     most = _MOST_CASES // max(len(moments), 1)
@@ -150,7 +150,7 @@ def _train(
     networks, scored, time = [], [], np.arange(len(moments))
     for fold in np.array_split(recent, min(_FOLDS, len(recent))):
         overlaps = (time > fold[0] - window) & (time < fold[-1] + window)
-        share = np.where(overlaps, _LEFT_OUT, np.where(time < recent[0], 1, _UP))
+        share = np.where(overlaps, _LEFT_OUT, np.where(time < recent[0], 1, _RECENT_WEIGHT))
         networks.append(_regress(*cases, (trust * share)[known], phase))
         then = Features(*(part[:, fold] for part in features))
         scored.append(_quantiles(networks[-1], then, past.unit[:, 0]))

@@ -12,7 +12,7 @@ from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import Request
 
 _UNKNOWN_SPREAD = 0.5  # of a planner's forecast for an item with no demand, as a share of it
-_SWING = 1.0
+_SWING = 1.4  # on the swing that a minimum gives an item, as they do not all fall alike
 _STRETCHES = np.linspace(0, 1, 5) ** 2  # of a pack, finest at the bottom, where shortages are
 
 
@@ -111,7 +111,9 @@ def make_forecast(request: Request) -> Outlook:
         values[wanted == 0] = -1
         demand = Quantiles(values, demand.unit)
     total = _seasons(season, gap, times.cover)
-    ceiling = fitted.ceiling * np.maximum(total / times.cover * change, 1) * (1 + times.sd / times.cover)
+    ceiling = (
+        fitted.ceiling * np.maximum(total / times.cover * change, 1) * (1 + times.sd / times.cover)
+    )
     beyond = np.maximum(demand.values - np.where(own, np.inf, ceiling)[:, None], 0)
     demand = Quantiles(demand.values - fitted.guess[:, None] * beyond, demand.unit)
     last = np.maximum(1 - _seasons(season, gap, times.lead) / total, 1e-9)

@@ -61,7 +61,10 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
     near = np.exp(-np.minimum(abs(time[:, None] - time) / _BANDWIDTH, 25)) + _FAR
     near[time, time] = 0
     weight, cut, marked = sold * np.minimum(season, 1), sold & sold_out, time >= first
-    nearby, cases = weight @ near + _FAR * weight + 1e-30, weight.sum(1, keepdims=True) - weight + _USUAL_CASES
+    nearby, cases = (
+        weight @ near + _FAR * weight + 1e-30,
+        weight.sum(1, keepdims=True) - weight + _USUAL_CASES,
+    )
     # A whole number stands for the sizes that round to it.
     root, least, exact = (
         np.sqrt(np.maximum(sales + unit * part, 0) / season)

@@ -27,7 +27,6 @@ from stockbound.replenishing.levels.prices import (
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
-_JENSEN = 1
 _KEPT = 0.6, 0.98  # of stock above the level, a period later: without promotions, and with
 _PERIODS_AHEAD = 12
 _DRIFT = 0.15
@@ -116,7 +115,7 @@ class Calibration:
         return np.interp(TIE - np.log(self._missed(levels)), -np.log(self._expected), by_price)
 
     def _missed(self, levels: Numbers) -> float:
-        return self._measure(levels) @ self._size / self._size.sum() + 1e-9
+        return self._measure(levels) @ self._size / (self._size.sum() + 1e-300) + 1e-9
 
     @cached_property
     def _expected(self) -> Numbers:
@@ -127,7 +126,8 @@ class Calibration:
     def _log_bias(self) -> Numbers:
         """By price, the log of what the range missed in the replay, over what is expected now."""
         replay, credibility = self._replay, self._fitted.credibility
-        ratio = replay.missed * (1 + _JENSEN * replay.doubt) / self._expected
+        # Aiming by an estimate misses more on average, since shortage is convex in its error.
+        ratio = replay.missed * (1 + replay.doubt) / self._expected
         ratio = np.nan_to_num(ratio, nan=_PRIOR_BIAS)
         return np.log(credibility * ratio + (1 - credibility) * _PRIOR_BIAS ** (1 - credibility))
 

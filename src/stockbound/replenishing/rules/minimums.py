@@ -19,8 +19,7 @@ from stockbound.replenishing.rules.ranking import Ranking
 
 _SPREAD_POWER = 0.6  # of time, as which the spread of demand grows
 _LONGEST_WAIT = 520.0
-_EARLY = 1.0
-_T = 1.0
+_EARLY = 1.05  # an order may cost this much more than waiting, as it also evens out the items
 
 
 def reach_minimums(request: Request, needs: Needs) -> Needs:
@@ -41,7 +40,7 @@ def topped_up(request: Request, needs: Needs, least: Numbers) -> Numbers:
     """At least these packs, and more up to each supplier's minimum, as far as there is room."""
     suppliers, aim, times = request.suppliers, needs.aim, request.times
     of, mean = suppliers.of, aim.until(times.cover)
-    until = times.lead + np.maximum(_T * suppliers.cycle(mean / times.cover), times.review)
+    until = times.lead + np.maximum(suppliers.cycle(mean / times.cover), times.review)
     later = aim.until(until)
     stretch = (np.maximum(later, mean) + 1e-300) / (mean + 1e-300)
     values = (
