@@ -17,3 +17,14 @@ def made_up(items, periods, cycle=52, *, size=2.0, sells=1.0, promotions=0.03, l
     alive &= (time < death) | (random.random((items, 1)) > lives)
     rate = np.exp(level) * lift * random.gamma(10, 0.1, shape)
     return random.poisson(rate * alive * (random.random(shape) < sells)).astype(float)
+
+
+def swinging(count, periods, swing, memory=0.0, seed=0):
+    """Items that share each period's swing. That has the sd ``swing``, and fades by ``memory``."""
+    random = np.random.default_rng(seed)
+    rate, shocks = random.lognormal(2.5, 1, (count, 1)), random.normal(size=periods)
+    for now in range(1, periods):
+        shocks[now] = memory * shocks[now - 1] + np.sqrt(1 - memory**2) * shocks[now]
+    sd = np.sqrt(np.log1p(swing**2))
+    own = random.gamma(25, 1 / 25, (count, periods))
+    return random.poisson(rate * np.exp(sd * shocks - sd**2 / 2) * own).astype(float)

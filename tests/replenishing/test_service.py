@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import stockbound as sb
+from benchmarks.ranges import swinging
 
 
 def fill_rates(levels, demand, lead_time, lost_sales=False):
@@ -94,6 +95,16 @@ def test_an_item_that_was_never_in_stock_is_tried(lumpy):
     history[:2], marks[0] = 0, True
     level = sb.replenish(history, 2, fill_rate=0.95, sold_out=marks).order_up_to
     assert 0 < level[0] < np.median(level) and level[1] == 0
+
+
+def test_items_that_swing_together_count_as_few():
+    widths = []
+    for swing in (0, 0.4):
+        result = sb.replenish(swinging(200, 52, swing, seed=1), 2, fill_rate=0.95)
+        low, high = result.service_range
+        assert low < result.expected_service < high
+        widths.append(high - low)
+    assert widths[0] < 0.04 and widths[1] > 2.5 * widths[0]
 
 
 def test_hospital_demand_takes_less_stock_than_the_textbook(shared):

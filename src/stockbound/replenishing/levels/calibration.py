@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.learning import Hindcast
@@ -28,14 +29,13 @@ PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
 _KEPT = 0.6, 0.98  # of stock above the level, a period later: without promotions, and with
-_PERIODS_AHEAD = 12
-_DRIFT = 0.15
-_DECILE = 1.2816
-_SKEW = 0.5
+_PERIODS_AHEAD = 12  # for which the range of service is given
+_DRIFT = 0.15  # the sd of the shortage, as a share of it, from changes that the past does not show
+_UNSEEN = 2  # on its variance: a short past has rarely seen its worst period
 _PRIOR_BIAS = 2.0  # times what they expect, that forecasts with no hindcast are taken to miss
 _MOST_LOG_BIAS = np.log(8)  # a greater gap is unforeseen bursts, which no stock would meet
 # A strict target rests on few shortages, so the aim is a little above it: from allowed, to aimed.
-_AIM = (0, 0.02, 0.05, 0.1, 1), (0, 0.016, 0.047, 0.1, 1)
+_AIM = (0, 0.02, 0.05, 0.1, 1), (0, 0.017, 0.0485, 0.1, 1)
 
 
 class _Replay(NamedTuple):
@@ -99,16 +99,14 @@ class Calibration:
         return float(max(1 - self._missed(levels) * np.exp(self._at(levels, self._log_bias)), 0))
 
     def service_range(self, levels: Numbers) -> tuple[float, float]:
-        """Where the service of the next periods falls four times in five; shortage is lognormal."""
+        """Where the service of the next periods falls four times in five, for a gamma shortage."""
         if not self._size.any():
             return np.nan, np.nan
         replay, missed = self._replay, 1 - self.service(levels)
-        doubt = self._at(levels, replay.doubt) * (1 + replay.periods / _PERIODS_AHEAD)
-        variance = np.log1p(doubt) + _DRIFT**2 + (1 - self._fitted.credibility)
-        low, high = missed * np.exp(
-            _DECILE * np.sqrt(variance) * np.array([1, -1]) - _SKEW * variance
-        )
-        return float(max(1 - low, 0)), float(1 - high)
+        doubt = _UNSEEN * self._at(levels, replay.doubt) * (1 + replay.periods / _PERIODS_AHEAD)
+        variance = doubt + _DRIFT**2 + (1 - self._fitted.credibility) / 2
+        low, high = 1 - missed * variance * gammaincinv(1 / variance, [0.9, 0.1])
+        return float(max(low, 0)), float(high)
 
     def _at(self, levels: Numbers, by_price: Numbers) -> float:
         """At the price that does as well as ``levels``; if several do, at the highest."""
