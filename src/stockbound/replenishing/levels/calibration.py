@@ -28,7 +28,8 @@ from stockbound.replenishing.levels.prices import (
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
-_KEPT = 0.6, 0.98  # of stock above the level, a period later: without promotions, and with
+# Of stock above the level, a period later. Less counts where the demand was partly guessed.
+_KEPT, _KEPT_IF_CENSORED, _KEPT_IF_PROMOTED = 0.6, 0.25, 0.98
 _PERIODS_AHEAD = 12  # for which the range of service is given
 _DRIFT = 0.15  # the sd of the shortage, as a share of it, from changes that the past does not show
 _UNSEEN = 2  # on its variance: a short past has rarely seen its worst period
@@ -141,7 +142,9 @@ class Calibration:
         outlook = self._outlook
         need = hindcast.forecast.less(outlook.overshoot[rows])
         levels = [level_at(need, self._odds(p, marginal, rows), outlook.step[rows]) for p in PRICES]
-        held = _held(np.array(levels), hindcast.latest, _KEPT[bool(self._request.promotions)])
+        kept = _KEPT_IF_CENSORED if np.any(self._fitted.lost) else _KEPT
+        kept = _KEPT_IF_PROMOTED if self._request.promotions else kept
+        held = _held(np.array(levels), hindcast.latest, kept)
         over = hindcast.demand - outlook.position(held, hindcast.luck, rows)
         if (lost := self._request.terms.lost_sales[rows] == 1).any():
             over = _without_lost(over, hindcast, lost)
