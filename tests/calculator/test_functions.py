@@ -110,6 +110,11 @@ KNOWN = {
     "CHOOSECOLS(A1:D2,4)": [[3], [1]],
     "CHOOSEROWS(A1:B6,3)": [[2, 7]],
     "LAMBDA(x,y,x*y)(2,3)": 6,
+    'AND(TRUE,"0")&OR(FALSE,"1")&XOR(TRUE,"abc")&AND(TRUE,"false")': "TRUEFALSETRUEFALSE",
+    'ISERROR(OR("abc"))': True,
+    'SWITCH(Z1,"",1,FALSE,2,3)&SWITCH("",Z1,1,3)': "33",
+    'TEXT(-12,"[Red]0.0")&TEXT(-12,"0;[blue](0)")': "-12.0(12)",
+    "SUM(OFFSET(A4,0.9,0,1.9,0.9))": 5,
     "AND(RAND()<1,RANDBETWEEN(3,3)=3,TODAY()>45000,NOW()>=TODAY())": True,
 }
 
@@ -157,6 +162,10 @@ def test_no_function_goes_uncompared():
         ("MATCH(0.1+0.2,{0.3},0)", "15th digit"),
         ("AVERAGE(IF(A1:A3>0,B1:B3))", "blanks"),
         ('SORT({"A-C";"AB"})', "text in order"),
+        ("SWITCH(Z1,0,1,2)", "a blank to match"),
+        ('TEXT(-12,"[$-de-DE]0")', "the format"),
+        ('TEXT(-12,"0 Stck")', "the format"),
+        ("OFFSET(A4,-0.5,0)", "part of a step back"),
         ("IRR({-100,230,-132})", "another rate"),
         ("EDATE(D1:D2+0,D1:D2)", "only one cell"),
     ],

@@ -3,7 +3,7 @@
 import pytest
 
 from stockbound.spreadsheet.headless import recalc
-from tests.calculator.books import FACTS, REORDER, as_excel_saved, scripted, stored
+from tests.calculator.books import FACTS, REORDER, as_excel_saved, edit_part, scripted, stored
 
 
 @pytest.mark.parametrize(
@@ -43,6 +43,15 @@ def test_a_cell_that_cannot_be_computed_keeps_its_value_and_so_do_its_readers(
     assert words in result.problems["S!A2"]
     assert stored(path, "A2:C2") == [[21, 22, 23]]
     assert stored(path, "E1") == pytest.approx(35)
+
+
+def test_a_newer_error_is_not_taken_for_the_one_that_is_stored_in_its_place(tmp_path):
+    cells = {"A2": ("=_xll.FEED()", "#VALUE!"), "B2": (f"=ERROR.TYPE(A2)+0*{REORDER}", 9)}
+    path = as_excel_saved(tmp_path / "b.xlsx", FACTS | cells | {"C2": (f"=A2+{REORDER}", 0)})
+    formula = b't="e"><f>_xll.FEED()</f>'
+    edit_part(path, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(formula, b't="e" vm="1">'))
+    assert list(recalc(path).problems) == ["S!B2"]
+    assert stored(path, "A2:C2") == [["#VALUE!", 9, "#VALUE!"]]
 
 
 @pytest.fixture

@@ -133,6 +133,8 @@ class SheetPart:
             kind = markup.attributes(tag).get("t", "n")
             if kind == "inlineStr" and rest:
                 values[at] = markup.rich_text(rest)
+            elif kind == "e" and v == CellError.VALUE and "vm" in markup.attributes(tag):
+                values[at] = CellError.UNKNOWN  # a stand-in, as for #SPILL! or a picture
             elif v and not (kind == "n" and v.isspace()):
                 values[at] = _value(kind, v, strings, epoch)
             elif has_v and kind == "str":

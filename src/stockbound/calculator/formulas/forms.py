@@ -80,8 +80,13 @@ def _ifs(run: Context, test: Node, then: Node, *rest: Node) -> Any:
 def _switch(run: Context, subject: Node, *cases: Node) -> Any:
     def pick(key: Cell, *cells: Cell) -> Cell:
         for case, outcome in zip(cells[::2], cells[1::2], strict=False):
-            if OPERATORS["="](key, case):
+            if not OPERATORS["="](key, case):
+                continue
+            if key is not None and case is not None:
                 return outcome
+            # Unlike =, it takes a blank neither for "" nor for FALSE.
+            if not isinstance(key, str | bool) and not isinstance(case, str | bool):
+                raise CannotCompute("gives SWITCH a blank to match with 0 or with a blank")
         return cells[-1] if len(cells) % 2 else CellError.NA
 
     return each(pick, [run.value(node) for node in (subject, *cases)])
@@ -197,10 +202,11 @@ def _offset(run: Context, start: Node, *steps: Node) -> Area | CellError:
     numbers = [0, 0, *shape(area)]
     for place, node in enumerate(steps):
         if node is not OMITTED:
-            numbers[place] = whole(run.single(node))
+            value = number(run.single(node))
+            if value < 0 and (place > 1 or value % 1):
+                raise CannotCompute("gives OFFSET a negative size, or part of a step back")
+            numbers[place] = int(value) or int(place > 1 and value > 0)
     down, across, height, width = numbers
-    if height < 0 or width < 0:
-        raise CannotCompute("gives OFFSET a negative height or width")
     top, left = area.top + down, area.left + across
     area = Area(area.sheet, top, left, top + height - 1, left + width - 1)
     return run.reach(area) if on_sheet(area) else CellError.REF

@@ -36,7 +36,9 @@ def _is_error(value: Cell) -> bool:
 
 
 def _error_type(value: Cell) -> Cell:
-    return _ERROR_TYPES.get(value, CellError.NA) if isinstance(value, CellError) else CellError.NA
+    if isinstance(value, CellError) and value not in _ERROR_TYPES:
+        raise CannotCompute("asks for the type of one of Excel's newer errors")
+    return _ERROR_TYPES[value] if isinstance(value, CellError) else CellError.NA
 
 
 # Each with the least and the most arguments that it takes.

@@ -8,7 +8,10 @@ from stockbound.calculator.formulas.excel.dates import calendar_day, clock, week
 from stockbound.calculator.formulas.values import Spoiled, number, text
 from stockbound.cells import Cell, CellError
 
-_TOKEN = re.compile(r'"[^"]*"|\\.|AM/PM|[#0,]*\.?[#0]+(?:E\+0+|,*)|y+|m+|d+|h+|s+|.', re.I | re.S)
+_TOKEN = re.compile(
+    r'"[^"]*"|\[[^]]*]|\\.|AM/PM|[#0,]*\.?[#0]+(?:E\+0+|,*)|y+|m+|d+|h+|s+|.', re.I | re.S
+)
+_COLOUR = re.compile(r"\[(?:black|blue|cyan|green|magenta|red|white|yellow)]", re.I)
 _DIGITS = re.compile(r"(?P<whole>(?:#+,)?#*0*)(?:\.(?P<part>0*#*))?(?P<end>E\+0+|,*)")
 _PLAIN = "$€£+-/():. ,"
 _MONTHS = "January February March April May June July August September October November December"
@@ -24,9 +27,13 @@ class _Unusual(Exception):
 def _text(from_1904: bool, value: Cell, written: str) -> str:
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(written):
-        sections.append([]) if token == ";" else sections[-1].append(token)
+        if token == ";":
+            sections.append([])
+        elif sections[-1] or not _COLOUR.fullmatch(token):
+            sections[-1].append(token)
     try:
-        if len(sections) > 3 or ("@" in written and written != "@"):
+        bracketed = any(token[0] == "[" for tokens in sections for token in tokens)
+        if len(sections) > 3 or bracketed or ("@" in written and written != "@"):
             raise _Unusual
         try:
             if isinstance(value, bool) or written == "@":
@@ -36,8 +43,10 @@ def _text(from_1904: bool, value: Cell, written: str) -> str:
             return text(value)
         section = 1 if amount < 0 else 2 if amount == 0 else 0
         tokens = sections[section if section < len(sections) else 0]
-        if any(token[0].lower() in "ymdhs" for token in tokens):
-            if len(sections) > 1:
+        if not tokens and "[" in written:
+            raise _Unusual  # a colour alone shows the number as General does
+        if letters := {token[0].lower() for token in tokens if token[0].isalpha()}:
+            if len(sections) > 1 or not letters <= set("ymdhsa") or letters == {"a"}:
                 raise _Unusual
             return _date(from_1904, amount, tokens)
         return _amount(amount, tokens, len(sections) == 1)

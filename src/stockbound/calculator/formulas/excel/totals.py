@@ -230,7 +230,9 @@ def _logic(name: str, combine: Callable[[int, int], bool]) -> None:
         true = count = 0
         for block in blocks:
             if block.direct:
-                true, count = true + truth(block.at(0, 0)), count + 1
+                value = sound(block.at(0, 0))
+                if not isinstance(value, str) or value.upper() in ("TRUE", "FALSE"):
+                    true, count = true + truth(value), count + 1
                 continue
             if name == "AND" and not block.area and None in block.strip.cells:
                 raise Doubt("on a computed array with blanks, which Excel may count as 0")
