@@ -17,7 +17,8 @@ Settings = Mapping[str, Any]
 Voice = Callable[[Settings], str | None]
 """Words the making of some settings as an order, such as "add --period week"; None if it cannot."""
 
-_READING = ("sheet", "encoding", "separator", "decimal", "date_order", "service_level", "columns")
+_READING: tuple[str, ...] = ("sheet", "encoding", "separator", "decimal", "date_order")
+_READING += ("service_level", "columns", "ignore", "active", "inactive")
 
 
 class Advice(NamedTuple):

@@ -44,6 +44,21 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         help="read the column HEADER as NAME; 'NAME=' reads none as NAME; may be repeated",
     )
     group.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="HEADER",
+        help="do not read the column HEADER; may be repeated",
+    )
+    for flag, what in (("--active", "is still"), ("--inactive", "is no longer")):
+        group.add_argument(
+            flag,
+            action="append",
+            default=[],
+            metavar="WORDS",
+            help=f"statuses that mean an item {what} bought, or a purchase order {what} coming",
+        )
+    group.add_argument(
         "--service-level",
         choices=("fill-rate", "cycle", "ignore"),
         help="what a column called 'service level' is: the share of demand met from stock, the "
@@ -127,6 +142,9 @@ def file_source(arguments: argparse.Namespace, path: str, **other: Any) -> "Sour
         header_row=arguments.header_row,
         service_level=arguments.service_level,
         columns=dict(arguments.column),
+        ignore=arguments.ignore,
+        active=arguments.active,
+        inactive=arguments.inactive,
     )
     return source(path, replace(options, **other))
 

@@ -24,6 +24,8 @@ def for_terminal(message: str) -> str:
 def _flag(name: str, value: Any) -> str:
     if name == "columns":
         return " ".join(f"--column {_quoted(f'{n}={header}')}" for n, header in value.items())
+    if name == "ignore":
+        return " ".join(f"--ignore {_quoted(header)}" for header in value)
     flag = f"--{name.replace('_', '-')}"
     if value is None or value is True:
         return flag

@@ -1,6 +1,7 @@
 """A history, a table of items and defaults, joined into one row of inputs an item."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,7 +18,9 @@ from stockbound.planning.matching import (
 )
 from stockbound.planning.plan import NUMBERS, RESULTS
 from stockbound.planning.running import RUNNING
-from stockbound.planning.stock import EXPIRY, LOT, LOT_STATUS, STOCK, Lots, with_stock_columns
+from stockbound.planning.stock import BLOCKED, ENDS, EXPIRY, LOT, LOT_STATUS, STOCK, Lots
+from stockbound.planning.stock_columns import with_stock_columns
+from stockbound.planning.stock_states import OWNER
 from stockbound.planning.successors import take_over
 from stockbound.tables.fields import (
     FACTS,
@@ -32,11 +35,11 @@ from stockbound.tables.fields import (
     Field,
 )
 from stockbound.tables.history.durations import given_duration, read_duration
-from stockbound.tables.history.fields import EXPERT, TIME_UNIT, TIMES
+from stockbound.tables.history.fields import EXPERT, STATUS, TIME_UNIT, TIMES
 from stockbound.tables.history.model import Floats, History
 from stockbound.tables.history.options import HistoryOptions
-from stockbound.tables.history.reading import read_history
-from stockbound.tables.history.units import with_unit
+from stockbound.tables.history.reading import names_in, read_history
+from stockbound.tables.linking import matching_column
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
@@ -47,6 +50,13 @@ KEY_FIELDS = (
     *(UNIT, PACK_UNIT, REPLACES, REPLACED_BY),
 )
 """What any table of items may say about how it meets a history."""
+JUDGED = (
+    LOT_STATUS,
+    STATUS,
+    *(Field(n, "text") for n in (OWNER, ENDS, "currency")),
+    Field(BLOCKED),
+)
+"""Those that are found by their cells and words, unless the user names them."""
 ITEM_FIELDS = (*KEY_FIELDS[:2], *NUMBERS, *KEY_FIELDS[2:])
 """The columns of a table of items that is planned from a history."""
 SETTINGS = (*TARGETS, *STOCK, *RUNNING, *EXPERT, PACK_UNIT, REPLACES)
@@ -106,15 +116,26 @@ def load_inputs(
     in_stock: Source | None = None,
 ) -> Inputs:
     """Read a history and its items, and join them."""
-    table = None if items is None else read_items(items)
+    table = None if items is None else read_items(items, names=partial(names_in, history, options))
     return join(read_history(history, SETTINGS, options, table, in_stock), table, defaults)
 
 
-def read_items(source: Source, fields: Sequence[Field] = ITEM_FIELDS) -> Table:
-    """A table of items. In one with no other facts, Min and Max are the present stock policy."""
-    source = source.choosing(field.name for field in (*fields, LOT_STATUS))
-    table = with_unit(with_stock_columns(read_table(source, fields)))
+def read_items(
+    source: Source,
+    fields: Sequence[Field] = ITEM_FIELDS,
+    names: Callable[[], set[str]] = set,
+    is_stock: bool = False,
+) -> Table:
+    """A table of items. In one with no other facts, Min and Max are the present stock policy.
+
+    If no header says which column is the SKU, it is the one that has the history's ``names``.
+    """
+    table = read_table(source.choosing(field.name for field in (*fields, *JUDGED)), fields)
+    if SKU.name not in (*table.found, *table.options.columns):
+        table = table.naming(sku=matching_column(table, names()))
     table.require(SKU.name)
+    table = with_stock_columns(table, is_stock)
+    table = replace(table, fields={**{field.name: field for field in JUDGED}, **table.fields})
     facts = [field.name for field in FACTS if table.has(field.name)]
     if facts != ["low", "high"] or table.options.columns.keys() & facts:
         return table
@@ -134,10 +155,11 @@ def join(
     items: Table | None,
     defaults: Mapping[str, Any],
     numbers: Sequence[Field] = NUMBERS,
+    once: bool = False,
 ) -> Inputs:
     """Each item's ``numbers``: from ``items`` first, then from the history, then from ``defaults``.
 
-    A time in ``defaults`` may be text with a unit.
+    A time in ``defaults`` may be text with a unit. With ``once``, an item's rows are one item.
     """
     own = Draft(history.table, history.remarks)
     source: NDArray[np.integer] = np.arange(len(own))
@@ -146,7 +168,11 @@ def join(
         draft = Draft(at_each_location(items, history))
         draft.name_unread(*RESULTS)
         refuse_unsplit(draft, history)
-    lots, retired, rows = Lots.of(draft.table), np.zeros(len(draft), dtype=bool), source
+    lots, retired, rows = (
+        Lots.of(draft.table, once and items is not None),
+        np.zeros(len(draft), dtype=bool),
+        source,
+    )
     if items is not None or draft.has(REPLACES.name):
         keys = draft.table.keys(history.table.has(LOCATION.name))
         if items is not None:

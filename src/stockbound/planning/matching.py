@@ -7,13 +7,16 @@ from numpy.typing import NDArray
 
 from stockbound.errors import InputError
 from stockbound.messages import advice
-from stockbound.planning.stock import Lots
+from stockbound.planning.stock import LOT, Lots
+from stockbound.tables.column import combined_codes
 from stockbound.tables.fields import HELD, LOCATION
 from stockbound.tables.history.listed import predecessors
 from stockbound.tables.history.model import History
+from stockbound.tables.judging import unread
 from stockbound.tables.keys import Keys
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
+from stockbound.tables.vocabulary import senses
 from stockbound.words import counted, first_few
 
 
@@ -59,20 +62,41 @@ def refuse_unsplit(draft: Draft, history: History) -> None:
 
 
 def refuse_repeated_stock(draft: Draft, keys: Keys, lots: Lots) -> None:
-    """Refuse an item whose rows hold different stock, if nothing says whether they are apart."""
-    if (
-        draft.has("on_hand")
-        and (twice := (keys.repeats > 1) & (lots.total(lots.follows) == 0)).any()
-    ):
-        held = np.nan_to_num(draft.numbers("on_hand"))
-        differs = np.bincount(
-            keys.codes[twice], (held != held[keys.first[keys.codes]])[twice], len(keys)
+    """Refuse an item whose rows hold stock, if nothing says whether that is the same stock."""
+    table, twice = draft.table, keys.repeats > 1
+    name = "on_hand" if draft.has("on_hand") else "available"
+    if not draft.has(name) or not twice.any():
+        return
+    held = np.nan_to_num(draft.numbers(name))
+    counts = ~lots.echo & (keys.codes >= 0)
+    _, figures = combined_codes([keys.codes, np.unique(held, return_inverse=True)[1]], counts)
+    unclear = twice & (np.bincount(keys.codes[figures], minlength=len(keys))[keys.codes] > 1)
+    unclear &= lots.total(lots.follows) == 0 if lots.parted else True
+    telling = [
+        at
+        for at in (*unread(table), *[table.found.get("supplier", 0)] * table.has("supplier"))
+        if not lots.parted and not senses(table.headers[at]) & {"money", "quantity"}
+        if len(combined_codes([keys.codes, table.columns[at].labels()[0]], twice)[1]) == twice.sum()
+    ]
+    if telling and not table.has("supplier") and lots.echo.any():
+        unclear |= twice & (lots.total(held) > 0)
+    reason = "This SKU has stock in several rows, and each would get all its demand."
+    if not telling:
+        reason += (
+            " Head the column that tells them apart 'location' if they are sites, or 'lot' to add "
+            "them up."
         )
-        draft.refuse(
-            twice & (differs[keys.codes] > 0),
-            "This SKU has stock in several rows, and each would get all its demand. Head the "
-            "column that tells them apart 'location' if they are sites, or 'lot' to add them up.",
+    else:
+        header = table.headers[telling[0]]
+        reason += f" They differ in '{header}'." + advice(
+            "To add them up, {}.", "Head it 'lot' to add them up.", columns={LOT.name: header}
         )
+        reason += " If they are sites, head it 'location' here and in the history."
+        if lots.echo[unclear].any():
+            reason += advice(
+                "If they repeat one figure, {}.", ignore=[table.headers[at] for at in telling]
+            )
+    draft.refuse_with(unclear, reason)
 
 
 def report_misses(draft: Draft, keys: Keys, history: History, source: NDArray[np.integer]) -> None:

@@ -22,9 +22,10 @@ from stockbound.planning.stock import (
     STOCK,
     Lots,
     due_by_period,
+    not_bought,
     usable_stock,
-    with_stock_columns,
 )
+from stockbound.planning.stock_columns import with_stock_columns
 from stockbound.policies.room.model import stock_room
 from stockbound.tables.fields import FACTS, HELD, LOCATION, SKU, TARGETS
 from stockbound.tables.history.fields import TIME_UNIT, TIMES
@@ -223,7 +224,8 @@ def _orders(
 ) -> Columns:
     # An empty shelf is no reason to order what nobody buys. With no lead time, high is 0 too.
     idle = (inputs["high"] == 0) & ~(draft.numbers("period_mean") > 0)
-    usable, coming = usable_stock(draft, inputs, lots, dt.date.today())
+    usable, coming, *_ = usable_stock(draft, inputs, lots, dt.date.today())
+    bought = ~not_bought(draft, lots, dt.date.today())
     order = order_now(
         reorder_units,
         np.where(lots.follows, np.nan, usable),
@@ -240,8 +242,8 @@ def _orders(
     )
     first = draft.table.row_numbers[lots.first]
     draft.note(lots.follows, "Its stock counts towards the position in row {}.", first)
-    packs = {"order_packs": order.packs} if (inputs["pack_size"] > 0).any() else {}
-    return {"position": order.position, "order_now": order.units, **packs}
+    packs = {"order_packs": order.packs * bought} if (inputs["pack_size"] > 0).any() else {}
+    return {"position": order.position, "order_now": order.units * bought, **packs}
 
 
 def _add_notes(draft: Draft, inputs: Columns, results: Columns, covered: Any) -> None:

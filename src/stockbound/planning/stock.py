@@ -10,43 +10,80 @@ from numpy.typing import NDArray
 
 from stockbound.bounds.rows import Floats, show
 from stockbound.messages import advice
-from stockbound.tables.column import trimmed
-from stockbound.tables.fields import DUE, HELD, LOCATION, SKU, VAGUE_RANK, Field
-from stockbound.tables.history.fields import QUANTITY
+from stockbound.tables.column import combined_codes, trimmed
+from stockbound.tables.fields import DUE, HELD, LOCATION, SKU, Field
+from stockbound.tables.history.periods import as_days
+from stockbound.tables.judging import Sign, marked, numbers
 from stockbound.tables.keys import site_of
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import header_key, is_word, meanings
+from stockbound.tables.vocabulary import senses
+from stockbound.words import counted
 
 LOT, EXPIRY = Field("lot", "text"), Field("expiry", "date")
 STOCK = (*HELD, Field("pack_size"), Field("min_order"))
 LOT_STATUS = Field("lot_status", "text")
+BLOCKED, ENDS = "blocked", "discontinued_on"
+"""The fields for units that cannot be used, and for the day from which an item is not bought."""
+UNUSABLE, STOPPED = "unusable", "stopped"
+"""Among a table's converted cells: why a row's stock cannot be used, or its item is not bought."""
 
-_SAMPLE = 200
-_FURTHEST_DUE = 400
-_DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 _NEVER = re.compile(r"(?:.*\D)?(?:9999|2999)(?:\D.*|1231)?|[0\W]+|0001-01-01.*")
+_PREFERRED = Sign("", "mark", "preferred", "supplier")
+_FEWEST_TOTALS = 3
 
 
 class Lots(NamedTuple):
     """Which rows of a table are parts of one item's stock."""
 
     first: NDArray[np.integer]
-    """For each row, its item's first row."""
+    """For each row, the row that takes its item's order: the first, or its chosen supplier's."""
+    echo: NDArray[np.bool_]
+    """The rows whose stock is that of another row over again."""
+    rival: NDArray[np.bool_]
+    """Those that give the terms of a supplier who was not chosen."""
+    parted: bool = False
+    """Whether a column tells an item's rows apart, such as a lot, a bin or an owner."""
 
     @classmethod
-    def of(cls, table: Table) -> "Lots":
-        """Rows of one item are lots where a column tells them apart: a lot, an expiry or a bin."""
-        rows = np.arange(len(table))
-        parted = table.has(LOT.name) or table.has(EXPIRY.name)
-        if not parted and table.has(LOCATION.name):
+    def of(cls, table: Table, once: bool = False) -> "Lots":
+        """With ``once``, an item's rows are one item even if they are not ``parted``."""
+        rows, none = np.arange(len(table)), np.zeros(len(table), dtype=bool)
+        parts = [table.column(n) for n in (LOT.name, EXPIRY.name, "owner") if table.has(n)]
+        parts += [table.converted[UNUSABLE]] if UNUSABLE in table.converted else []
+        parted = bool(parts)
+        if table.has(LOCATION.name):
             bins = LOCATION.candidates({at: table.headers[at] for at in table.free()})
             names = table.column(LOCATION.name).labels()[1]
-            parted = bool(bins) or any(site_of(name) != name for name in names)
-        if not parted or not table.has(SKU.name):
-            return cls(rows)
-        keys = table.keys()
-        return cls(np.where(keys.codes >= 0, np.append(keys.first, 0)[keys.codes], rows))
+            parted |= bool(bins) or any(site_of(name) != name for name in names)
+            parts += [table.column(LOCATION.name), *(table.columns[at] for _, at in bins)]
+        if (
+            not (parted or once)
+            or not table.has(SKU.name)
+            or not ((keys := table.keys()).repeats > 1).any()
+        ):
+            return cls(rows, none, none, parted)
+        first = np.where(keys.codes >= 0, np.append(keys.first, 0)[keys.codes], rows)
+        name = "on_hand" if table.has("on_hand") else "available"
+        held = numbers(table, table.found[name]) if table.has(name) else rows * np.nan
+        supplier = table.column("supplier").labels()[0] if table.has("supplier") else rows * 0
+        part = combined_codes([first, *(column.labels()[0] for column in parts)])[0]
+        again = _differ(part, supplier) | (not parted)
+        if parted and not again.any() and _is_total(table, first, held):
+            return cls(first, first != rows, none, parted)
+        if not again.any():
+            return cls(first, none, none, parted)
+        again &= ~_differ(part, np.where(held == held, held, _best(part, np.isnan(held), held)))
+        echo = again & (_best(part, np.isnan(held), rows) != rows)
+        if table.has("supplier"):
+            chosen = _best(first, _supplier_ranks(table), rows)
+            first = np.where(np.bincount(first, again)[first] > 0, chosen, first)
+        return cls(
+            first,
+            echo,
+            echo.any() & again & (supplier != supplier[first]) & (supplier >= 0),
+            parted,
+        )
 
     @property
     def follows(self) -> NDArray[np.bool_]:
@@ -59,7 +96,7 @@ class Lots(NamedTuple):
 
     def filled(self, values: Floats) -> Floats:
         """With each blank as the first value that its item's rows give."""
-        given = np.flatnonzero(values == values)[::-1]
+        given = np.flatnonzero((values == values) & ~self.rival)[::-1]
         firsts = np.full(len(values), np.nan)
         firsts[self.first[given]] = values[given]
         return np.where(values == values, values, firsts[self.first])
@@ -72,38 +109,86 @@ class Lots(NamedTuple):
             draft.refuse(np.isin(self.first, list(worst)), worst.get, self.first)
 
 
-def with_stock_columns(table: Table) -> Table:
-    """With those columns of stock named that only their cells or their neighbours show."""
-    for name in ("reserved", "backorders", "available", EXPIRY.name):
-        if table.has(name) and name not in table.options.columns and _means_otherwise(table, name):
-            table = table.naming(**{name: None})
-    if table.has(LOT.name) or LOT_STATUS.name in table.options.columns:
-        table = table.matching([LOT_STATUS])
-    table = table.matching([Field(name) for name in table.options.columns if DUE.fullmatch(name)])
-    free = {at: table.headers[at] for at in table.free()}
-    if not table.has("on_hand") and "on_hand" not in table.options.columns:
-        counted = any(
-            map(table.has, (LOT.name, EXPIRY.name, LOCATION.name, "reserved", "available"))
+class Dated(NamedTuple):
+    """The usable lots that will expire."""
+
+    row: NDArray[np.integer]
+    """That of the item."""
+    days: Floats
+    """For which each can still be sold."""
+    units: Floats
+
+
+class Usable(NamedTuple):
+    """By whole item."""
+
+    on_hand: Floats
+    """Less what is promised, blocked or has expired."""
+    on_order: Floats
+    promised: Floats
+    """The part of that which is reserved or owed."""
+    dated: Dated
+
+
+def repeats_by(group: NDArray[np.integer], values: Floats) -> int:
+    """How many groups of several rows have a figure, if each of them repeats one; or else 0."""
+    several = np.bincount(group)[group] > 1
+    if _differ(group, np.nan_to_num(values)).any():
+        return 0
+    return len(np.unique(group[several & (values > 0)]))
+
+
+def _differ(group: NDArray[np.integer], values: Any) -> NDArray[np.bool_]:
+    """For each row, whether the rows of its group have more than one value."""
+    any_one = np.zeros(group.max() + 1)
+    any_one[group] = values
+    return np.bincount(group, abs(values - any_one[group]) > 0)[group] > 0
+
+
+def _best(group: NDArray[np.integer], ranks: Any, values: Any) -> Any:
+    """For each row, the value in the row of its group that has the lowest rank."""
+    order = np.lexsort((ranks, group))
+    return values[order[np.searchsorted(group[order], group)]]
+
+
+def _supplier_ranks(table: Table) -> NDArray[np.intp]:
+    """One that is marked as preferred comes first, then the cheapest, then by name."""
+    preferred = [~marked(table.columns[at]) for at in _PREFERRED.columns(table)]
+    cost = table.parse("unit_cost").values if table.has("unit_cost") else np.zeros(len(table))
+    if table.has("currency") and len(table.column("currency").labels()[1]) > 1:
+        cost = cost * 0
+    names = np.array([name.casefold() or "\uffff" for name in table.texts("supplier")])
+    return np.lexsort((names, np.where(cost > 0, cost, np.inf), *preferred)).argsort()
+
+
+def _is_total(table: Table, item: NDArray[np.integer], held: Floats) -> bool:
+    """Whether the stock is each item's total. A few lots may well be of one size, but not all."""
+    if not table.has("on_hand") or "on_hand" in table.options.columns:
+        return False
+    count, several = repeats_by(item, held), np.bincount(item)[item] > 1
+    if "total" in senses(table.header("on_hand")):
+        return count > 0
+    return count >= _FEWEST_TOTALS and len(np.unique(held[several & (held > 0)])) >= _FEWEST_TOTALS
+
+
+def not_bought(draft: Draft, lots: Lots, today: dt.date) -> NDArray[np.bool_]:
+    """The rows of the items that are discontinued, blocked or services, each with a note."""
+    table = draft.table
+    why = np.full(len(draft), "", dtype=object)
+    if STOPPED in table.converted:
+        why = table.converted[STOPPED].map(trimmed, object)
+    if table.has(ENDS):
+        dates = table.parse_dates(table.column(ENDS), table.header(ENDS)).values
+        ended = (dates <= np.datetime64(today)) & (dates > np.datetime64("1901-01-01"))
+        why = np.where(ended, f"the day under '{table.header(ENDS)}' has come", why)
+    # One supplier's line may be discontinued, or one lot, while the item is not.
+    stopped = lots.total((why == "") & ~lots.rival) == 0
+    if (shown := stopped & ~lots.follows).any():
+        draft.note(shown, lambda text: f"It is not ordered, as {text}.", why)
+        draft.notice(
+            f"Not ordered, as discontinued, blocked or not stocked: {counted(shown.sum(), 'item')}."
         )
-        for _, at in table.fields["on_hand"].candidates(free):
-            if table.is_numeric(at) and (counted or QUANTITY.rank(free[at]) is None):
-                table = table.naming(on_hand=at)
-                break
-    named: dict[str, int] = {}
-    for at, header in free.items():
-        word, numbers = re.sub(r"\d", "", header), re.findall(r"\d+", header)
-        # A numbered column such as due_2 holds units, so text in it is a fault of its row.
-        coming = is_word("more on_order", word) and (
-            table.is_numeric(at) or bool(re.fullmatch(r"due[_ ]?\d+", header.strip().lower()))
-        )
-        if coming and len(numbers) == 1 and 0 < int(numbers[0]) <= _FURTHEST_DUE:
-            named.setdefault(f"due_{int(numbers[0])}", at)
-        elif coming and not table.has("on_order") and not numbers:
-            named[f"on_order part {at + 1}"] = at
-        elif is_word("more reserved", word):
-            named[f"reserved part {at + 1}"] = at
-    named = {name: at for name, at in named.items() if name.split()[0] not in table.options.columns}
-    return table.matching(list(map(Field, named))).naming(**named)
+    return stopped
 
 
 def due_by_period(draft: Draft, lots: Lots) -> Floats:
@@ -115,32 +200,60 @@ def due_by_period(draft: Draft, lots: Lots) -> Floats:
     return due
 
 
-def usable_stock(
-    draft: Draft, given: Mapping[str, Floats], lots: Lots, today: dt.date
-) -> tuple[Floats, Floats]:
-    """On hand, less what is promised or has expired; and on order. Both are by whole item."""
-    held, available = given["on_hand"], given["available"]
+def usable_stock(draft: Draft, given: Mapping[str, Floats], lots: Lots, today: dt.date) -> Usable:
+    table, held, available = draft.table, given["on_hand"], given["available"]
+    if parts := [draft.numbers(name) for name in table.found if name.startswith("available part")]:
+        known = ~np.isnan([available, *parts]).all(axis=0)
+        available = np.where(known, np.nansum([available, *parts], axis=0), np.nan)
     reserved, owed, coming = (
         _amount(draft, name, given[name]) for name in ("reserved", "backorders", "on_order")
     )
-    there, expired = np.fmax(np.where(held == held, held, available), 0), _expired(draft, today)
-    blocked = _blocked(draft.table) & ~expired
-    for rows, why in ((expired, "have expired"), (blocked, "are blocked")):
-        if (lost := lots.total(there * rows)).any():
-            draft.note((lost > 0) & ~lots.follows, f"{{}} units {why}, and do not count.", lost)
-            draft.notice(f"{show((there * rows).sum())} units {why}, and do not count.")
-    spoiled = there * (expired | blocked)
+    days, why = _days_left(draft, today), np.full(len(draft), "", dtype=object)
+    if UNUSABLE in table.converted:
+        why = table.converted[UNUSABLE].map(trimmed, object)
+    why[days <= 0] = "have expired"
+    if lots.echo.any():
+        held, available = (
+            np.where(lots.echo & (lots.total(x == x) > 0), 0.0, x) for x in (held, available)
+        )
+        once = (lots.total(lots.echo) > 0) & ~lots.follows
+        draft.note(once, "Its rows repeat its stock, which counts once.")
+        draft.refuse(
+            lots.echo & ~lots.rival & ((why != "") != (why != "")[lots.first]),
+            "Some of its stock cannot be used, but its rows give only the total. Export each "
+            "row's own stock.",
+        )
+    there = np.fmax(np.where(held == held, held, available), 0)
+    lost = {reason: there * (why == reason) for reason in sorted(set(why) - {""}, reverse=True)}
+    if table.has(BLOCKED) and not draft.has("available") and draft.has("on_hand"):
+        apart = "available" in senses(table.header("on_hand")) if table.has("on_hand") else True
+        part = _amount(draft, BLOCKED, draft.numbers(BLOCKED)) * ~lots.echo
+        if not apart and not (part > there).any():  # or else on_hand leaves them out already
+            lost["are blocked"] = lost.get("are blocked", 0) + part * (why == "")
+    for reason, units in lost.items():
+        if (whole := lots.total(units)).any():
+            draft.note(
+                (whole > 0) & ~lots.follows, f"{{}} units {reason}, and do not count.", whole
+            )
+            draft.notice(f"{show(units.sum())} units {reason}, and do not count.")
+    spoiled = sum(lost.values(), start=np.zeros(len(draft)))
+    fresh = (days > 0) & (there > spoiled)
+    dated = Dated(lots.first[fresh], days[fresh], (there - spoiled)[fresh])
     waiting = lots.total(np.fmin(np.nan_to_num(held), 0))
     if lots.follows.any():
         # An export may repeat a figure of the whole item on the row of each lot.
         coming, owed = (
             _once(draft, lots, *each) for each in (("on_order", coming), ("backorders", owed))
         )
-        unknown = lots.total(np.isnan(held) & np.isnan(available) & np.isnan(given["on_order"])) > 0
+        blank = np.isnan(held) & np.isnan(available)
+        unknown = lots.total(blank & ~(given["on_order"] > 0)) > 0
         exceeds = lots.total(reserved > np.nan_to_num(held, nan=np.inf)) > 0
         reserved = np.where(
             exceeds, _once(draft, lots, "reserved", reserved * exceeds), lots.total(reserved)
         )
+        if (above := lots.total(available > held) > 0).any():
+            whole = _once(draft, lots, "available", np.nan_to_num(available) * above)
+            available = np.where(above, whole * ~lots.follows, available)
         held, available = (
             np.where(unknown | (lots.total(x == x) == 0), np.nan, lots.total(np.nan_to_num(x)))
             for x in (
@@ -158,24 +271,8 @@ def usable_stock(
         draft.notice(
             "The position is the stock free of reservations and backorders, plus what is on order."
         )
-    return usable, coming
-
-
-def _means_otherwise(table: Table, name: str) -> bool:
-    """Such as "Backorders: allowed", "Available: 2025-03-01" or "Expiry: 24 months"."""
-    texts = table.column(name)[:_SAMPLE].labels()[1]
-    if name == EXPIRY.name:
-        vague = (EXPIRY.rank(table.header(name)) or 0) >= VAGUE_RANK and not table.has(LOT.name)
-        return vague or all(re.fullmatch(r"\d{1,3}(?: ?[^\W\d]+)?", text) for text in texts)
-    if name == "available" and table.has("on_hand") and not table.has("reserved"):
-        held = table.parse("on_hand").values[:_SAMPLE]
-        if {"1"} <= set(texts) <= {"0", "1"} and (held > 2).any():
-            return True
-    worded = [text for text in texts if not text.isdecimal()]
-    return len(worded) == len(texts) > 0 and all(
-        header_key(text) in meanings("answer") or is_word("stock policy", text) or _DATE.match(text)
-        for text in worded
-    )
+    promised = np.fmax(np.fmax(reserved, held - available), 0) + owed - waiting
+    return Usable(usable, coming, promised, dated)
 
 
 def _amount(draft: Draft, name: str, values: Floats) -> Floats:
@@ -198,16 +295,11 @@ def _once(draft: Draft, lots: Lots, name: str, values: Floats) -> Floats:
     return np.where(repeated, values, lots.total(values))
 
 
-def _blocked(table: Table) -> Any:
-    if not table.has(LOT_STATUS.name):
-        return np.False_
-    return table.column(LOT_STATUS.name).map(lambda c: is_word("stock blocked", trimmed(c)), bool)
-
-
-def _expired(draft: Draft, today: dt.date) -> Any:
+def _days_left(draft: Draft, today: dt.date) -> Floats:
+    """The days on which each row's stock can still be sold, today included; NaN without a date."""
     table = draft.table
     if not table.has(EXPIRY.name):
-        return np.False_
+        return np.full(len(draft), np.nan)
     column = table.column(EXPIRY.name)
     dates = table.parse_dates(column, table.header(EXPIRY.name))
     never = column.map(lambda cell: bool(_NEVER.fullmatch(trimmed(cell))), bool)
@@ -215,4 +307,6 @@ def _expired(draft: Draft, today: dt.date) -> Any:
     draft.refuse(
         dates.faulty & ~never, lambda row: dates.reason(row) + ignore, np.arange(len(table))
     )
-    return dates.values < np.datetime64(today)
+    return np.where(
+        np.isnat(dates.values) | never, np.nan, as_days(dates.values) - as_days(today) + 1.0
+    )

@@ -9,10 +9,15 @@ from typing import Literal
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.tables.options import ReadOptions
-from stockbound.tables.vocabulary import header_key, keys_of, listed, meanings
+from stockbound.tables.vocabulary import header_key, keys_of, listed, meanings, senses
 
 VAGUE_RANK = 1_000_000
 """From here on, a rank is that of a header which often means something else."""
+COUNTS = frozenset(
+    {"on_hand", "on_order", "reserved", "backorders", "available", "min_order", "max_stock"}
+    | {"pack_size", "quantity", "open_qty", "ordered_qty", "received_qty"}
+)
+"""The fields that count units, and so are never a sum of money."""
 
 # Units in brackets, and the path in Order Lines/Product. "On hand (new)" is a column to fill in.
 _BRACKETS = re.compile(r"^(?i:[^/]*\blines)/|\((?!new\)).*?\)|\[.*?\]|\{.*?\}")
@@ -64,7 +69,11 @@ class Field:
         """How well ``header`` names this field, or None if it does not."""
         if self.kind == "number" and header.endswith("?"):  # "In stock?" is yes or no
             return None
-        return next((self.ranks[k] for k in _keys(header, self.timed) if k in self.ranks), None)
+        rank = next((self.ranks[k] for k in _keys(header, self.timed) if k in self.ranks), None)
+        if rank is None or self.name not in COUNTS:
+            return rank
+        money = "money" in senses(header) and header_key(header) not in self.ranks
+        return None if money or "coin" in senses(header) else rank
 
     def candidates(self, headers: Mapping[int, str]) -> list[tuple[int, int]]:
         """The rank and the place of each header that names this field, the best first."""
@@ -115,6 +124,14 @@ def count_matches(cells: Sequence[str], fields: Sequence[Field], options: ReadOp
     return len(named & keys) + sum(not keys.isdisjoint(field.ranks) for field in fields)
 
 
+def ignored(headers: Sequence[str], options: ReadOptions) -> set[int]:
+    """The columns that the user has said not to read."""
+    keys = set(map(header_key, options.ignore))
+    return (
+        {at for at, header in enumerate(headers) if header_key(header) in keys} if keys else set()
+    )
+
+
 def match_headers(
     headers: Sequence[str],
     fields: Sequence[Field],
@@ -129,7 +146,7 @@ def match_headers(
     if not fields:
         return dict(earlier), set()
     by_name = {field.name: field for field in fields}
-    found, chosen = dict(earlier), set()
+    found, chosen = dict(earlier), ignored(headers, options)
     for name, header in options.columns.items():
         at = [i for i, h in enumerate(headers) if header and header_key(h) == header_key(header)]
         if at and name in by_name:
@@ -151,7 +168,8 @@ def match_headers(
     complements = {
         n for n, f in by_name.items() if n in found and f.is_complement(headers[found[n]])
     }
-    unclear = [i for _, i in SERVICE_LEVEL.candidates(known) if i not in found.values()]
+    taken = {*found.values(), *ignored(headers, options)}
+    unclear = [i for _, i in SERVICE_LEVEL.candidates(known) if i not in taken]
     if unclear and {"fill_rate", "max_stockout"} & set(by_name):
         name = _service_level(headers[unclear[0]], options, source)
         if name in found:

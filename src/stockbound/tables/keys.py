@@ -1,7 +1,8 @@
 """An item is a SKU at a location. Its key joins a table of items, a history and the results."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -80,6 +81,35 @@ class Keys:
         """The first row of each of ``keys``, or -1."""
         rows = dict(zip(map(Key.folded, self.items), self.first.tolist(), strict=True))
         return np.array([rows.get(key.folded(), -1) for key in keys], dtype=np.intp)
+
+
+def near_misses(keys: Sequence[Key], others: Iterable[Key]) -> dict[int, Key]:
+    """By place among ``keys``, one of ``others`` that differs only in case, punctuation or zeros.
+
+    Where either has no location, only the SKUs are compared.
+    """
+
+    def loosely(name: str) -> str:
+        return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())).lstrip(
+            "0"
+        )
+
+    exact, skus = set(map(Key.folded, keys)), {key.sku for key in keys}
+    alike: dict[str, list[Key]] = {}
+    for other in sorted(others):
+        if other.folded() not in exact and (name := loosely(other.sku)):
+            alike.setdefault(name, []).append(other)
+    return {
+        at: other
+        for at, key in enumerate(keys if alike else ())
+        for other in alike.get(loosely(key.sku), ())
+        if (
+            loosely(key.location) == loosely(other.location)
+            and (other.sku == key.sku or other.sku not in skus)
+            if key.location and other.location
+            else other.sku not in skus
+        )
+    }
 
 
 def folded_site(site: str) -> str:

@@ -22,11 +22,11 @@ from stockbound.tables.vocabulary import header_key, meanings
 NOT_KNOWN = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "\\n", "<na>"})
 DASHES = ("-", "\u2013", "\u2014")
 
-_CURRENCY = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽₺]|EUR|USD|GBP|CHF|kr\.?|zł|Kč)"
+CURRENCY = r"(?:(?:US|R|A|C)?\$|[€£¥₹₩₽₺]|EUR|USD|GBP|CHF|kr\.?|zł|Kč)"
 _DRESSED = re.compile(
-    rf"'?(?P<open>\()?(?P<sign>[-+])? ?(?:{_CURRENCY} ?)?(?P<inner>[-(])?"
+    rf"'?(?P<open>\()?(?P<sign>[-+])? ?(?:{CURRENCY} ?)?(?P<inner>[-(])?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][-+]?[0-9]+)?"
-    rf" ?(?P<percent>%)?(?:{_CURRENCY})?(?P<end>[-)])?"
+    rf" ?(?P<percent>%)?(?:{CURRENCY})?(?P<end>[-)])?"
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '") | {
     0xFEE0 + code: code

@@ -1,6 +1,6 @@
 """What a user can say about a file, and what a file says about itself."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -20,6 +20,14 @@ class Fault(NamedTuple):
     reason: str
 
 
+class Seen(NamedTuple):
+    """How a column was read."""
+
+    name: str
+    """Empty if it was not."""
+    first_cells: str
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """Answers that overrule what the reader finds. None leaves the matter to the reader."""
@@ -36,10 +44,25 @@ class ReadOptions:
     """What a column called "service level" means."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header to read for a field. An empty header means that the table lacks the field."""
+    ignore: Collection[str] = ()
+    """The headers of columns that are not to be read."""
+    active: Collection[str] = ()
+    """Statuses that mean an item is still bought, or a purchase order still coming."""
+    inactive: Collection[str] = ()
+    """Statuses that mean it is not."""
+    seen: dict[str, Seen] | None = field(default=None, compare=False, repr=False)
+    """A dict in which reading says, by header, what it made of each column."""
     faults: list[Fault] | None = field(default=None, compare=False, repr=False)
     """A list to which reading adds each cell that it refuses."""
 
     def __post_init__(self) -> None:
+        for name in ("ignore", "active", "inactive"):
+            given = getattr(self, name)
+            texts = given if isinstance(given, list | tuple | set) else [given]
+            words = texts if name == "ignore" else ",".join(map(str, texts)).split(",")
+            object.__setattr__(self, name, tuple(filter(None, (str(w).strip() for w in words))))
+        if both := [w for w in self.active if w.casefold() in map(str.casefold, self.inactive)]:
+            raise InputError(f"{both[0]} is named both as active and as inactive. Choose one.")
         for name, allowed in (
             ("decimal", DECIMALS),
             ("date_order", DATE_ORDERS),

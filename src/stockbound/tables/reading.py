@@ -88,6 +88,7 @@ def read_table(
                 f"{table.source} has no rows under its header ({first_few(table.headers)})."
             )
         table = replace(table, dialect=_output_dialect(table))
+    table.record()
     return table.noticing(f"Also knew the words in {path}.") if (path := own_words()) else table
 
 
@@ -95,6 +96,12 @@ def check_columns(options: ReadOptions, fields: Iterable[Field], *tables: Table)
     """Refuse a choice of column that none of the tables could follow."""
     names = dict.fromkeys([*(each.name for each in fields), *(n for t in tables for n in t.fields)])
     headers = [header for table in tables for header in table.headers]
+    for header in options.ignore:
+        if header_key(header) not in map(header_key, headers):
+            raise InputError(
+                f"There is no column '{header}' to ignore. The columns are "
+                f"{first_few(headers, 12)}."
+            )
     for name, header in options.columns.items():
         if not is_among(name, names):
             raise InputError(f"No column is read as {name}: the names are {', '.join(names)}.")

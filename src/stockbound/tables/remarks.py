@@ -32,7 +32,10 @@ class Remarks:
         self.notice(*table.notices)
         self._watched = None if table.options.faults is None else table
         for flaw in table.flaws:
-            (self.refuse if flaw.refuses else self.note)(flaw.rows, flaw.text)
+            if flaw.refuses:
+                self.refuse_with(flaw.rows, flaw.text)
+            else:
+                self.note(flaw.rows, flaw.text)
         return self
 
     def notice(self, *texts: str) -> None:
@@ -58,6 +61,10 @@ class Remarks:
         if self._watched is not None:  # a row keeps one reason, but may have several bad cells
             refuse(these := Refusals(len(self)), bad, reason, *values)
             self._watched.blame(these.reasons())
+
+    def refuse_with(self, bad: Any, reason: str) -> None:
+        """Refuse for a reason that may quote the user's text, and so is no template."""
+        self.refuse(bad, lambda: reason)
 
     def refuse_each(self, reasons: Mapping[int, str]) -> None:
         """Refuse these rows, each for its own reason."""

@@ -15,10 +15,10 @@ from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.tables.column import Column, RawCell, trimmed
 from stockbound.tables.dates import parse_dates
-from stockbound.tables.fields import LOCATION, SKU, Field, match_headers
+from stockbound.tables.fields import LOCATION, SKU, Field, ignored, match_headers
 from stockbound.tables.keys import Key, Keys
 from stockbound.tables.numbers import Parsed, decimal_marks, parse_flags, parse_numbers
-from stockbound.tables.options import Dialect, Fault, ReadOptions
+from stockbound.tables.options import Dialect, Fault, ReadOptions, Seen
 from stockbound.tables.vocabulary import header_key
 from stockbound.words import first_few
 
@@ -53,6 +53,8 @@ class Table:
     flaws: tuple[Flaw, ...] = ()
     above: tuple[str, ...] = ()
     """The line above the header, if there is one, which may group the columns."""
+    converted: Mapping[str, Column] = field(default_factory=dict)
+    """By field, the cells that reading worked out. They count in place of its column's."""
 
     def __post_init__(self) -> None:
         for name in ("fields", "found"):
@@ -114,8 +116,8 @@ class Table:
         return f"Its columns are {first_few(self.headers, 12)}."
 
     def free(self) -> list[int]:
-        """The columns that no field has taken."""
-        taken = set(self.found.values())
+        """The columns that no field has taken, and that may be read."""
+        taken = {*self.found.values(), *ignored(self.headers, self.options)}
         return [at for at in range(len(self.columns)) if at not in taken]
 
     def kind(self, name: str) -> str:
@@ -127,15 +129,16 @@ class Table:
     def readings(self, names: Iterable[str]) -> list[str]:
         """Such as "'Avg' as mean", for each of these fields that was found by another name."""
         return [
-            f"'{self.header(name)}' as {'1 less ' * (name in self.complements)}{name}"
+            f"'{self.header(name)}' as {'1 less ' * (name in self.complements)}{name.split()[0]}"
             for name in sorted(names, key=self.found.__getitem__)
-            if header_key(self.header(name)) != header_key(name)
+            if header_key(self.header(name)) != header_key(name.split()[0])
         ]
 
     def keys(self, by_location: bool = True) -> Keys:
         """The item of each row: its SKU and, if asked and the table has one, its location."""
         located = by_location and self.has(LOCATION.name)
-        return Keys.of(self.column(SKU.name), self.column(LOCATION.name) if located else None)
+        sites = self.converted.get(LOCATION.name, self.column(LOCATION.name)) if located else None
+        return Keys.of(self.column(SKU.name), sites)
 
     def where(self, row: int) -> str:
         """A row as a message names it: "Row 14 (A-113)"."""
@@ -159,6 +162,33 @@ class Table:
             if column is not None and trimmed(cell := self.columns[column][row]):
                 fault = Fault(int(self.row_numbers[row]), self.header_cells[column], cell, reason)
                 self.options.faults.append(fault)
+
+    def record(self, others: Mapping[str, str] | None = None) -> "Table":
+        """Say in the options' ``seen`` how each column was read. ``others`` are by header."""
+        if (seen := self.options.seen) is not None:
+            names = {self.headers[at]: name.split()[0] for name, at in self.found.items()}
+            first = not seen  # a column that reading has added since is not the user's
+            for header, column in zip(self.headers, self.columns, strict=True):
+                if not first and header not in seen:
+                    continue
+                cells = dict.fromkeys(filter(None, map(trimmed, column.cells(slice(30)))))
+                name = names.get(header) or (others or {}).get(header, "")
+                seen[header] = Seen(name, ", ".join(f"{cell:.24}" for cell in [*cells][:3]))
+        return self
+
+    def chosen(self, name: str) -> int | None:
+        """The column that the user has named for a field."""
+        key = header_key(self.options.columns.get(name, ""))
+        return next((at for at, h in enumerate(self.headers) if key and header_key(h) == key), None)
+
+    def choosing(self, name: str, at: int) -> "Table":
+        """With a field in this column, as if the user had named it."""
+        columns = {**self.options.columns, name: self.headers[at]}
+        return replace(self.naming(**{name: at}), options=replace(self.options, columns=columns))
+
+    def refusing(self, rows: NDArray[np.bool_], reason: str) -> "Table":
+        """With rows that can get no answer."""
+        return replace(self, flaws=(*self.flaws, Flaw(rows, reason, True))) if rows.any() else self
 
     def matching(self, fields: Sequence[Field]) -> "Table":
         """With the columns that are still free matched to further fields."""
@@ -216,6 +246,7 @@ class Table:
             self,
             columns=tuple(column[rows] for column in self.columns),
             row_numbers=self.row_numbers[rows],
+            converted={name: column[rows] for name, column in self.converted.items()},
             flaws=tuple(flaw._replace(rows=flaw.rows[rows]) for flaw in self.flaws),
         )
 
@@ -238,6 +269,7 @@ class Table:
     def parse(self, name: str) -> Parsed:
         """A field's numbers, with shares as fractions and yes and no as 1 and 0."""
         column, header, kind = self.column(name), self.header(name), self.kind(name)
+        column = self.converted.get(name, column)
         if kind == "flag":
             return parse_flags(column, header)
         parsed = self.parse_numbers(column, header, percent=kind == "share")

@@ -4,6 +4,7 @@ import configparser
 import os
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -13,6 +14,8 @@ VAGUE = "vague"
 """The line of a section whose words count only when nothing better is there."""
 
 _OURS = Path(__file__).parents[1] / "words.ini"
+_LONGEST_PHRASE, _LONGEST_WORD, _SHORTEST_STEM = 5, 40, 3
+_COIN = re.compile("[$€£¥₹₩₽₺]")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -31,6 +34,61 @@ def split_words(text: str) -> list[str]:
     """The key of each word in a text, which may be written as in OrderQty or PROMO_A."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", text))
     return [header_key(word) for word in re.findall(r"[^\W_]+", spaced)]
+
+
+def phrase(text: str, known: Mapping[str, str]) -> list[tuple[str, str]]:
+    """A text as runs of words, the longest first, each with its meaning; "" if it has none."""
+    words, runs = split_words(text), []
+    while words:
+        joined = ((size, "".join(words[:size])) for size in range(_LONGEST_PHRASE, 0, -1))
+        size, run = next(((size, run) for size, run in joined if run in known), (1, words[0]))
+        runs.append((run, known.get(run, "")))
+        words = words[size:]
+    return runs
+
+
+@lru_cache(maxsize=4096)
+def senses(header: str) -> frozenset[str]:
+    """What the words of a header say, as names of [sense NAME]; "" for a word that is not known.
+
+    >>> sorted(senses("Quantity Fulfilled/Received")), sorted(senses("Wareneingangsmenge"))
+    (['quantity', 'received'], ['quantity', 'received'])
+    """
+    known = _senses()
+    found = {"coin"} if _COIN.search(header) else {"other"} if "%" in header else set()
+    for run, sense in phrase(header.replace("#", " no "), known):
+        found.update([sense] if sense else ["other"] if run.isdecimal() else _compound(run, known))
+    return frozenset(found - {"filler"})
+
+
+PACKS = ("box", "carton", "case", "pack", "dozen", "pallet")
+"""The units that hold several of another."""
+
+
+@cache
+def _senses() -> dict[str, str]:
+    packs = {key: "pack" for key, unit in meanings("unit").items() if unit in PACKS}
+    return packs | meanings("sense")
+
+
+def _compound(word: str, known: Mapping[str, str]) -> list[str]:
+    """The senses of the stems that make up a word, or of its last stem alone."""
+
+    def stems(rest: str) -> list[str] | None:
+        if rest in known:
+            return [known[rest]]
+        for cut in range(len(rest) - 2, 1, -1):
+            head, tail = rest[:cut], rest[cut:]
+            if head in known and (cut >= _SHORTEST_STEM or head in ("un", "po", "we")):
+                for each in (tail, tail.removeprefix("s"), tail.removeprefix("n")):
+                    if (len(each) >= _SHORTEST_STEM or each == "nr") and (more := stems(each)):
+                        return [known[head], *more]
+        return None
+
+    if len(word) > _LONGEST_WORD:
+        return [""]
+    last = (known[word[cut:]] for cut in range(2, len(word) - 4) if word[cut:] in known)
+    return stems(word) or ["", next((s for s in last if s in ("status", "quantity", "money")), "")]
 
 
 def own_words() -> Path | None:

@@ -38,6 +38,7 @@ def read_findings(items: Items, results: Rows, unknown: Mapping[int, str]) -> li
     if items.orders is not None:
         late, real = items.orders.late, items.orders.deliveries.lead_times()[0]
     most, own = results["most_sold"], (items.terms["forecast"] >= 0) | (items.terms["uplift"] > 0)
+    unsold = items.unbought.unsold
     silence = counted(SILENCE.get(unit, SILENCE[None]), unit)
     kinds: list[tuple[str, Any, Floats, Callable[[int], str]]] = [
         (
@@ -91,7 +92,18 @@ def read_findings(items: Items, results: Rows, unknown: Mapping[int, str]) -> li
                 "before. If you know why, give a forecast or an uplift."
             ),
         ),
-        ("dead stock", dead & (held > 0), held, lambda row: f"Nothing has sold for {silence}."),
+        (
+            "will expire",
+            results.waste.ever > 0,
+            results.waste.ever,
+            lambda row: "This much is not expected to sell before its date.",
+        ),
+        (
+            "dead stock",
+            (dead | unsold) & (held > 0),
+            held,
+            lambda row: "It has never sold." if unsold[row] else f"Nothing has sold for {silence}.",
+        ),
         (
             "excess stock",
             ~dead & (results["excess"] > 0),

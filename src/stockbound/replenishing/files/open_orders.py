@@ -1,9 +1,6 @@
 """Purchase orders as dated lines: what is still to come, and how long deliveries really took."""
 
 import datetime as dt
-import re
-import unicodedata
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,46 +12,30 @@ from stockbound.messages import advice
 from stockbound.planning.joining import Inputs
 from stockbound.replenishing.files.deliveries import Deliveries
 from stockbound.replenishing.files.fields import SUPPLIER
+from stockbound.replenishing.files.order_amounts import in_stock_units, still_to_come
+from stockbound.replenishing.files.order_columns import (
+    ARRIVED,
+    DUE,
+    NAMES,
+    PLACED,
+    require_quantity,
+    with_doubts,
+)
+from stockbound.replenishing.files.order_states import read_states, with_whole_orders
 from stockbound.replenishing.inputs import Due
-from stockbound.tables.fields import LOCATION, SKU, UNIT, Field
-from stockbound.tables.history.fields import QUANTITY
+from stockbound.tables.fields import LOCATION, SKU, Field
+from stockbound.tables.history.lines.tally import Counted, tally, tally_notices
 from stockbound.tables.history.listed import Listed, with_listed_names
 from stockbound.tables.history.model import Floats
 from stockbound.tables.history.periods import DAYS, Periods, as_days
-from stockbound.tables.history.units import unit_factors, with_unit
-from stockbound.tables.reading import Source, read_table
+from stockbound.tables.keys import near_misses
+from stockbound.tables.linking import matching_column, unnamed, with_listed_skus
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import header_key, is_word, meanings
 from stockbound.words import counted, first_few
 
-_OPEN, _ORDERED, _RECEIVED, _DUE, _PLACED, _ARRIVED = (
-    Field(name, "text")
-    for name in (
-        "open_qty",
-        "ordered_qty",
-        "received_qty",
-        "due_date",
-        "order_date",
-        "receipt_date",
-    )
-)
-_STATUS, _CANCELLED = Field("status", "text"), Field("cancelled", "text", words="order cancelled")
-FIELDS = (
-    SKU,
-    LOCATION,
-    SUPPLIER,
-    _OPEN,
-    _RECEIVED,
-    _ORDERED,
-    _PLACED,
-    _ARRIVED,
-    _DUE,
-    _STATUS,
-    _CANCELLED,
-)
-_EARLIEST_DATE = 40_000  # as a spreadsheet's serial number
+_FEWEST_STRANGERS = 3
 
 
 class OpenOrders(NamedTuple):
@@ -69,44 +50,53 @@ class OpenOrders(NamedTuple):
     """As given, or else that of the item's latest order."""
 
 
-def order_lines(source: Source) -> Table:
-    """The table of purchase orders, with its columns named."""
-    source = replace(source, home="Open orders").choosing(f.name for f in (*FIELDS, UNIT, QUANTITY))
-    if header := source.options.columns.get(QUANTITY.name):  # the history's word for the same
-        columns = {_ORDERED.name: header} | dict(source.options.columns)
-        if list(columns.values()).count(header) == 2:
-            source = replace(source, options=replace(source.options, columns=columns))
-    return _with_bare_headers(read_table(source, FIELDS, empty=True))
-
-
 def read_open_orders(
     table: Table, inputs: Inputs, suppliers: list[str], today: dt.date
 ) -> OpenOrders:
     """A line that cannot be read refuses its item."""
     draft, periods = inputs.draft, inputs.history.periods
     listed = Listed.of(draft.table)
-    table = with_listed_names(table, listed.skus)
+    table = with_listed_skus(with_listed_names(table, listed.skus), draft.table)
     table.require(SKU.name)
-    if not table.has(_OPEN.name):
-        table.require(_ORDERED.name)
-    lines = Remarks(len(table)).start_from(table)
-    row = _rows(table, inputs)
-    due, placed, arrived = (read_days(table, field, lines) for field in (_DUE, _PLACED, _ARRIVED))
-    waiting = _still_to_come(table, arrived == arrived, lines)
-    refuse_near_misses(table.take((row < 0) & (waiting > 0)), draft, "an order")
-    counts = np.where(waiting != 0, row, -1)
-    skus = [key.sku for key in draft.table.keys().by_row()]
-    factors, mixed = unit_factors(with_unit(table), counts, skus, listed.packs, lines, table.source)
-    lines.refuse(arrived < placed, "It was received before it was ordered.")
-    reasons = lines.reasons_by(row, table, table.source)
-    draft.refuse_each(mixed | reasons)
-    waiting = np.where(lines.refused | (row < 0), 0.0, waiting * factors)
+    require_quantity(table)
+    table = _with_location(with_whole_orders(table), inputs)
+    row, faults = _rows(table, inputs), Remarks(len(table)).start_from(table)
+    due, placed, arrived = (read_days(table, field, faults) for field in (DUE, PLACED, ARRIVED))
+    # A day of receipt that is still to come is a plan.
+    planned = arrived > as_days(inputs.defaults.get("today") or max(today, dt.date.today()))
+    amounts = still_to_come(table, (arrived == arrived) & ~planned, faults)
+    planned |= amounts.untouched
+    due, arrived = (
+        np.where(planned & np.isnan(due), arrived, due),
+        np.where(planned, np.nan, arrived),
+    )
+    faults.refuse(arrived < placed, "It was received before it was ordered.")
 
+    states = read_states(amounts.table, amounts.waiting != 0)
+    over = states.void | states.come
+    table = with_doubts(states.table, (amounts.waiting != 0) & ~over)
+    lines = Remarks(len(table)).start_from(table)
+    lines.inherit(faults, np.where(states.void, -1, np.arange(len(table))))
+    lines.refuse_with(np.isnan(amounts.waiting) & ~over, amounts.if_blank)
+    waiting = np.where(over, 0.0, np.nan_to_num(amounts.waiting))
+    _refuse_strangers(table, inputs, row, waiting)
+    table, waiting, mixed = in_stock_units(table, waiting, row, inputs, listed.packs, lines)
+    table.record(dict.fromkeys(states.headers, "status"))
+    draft.refuse_each(mixed | lines.reasons_by(row, table, table.source))
+    waiting = np.where(lines.refused | (row < 0), 0.0, waiting)
+
+    how = np.select(
+        [states.void, row < 0, lines.refused, waiting > 0],
+        [Counted.NOT_COMING, Counted.UNLISTED, Counted.UNREADABLE, Counted.COMING],
+        Counted.RECEIVED,
+    )
+    tallied = tally(states.labels, states.kind, how, amounts.stated)
     if ((waiting > 0) & (due == due)).any() or (arrived > placed).any():
         _require_length(table, periods)
     length = DAYS.get(periods.unit, 1.0)
     ahead = np.where(waiting > 0, (due - as_days(today)) / length, np.nan)
-    draft.notice(*lines.notices, _summary(table, waiting, ahead < 0, row))
+    draft.notice(*lines.notices, _summary(table, states.headers, waiting, ahead < 0, row))
+    draft.notices += tally_notices(tallied, states.headers) if len(tallied) > 1 else []
 
     def total(chosen: Any) -> Floats:
         return np.bincount(row[chosen], waiting[chosen], len(draft)).astype(float)
@@ -122,7 +112,7 @@ def read_open_orders(
         for names in (named, suppliers)
     )
     of_line = np.where((of_line < 0) & (row >= 0), of_row[row], of_line)
-    come = (arrived >= placed) & ~lines.refused
+    come = (arrived >= placed) & ~lines.refused & ~states.void
     took = (arrived - placed)[come] / length
     return OpenOrders(
         rows_of(Due(row, ahead, waiting), ahead >= 0),
@@ -133,25 +123,32 @@ def read_open_orders(
     )
 
 
-def _with_bare_headers(table: Table) -> Table:
-    """Under "Ordered", "Received" and "Due", the cells show whether they are dates or amounts."""
-    for word, amount, date in (
-        ("ordered", _ORDERED, _PLACED),
-        ("received", _RECEIVED, _ARRIVED),
-        ("delivered", _RECEIVED, _ARRIVED),
-        ("due", _OPEN, _DUE),
-    ):
-        at = next((at for at, h in enumerate(table.headers) if header_key(h) == word), None)
-        if at is None or table.headers[at] in table.options.columns.values():
-            continue
-        dates = any(
-            re.search(r"\d[-/. ]\w+[-/. ]\d|^[4-6]\d{4}$", text)
-            for text in table.columns[at][:200].labels()[1]
+def _with_location(table: Table, inputs: Inputs) -> Table:
+    """Under any header, the column that holds the stock list's locations."""
+    items = inputs.draft.table
+    if LOCATION.name in (*table.found, *table.options.columns) or not items.has(LOCATION.name):
+        return table
+    return table.naming(location=matching_column(table, set(items.texts(LOCATION.name))))
+
+
+def _refuse_strangers(
+    table: Table, inputs: Inputs, row: NDArray[np.integer], waiting: Floats
+) -> None:
+    """Open lines that are for no item of the list may be for one under another name."""
+    strange, named = (row < 0) & (waiting > 0), SKU.name in table.options.columns
+    refuse_near_misses(table.take(strange), inputs.draft, "an order")
+    nameless = strange & table.column(SKU.name).blank
+    if 2 * waiting[nameless].sum() > waiting.sum() and not named:
+        raise InputError(unnamed(table, nameless, "on order"))
+    skus = table.keys(by_location=False).skus
+    known = not {*inputs.history.keys.skus, *inputs.draft.table.keys().skus}.isdisjoint(skus)
+    if len(skus) >= _FEWEST_STRANGERS and strange.any() and not known and not named:
+        raise InputError(
+            f"No item of {table.source} ({first_few(skus, 3)}) is in the stock list or the history "
+            f"({first_few(inputs.history.keys.skus, 3)}), so its orders would be placed again. The "
+            f"names must be the same. {table.contents}"
+            + advice("If they are all other items, {}.", columns={SKU.name: table.header(SKU.name)})
         )
-        table = table.naming(**{name: None for name, i in table.found.items() if i == at})
-        if not table.has(name := (date if dates or table.columns[at].blank.all() else amount).name):
-            table = table.naming(**{name: at})
-    return table
 
 
 def _rows(table: Table, inputs: Inputs) -> NDArray[np.integer]:
@@ -162,7 +159,8 @@ def _rows(table: Table, inputs: Inputs) -> NDArray[np.integer]:
     if located and table.has(LOCATION.name):
         told = ~table.column(LOCATION.name).blank
     by_sku = items.keys(by_location=False)
-    row = by_sku.row_of(table.keys(by_location=False).by_row())
+    first = np.append(inputs.lots.first, -1)
+    row = first[by_sku.row_of(table.keys(by_location=False).by_row())]
     if not located:
         return row
     sites = np.bincount(by_sku.codes[items.keys().first], minlength=len(by_sku))
@@ -172,24 +170,17 @@ def _rows(table: Table, inputs: Inputs) -> NDArray[np.integer]:
         f"An order for this SKU in {table.source} does not say which location it is for. Give "
         "each line its location.",
     )
-    return np.where(told, items.keys().row_of(table.keys().by_row()), row)
+    return np.where(told, first[items.keys().row_of(table.keys().by_row())], row)
 
 
 def refuse_near_misses(unlisted: Table, draft: Draft, what: str) -> None:
     """An order for 17 may be that of 0017, and leaving it out would order the item twice."""
-
-    def loosely(sku: str) -> str:
-        letters = filter(str.isalnum, unicodedata.normalize("NFKC", sku).casefold())
-        return "".join(letters).lstrip("0")
-
-    skus = [key.sku for key in draft.table.keys().by_row()]
-    alike = {loosely(sku): sku for sku in set(unlisted.keys().skus).difference(skus)}
+    keys = draft.table.keys().by_row()
     draft.refuse_each(
         {
-            row: f"{unlisted.source} has {what} for '{alike[name]}', which may be this item. "
+            row: f"{unlisted.source} has {what} for '{name}', which may be this item. "
             "Spell them alike, or remove that line."
-            for row, sku in enumerate(skus if alike else ())
-            if (name := loosely(sku)) and name in alike
+            for row, name in near_misses(keys, unlisted.keys().items).items()
         }
     )
 
@@ -201,48 +192,6 @@ def read_days(table: Table, field: Field, lines: Remarks) -> Floats:
     return np.where(np.isnat(dates), np.nan, as_days(dates))
 
 
-def _still_to_come(table: Table, arrived: NDArray[np.bool_], lines: Remarks) -> Floats:
-    """The open quantity, or what was ordered less what has come. A closed line has none."""
-
-    def amount(field: Field) -> Floats:
-        values = lines.accept(table.parse(field.name))
-        header = table.header(field.name)
-        lines.refuse(values < 0, lambda n: f"{header} must be 0 or more; it is {n:g}.", values)
-        return values
-
-    over, statuses = ("cancelled", "draft"), table.texts(_STATUS.name)
-    closed = np.array(
-        [
-            is_word("order closed", text) or meanings("kind").get(header_key(text)) in over
-            for text in statuses
-        ],
-        dtype=bool,
-    )
-    if taken := sorted({s for s, ended in zip(statuses, closed, strict=True) if s and not ended}):
-        lines.notice(f"Orders that are {first_few(taken, 8)} count as open.")
-    less: Any = 0.0
-    if table.has(_CANCELLED.name):
-        numbers = table.parse(_CANCELLED.name).values
-        # Cancelled units, unlike a mark of 1 or a date, leave the rest of the line open.
-        if not ((numbers > 0) & (numbers != 1) & (numbers < _EARLIEST_DATE)).any():
-            answers, marks = meanings("answer"), table.texts(_CANCELLED.name)
-            marked = np.array([bool(m) and answers.get(header_key(m)) != "no" for m in marks], bool)
-            closed |= marked & (numbers != 0)
-        elif not table.has(_OPEN.name):
-            less = np.nan_to_num(amount(_CANCELLED))
-    field = _OPEN if table.has(_OPEN.name) else _ORDERED
-    waiting = amount(field)
-    if field is _ORDERED:
-        got = amount(_RECEIVED) if table.has(_RECEIVED.name) else np.full(len(table), np.nan)
-        closed |= arrived & np.isnan(got)
-        waiting = np.maximum(waiting - np.nan_to_num(got) - less, 0.0)
-    else:
-        closed |= arrived & np.isnan(waiting)
-    reason = f"{table.header(field.name)} is blank; it must be the units on order."
-    lines.refuse(np.isnan(waiting) & ~closed, reason)
-    return np.where(closed, 0.0, np.nan_to_num(waiting))
-
-
 def _require_length(table: Table, periods: Periods) -> None:
     if periods.length is None:
         raise InputError(
@@ -251,12 +200,16 @@ def _require_length(table: Table, periods: Periods) -> None:
         )
 
 
-def _summary(table: Table, waiting: Floats, late: Any, row: NDArray[np.integer]) -> str:
+def _summary(
+    table: Table, statuses: list[str], waiting: Floats, late: Any, row: NDArray[np.integer]
+) -> str:
     text = (
         f"Read {table.source}: {np.count_nonzero(waiting):,} of {counted(len(table), 'line')} "
         f"open, with {waiting.sum():,.10g} units; {late.sum():,} late."
     )
-    if unread := [table.headers[at] for at in with_unit(table).free()]:
+    if readings := table.readings(name for name in table.found if name in NAMES):
+        text += f" Read {', '.join(readings)}."
+    if unread := [h for at in table.free() if (h := table.headers[at]) not in statuses]:
         text += f" Not read: {first_few(unread, 6)}."
     if (row < 0).any():
         keys = table.take(row < 0).keys()

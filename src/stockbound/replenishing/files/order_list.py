@@ -128,7 +128,9 @@ def _add_notes(items: Items, rows: Rows) -> None:
     draft, lots, terms = items.inputs.draft, items.inputs.lots, items.terms
     unit, firsts = items.inputs.history.periods.unit, ~lots.follows
     own, uplift, later = terms["forecast"], np.nan_to_num(terms["uplift"]), rows["due_later"]
-    draft.note(firsts & (own >= 0), f"Its forecast is yours: {{}} a {unit}.", own)
+    draft.note(
+        firsts & (own >= 0) & ~items.unbought.unsold, f"Its forecast is yours: {{}} a {unit}.", own
+    )
     draft.note(
         firsts & (uplift != 0), lambda n: f"Its forecast has your uplift of {n:+.0%}.", uplift
     )
@@ -138,5 +140,10 @@ def _add_notes(items: Items, rows: Rows) -> None:
     draft.note(later > 0, "{} units on order arrive too late to count in the position.", later)
     draft.note(rows["capped"] > 0, "max_stock leaves no room for the order that the target needs.")
     draft.note(rows["thin"] > 0, "It has too little history, so its forecast is a cautious guess.")
+    waste = rows.waste.ever
+    draft.note(waste > 0, "About {} units will expire before they can be sold.", waste)
     first = draft.table.row_numbers[lots.first]
-    draft.note(lots.follows, "Its stock counts towards the position in row {}.", first)
+    draft.note(lots.rival, "It is ordered from the supplier in row {}.", first)
+    draft.note(
+        lots.follows & ~lots.rival, "Its stock counts towards the position in row {}.", first
+    )

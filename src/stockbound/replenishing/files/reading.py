@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,19 +11,26 @@ import numpy as np
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.planning.joining import Inputs, join, or_else, read_items
-from stockbound.planning.stock import due_by_period, usable_stock
+from stockbound.planning.stock import Usable, due_by_period, usable_stock
+from stockbound.planning.stock_columns import stock_candidates, with_doubts
+from stockbound.planning.stock_states import with_unknown_states
+from stockbound.planning.stock_units import refuse_bare_packs
 from stockbound.replenishing.columns import NOTE, OUTPUTS, TERMS
 from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.as_of import AsOf, as_of
-from stockbound.replenishing.files.open_orders import OpenOrders, order_lines, read_open_orders
+from stockbound.replenishing.files.currencies import in_one_currency, with_currency
+from stockbound.replenishing.files.open_orders import OpenOrders, read_open_orders
+from stockbound.replenishing.files.order_columns import order_lines
+from stockbound.replenishing.files.promised import less_promised
 from stockbound.replenishing.files.promotions import promotion_lines
 from stockbound.replenishing.files.sell_outs import with_sell_outs
+from stockbound.replenishing.files.unbought import Unbought, read_unbought
 from stockbound.replenishing.files.worth import read_prices, unit_values
 from stockbound.replenishing.inputs import Due, Stock
 from stockbound.tables.history.durations import given_duration
 from stockbound.tables.history.model import Floats
 from stockbound.tables.history.options import HistoryOptions
-from stockbound.tables.history.reading import read_history
+from stockbound.tables.history.reading import names_in, read_history
 from stockbound.tables.reading import Source
 from stockbound.tables.table import Table
 
@@ -76,29 +84,39 @@ class Items(NamedTuple):
     count_in: str
     prices: Floats
     promotions: Table | None
+    usable: Usable | None
+    """The stock list's own figures, with its lots."""
+    unbought: Unbought
 
 
 def read_job(job: Job) -> Items:
     table = None
     if job.items is not None:
-        table = _without_results(read_items(replace(job.items, home="Stock"), fields.OF_ITEMS))
+        names = partial(names_in, job.history, job.options)
+        table = read_items(replace(job.items, home="Stock"), fields.OF_ITEMS, names, is_stock=True)
+        table = with_unknown_states(with_doubts(with_currency(_without_results(table)))).record()
     lines = None if job.open_orders is None else order_lines(job.open_orders)
     offers = None if job.promotions is None else promotion_lines(job.promotions)
     others = [each for each in (lines, offers) if each is not None]
     count_in = job.given.get("count_in", "units")
     priced = count_in in ("price", "margin")
     wanted = (*fields.OF_HISTORY, *[fields.PRICE] * priced)
+    last_day = job.given.get("today") or dt.date.today()
     history = read_history(
-        job.history, wanted, job.options, table, job.in_stock, others, censored=True
+        job.history, wanted, job.options, table, job.in_stock, others, censored=True, today=last_day
     )
     defaults = {name: value for name, value in job.given.items() if name not in _LEAD_TIMES}
-    inputs = with_sell_outs(join(history, table, defaults, fields.NUMBERS))
+    inputs = with_sell_outs(join(history, table, defaults, fields.NUMBERS, once=True))
+    refuse_bare_packs(inputs.draft, history.units)
     draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
     today = as_of(history.periods, job.given.get("today"), draft)
     if lines is not None:
         orders = read_open_orders(lines, inputs, suppliers, today.day)
         suppliers = orders.suppliers
     terms, prices = _terms(inputs), read_prices(inputs, priced)
+    cost = in_one_currency(draft, "unit_cost", terms["unit_cost"])
+    terms["unit_cost"] = inputs.settings["unit_cost"] = cost
+    prices = in_one_currency(draft, fields.PRICE.name, prices) if priced else prices
     count_in, terms["unit_value"] = unit_values(inputs, prices, count_in, job.units_will_do)
 
     own = [inputs.times[name] for name in _LEAD_TIMES]
@@ -112,12 +130,12 @@ def read_job(job: Job) -> Items:
     inputs.times.update(
         lead_times.known(), review_period=or_else(inputs.times["review_period"], 1.0)
     )
-    stock = _stock(inputs, orders, today.day)
+    stock, usable = None, _usable(inputs, today.day)
+    if usable is not None:
+        stock = less_promised(_stock(inputs, usable, orders), usable.promised, inputs, today.day)
     inputs.require_lead_time()
-    draft.refuse(
-        (inputs.source < 0) & ~inputs.retired & np.isnan(terms["forecast"]),
-        "This item is not in the history. Give it a forecast, or the SKU that it replaces.",
-    )
+    unbought = read_unbought(inputs, terms["forecast"], stock, today.day)
+    terms["forecast"] = np.where(unbought.unsold, 0.0, terms["forecast"])
     inputs.lots.refuse_together(draft)
     return Items(
         inputs,
@@ -130,6 +148,8 @@ def read_job(job: Job) -> Items:
         count_in,
         prices,
         offers,
+        usable,
+        unbought,
     )
 
 
@@ -173,12 +193,17 @@ def _terms(inputs: Inputs) -> dict[str, Floats]:
     return terms | {term.name: terms[term.name] == 1 for term in TERMS if term.kind == "flag"}
 
 
-def _stock(inputs: Inputs, orders: OpenOrders | None, today: dt.date) -> Stock | None:
-    draft, lots = inputs.draft, inputs.lots
+def _usable(inputs: Inputs, today: dt.date) -> Usable | None:
+    draft = inputs.draft
     if not any(draft.has(n) or n in inputs.defaults for n in ("on_hand", "available")):
-        draft.notice("There is no column on_hand, so the list gives levels but no orders.")
+        none = "There is no column on_hand, so the list gives levels but no orders."
+        draft.notice(none + stock_candidates(draft.table))
         return None
-    usable, undated = usable_stock(draft, inputs.settings, lots, today)
+    return usable_stock(draft, inputs.settings, inputs.lots, today)
+
+
+def _stock(inputs: Inputs, figures: Usable, orders: OpenOrders | None) -> Stock:
+    draft, lots, usable, undated = inputs.draft, inputs.lots, figures.on_hand, figures.on_order
     due = due_by_period(draft, lots)
     if orders is None:
         return Stock(usable, Due.by_period(due), undated)

@@ -12,6 +12,7 @@ from stockbound.messages import advice
 from stockbound.replenishing.files.lifts import Shown, show_lifts
 from stockbound.replenishing.files.promotions import read_promotions
 from stockbound.replenishing.files.reading import Items
+from stockbound.replenishing.files.waste import Waste, waste_to_come
 from stockbound.replenishing.inputs import Request, read_request
 from stockbound.replenishing.replay import Replayed, replay
 from stockbound.replenishing.result import Replenishment
@@ -20,6 +21,8 @@ from stockbound.tables.history.options import BUCKETS
 from stockbound.tables.history.periods import DAYS, as_days
 from stockbound.tables.keys import Key
 from stockbound.words import counted
+
+_ORDERS = ("order_now", "order_packs", "order_value")
 
 
 class Rows:
@@ -39,10 +42,27 @@ class Rows:
             self.promotions = read_promotions(items.promotions, inputs, self._keys(), prices)
         self.request = self._read()
         self.result = Replenishment(self.request)
+        self.waste = self._waste()
+        if self.waste.soon.any():
+            stock = self.request.stock
+            left = stock._replace(on_hand=stock.on_hand - self._padded(self.waste.soon))
+            self.request = self.request._replace(stock=left)
+            self.result = Replenishment(self.request)
 
     def __getitem__(self, name: str) -> Any:
         """An attribute of the result, by row of the table."""
-        return self.by_row(getattr(self.result, name))
+        values, items = self.by_row(getattr(self.result, name)), self._items
+        idle = items.unbought.rows & ~items.inputs.lots.follows & ~items.inputs.draft.refused
+        if name == "position" and items.stock is not None:
+            held, due, undated = items.stock
+            coming = undated + due.before(items.terms["lead_time"] + items.terms["review_period"])
+            # A lot that outlasts this order's cover serves in full, so it calls for no order.
+            spare = np.fmax(values - self["order_up_to"], 0)
+            later = np.minimum(self.waste.ever - self.waste.soon, spare)
+            return np.where(idle, held + coming, values - later)
+        if name == "order_up_to" or (name in _ORDERS and items.stock is not None):
+            return np.where(idle, 0.0, values)
+        return values
 
     def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
         values = values[self._place]
@@ -93,7 +113,8 @@ class Rows:
     def _read(self) -> Request:
         items, draft = self._items, self._items.inputs.draft
         refusals = Refusals(len(self._firsts) + len(self._unlisted))
-        refuse(refusals, ~self._padded(~draft.refused), "It is not to be ordered.")
+        wanted = ~draft.refused & ~items.unbought.rows
+        refuse(refusals, ~self._padded(wanted), "It is not to be ordered.")
         given: dict[str, Any] = {name: self._padded(each) for name, each in items.terms.items()}
         if items.stock is not None:
             on_hand, due, on_order = items.stock
@@ -108,8 +129,23 @@ class Rows:
             given["promotions"] = self.promotions.for_stages()
             given["product"] = [key.sku for key in self._keys()]
         request = read_request(self._demand(history.demand), given, refusals, items.as_of.gap)
-        draft.refuse(refusals.mask[self._place], refusals.reasons().get, self._place)
+        draft.refuse(refusals.mask[self._place] & wanted, refusals.reasons().get, self._place)
         return request
+
+    def _waste(self) -> Waste:
+        items, none = self._items, np.zeros(len(self._place))
+        periods = items.inputs.history.periods
+        if items.usable is None or items.stock is None or not len(items.usable.dated.row):
+            return Waste(none, none)
+        if periods.length is None:
+            items.inputs.draft.notice(
+                "Lots that have not expired count in full, as the history does not show how long "
+                "its periods are." + advice("If they are weeks, {}.", period="week")
+            )
+            return Waste(none, none)
+        ahead, cover = self["forecast_by_period"], self["cover"]
+        owed = items.usable.promised + items.usable.on_hand - items.stock.on_hand
+        return waste_to_come(items.usable.dated, owed, ahead, cover, DAYS.get(periods.unit, 1.0))
 
     def _keys(self) -> list[Key]:
         inputs = self._items.inputs

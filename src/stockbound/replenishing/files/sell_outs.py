@@ -18,7 +18,7 @@ def with_sell_outs(inputs: Inputs) -> Inputs:
         return inputs
     held = inputs.settings["on_hand"]
     rows = np.flatnonzero((inputs.source >= 0) & ~lots.follows & ~draft.refused)
-    source, held = inputs.source[rows], lots.total(held)[rows]
+    source, held = inputs.source[rows], lots.total(np.where(lots.echo, 0, held))[rows]
     stock, sales = history.lowest_stock[source] + held[:, None], history.demand[source]
     selling = np.logical_or.accumulate(sales > 0, axis=1)
     slack = _SLACK * np.nansum(sales, axis=1) / np.maximum(selling.sum(1), 1)

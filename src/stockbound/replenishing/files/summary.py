@@ -128,6 +128,7 @@ def _sell_outs(items: Items, results: Mapping[str, Any]) -> str:
             "history as stock movements with their receipts, or give it a column stockout_days."
         ) + advice("Or, for a table of when each item was in stock, {}.", in_stock="FILE")
     counts = ~inputs.draft.refused & ~inputs.lots.follows & (inputs.source >= 0)
+    counts &= ~items.unbought.rows
     rows, lost = inputs.source[counts], results["probably_lost"][counts]
     sales, out = inputs.history.demand[rows], inputs.history.sold_out[rows]
     out = out & np.logical_or.accumulate(sales > 0, axis=1)

@@ -52,7 +52,8 @@ def merged(history: History, group: Rows, first: Rows, successive: bool = False)
     if (lowest := history.lowest_stock) is not None:
         lowest = np.where(alone[:, None], lowest[first], np.nan)
     table = history.table.take(first)
-    return History(table, totals, history.periods, credits, remarks, None, sold_out, lowest)
+    rest = None, sold_out, lowest, history.promised, history.units
+    return History(table, totals, history.periods, credits, remarks, *rest)
 
 
 def by_item(history: History, by_location: bool) -> History:

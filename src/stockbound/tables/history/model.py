@@ -1,7 +1,9 @@
 """A history as it was read."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +14,7 @@ from stockbound.tables.column import Column, trimmed
 from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.periods import Periods
 from stockbound.tables.history.returns import Credits, net_periods
-from stockbound.tables.keys import Keys
+from stockbound.tables.keys import Key, Keys
 from stockbound.tables.numbers import DASHES, Parsed
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
@@ -20,6 +22,14 @@ from stockbound.tables.table import Table
 MOST_CELLS = 300_000_000
 
 Floats = NDArray[np.float64]
+
+
+class Promised(NamedTuple):
+    """Lines that are dated after the day of the list, and so are customers' orders."""
+
+    keys: list[Key]
+    days: NDArray[np.int64]
+    units: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +50,9 @@ class History:
     """Where demand was at least the figure given; None if nothing is known of that."""
     lowest_stock: Floats | None = None
     """From a list of movements: the least stock in each period, less that after the last line."""
+    promised: Promised | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    """By SKU, the unit that its demand is in, where only the history names one."""
 
     @classmethod
     def of(cls, demand: Floats) -> "History":

@@ -1,5 +1,6 @@
 """From a source to the history in it."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -33,11 +34,17 @@ from stockbound.tables.history.lines.shaping import with_order_cells, with_sites
 from stockbound.tables.history.listed import Listed, with_listed_names
 from stockbound.tables.history.model import History, parse_demand
 from stockbound.tables.history.options import HistoryOptions
+from stockbound.tables.history.periods import as_days
 from stockbound.tables.history.units import read_packs, unit_factors, with_unit
 from stockbound.tables.keys import site_labels
+from stockbound.tables.linking import matching_column, with_listed_skus
 from stockbound.tables.reading import Source, check_columns, read_table
 from stockbound.tables.table import Table
 from stockbound.words import counted, first_few
+
+DEMAND = "demand"
+"""What a column of a grid is read as."""
+_MOST_NAMING = 50
 
 
 def read_history(
@@ -48,12 +55,14 @@ def read_history(
     in_stock: Source | None = None,
     others: Sequence[Table] = (),
     censored: bool = False,
+    today: dt.date | None = None,
 ) -> History:
     """The history in a source, with ``fields`` that it may give for each item.
 
     ``items`` is the table of the items that it is read for, and ``in_stock`` says when each could
     be sold. A choice of column must fit one of these tables, or of the ``others``. If
     ``censored``, periods that sold out are marked, and otherwise scaled up or left out.
+    Nothing after ``today`` is history.
     """
     options, listed = options or HistoryOptions(), Listed.of(items)
     fields = list({f.name: f for f in (SKU, LOCATION, *fields, *TIMES)}.values())
@@ -64,30 +73,62 @@ def read_history(
     tables = (each for each in (table, items, marks, *others) if each is not None)
     check_columns(source.options, known, *tables)
 
+    unheaded = not table.has(SKU.name) and SKU.name not in table.options.columns
+    if listed.skus and unheaded and (at := matching_column(table, listed.skus)) is not None:
+        table = table.choosing(SKU.name, at)
     layout = find_layout(table, options)
+    across = () if layout.across is None else layout.across.at
+    layout.table.record({layout.table.headers[at]: DEMAND for at in across})
     if layout.name is None:
         raise InputError(why_no_history(layout.table))
+    if items is not None and layout.table.has(SKU.name):
+        table = with_listed_skus(with_listed_names(layout.table, listed.skus), items)
+        layout = layout._replace(table=table)
     listed.check_repeats(layout.table)
     if layout.name == "lines":
-        table = with_sites(with_order_cells(with_listed_names(layout.table, listed.skus)))
+        table = with_sites(with_order_cells(layout.table))
         apart = listed.by_location(table, options)
         if marks is None and (at := flag_column(table)) is not None:
             table, marks = table.naming(in_stock=at), in_stock_table(source)
         # What is stocked or runs out at one location must be read there, before any adding up.
         days = any(table.has(field.name) for field in (STOCKOUT_DAYS, DAYS_IN_STOCK))
         local = marks is not None or days or _gives_stock(table, fields)
-        history = read_lines(table, fields, options, listed.packs, apart or bool(local), censored)
+        by_site = apart or bool(local)
+        history = read_lines(table, fields, options, listed.packs, by_site, censored, today)
     else:
         grid = _grid(layout, fields, options, listed)
         table = grid.items
         apart = listed.by_location(table, options) or (layout.name == "rows" and items is None)
-        history = arrange(_in_one_unit(grid, listed, apart), options)
+        history = arrange(_in_one_unit(grid, listed, apart), _up_to(today, grid, options))
     if marks is not None:
         history = with_in_stock(history, marks, listed.skus, censored)
     if items is not None or (history.table.has(LOCATION.name) and not apart):
         history = by_item(history, apart)
     _describe(history, layout, table, apart)
     return history
+
+
+def names_in(source: Source, options: HistoryOptions) -> set[str]:
+    """All that may name an item in a history: its headers, and the cells of its columns."""
+    ours = replace(source, home="History").choosing([SKU.name])
+    table = read_table(ours, KEYS, partial(_holds_history, options=options))
+    named = [table.found[SKU.name]] if table.has(SKU.name) else table.free()[:_MOST_NAMING]
+    worded = (at for at in named if table.has(SKU.name) or not table.is_numeric(at))
+    return {*table.headers, *(name for at in worded for name in table.columns[at].labels()[1])}
+
+
+def _up_to(today: dt.date | None, grid: Grid, options: HistoryOptions) -> HistoryOptions:
+    """Columns for the periods ahead may be forecasts as well as orders, so they are left out."""
+    days = grid.axis.days
+    if today is None or options.until or days is None or days.min() > as_days(today):
+        return options
+    if not np.nan_to_num(grid.cells[:, days > as_days(today)]).any():
+        return options
+    grid.remarks.notice(
+        f"The periods of {grid.items.source} after {today} are no history, and were left out. If "
+        "they hold customers' orders, give those as backorders in the stock list."
+    )
+    return replace(options, until=today)
 
 
 def _holds_history(table: Table, options: HistoryOptions) -> bool:
@@ -113,6 +154,7 @@ def _grid(layout: Layout, fields: Sequence[Field], options: HistoryOptions, list
     parse = partial(parse_demand, options=options)
     if layout.across is None:
         grid = read_columns(layout.table, fields, options, parse)
+        layout.table.record(dict.fromkeys(grid.items.texts(SKU.name), DEMAND))
     else:
         grid = join_years(layout.table, read_rows(layout.table, layout.across, fields, parse))
     items = with_unit(with_listed_names(grid.items, listed.skus))
@@ -127,7 +169,7 @@ def _in_one_unit(grid: Grid, listed: Listed, apart: bool) -> Grid:
     if listed.table is None and (apart or not grid.items.has(LOCATION.name)):
         item, skus = np.arange(len(item)), [key.sku for key in keys.by_row()]
     packs = {**read_packs(grid.items.naming(unit=None)), **listed.packs}
-    factors, reasons = unit_factors(grid.items, item, skus, packs, grid.remarks)
+    factors, reasons, _ = unit_factors(grid.items, item, skus, packs, grid.remarks)
     grid.remarks.refuse(np.isin(item, list(reasons)), reasons.get, item)
     return grid._replace(cells=(grid.cells.T * factors).T) if np.ndim(factors) else grid
 

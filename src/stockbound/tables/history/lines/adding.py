@@ -1,5 +1,6 @@
 """Histories of dated lines, added up by day, week or month."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,13 +19,14 @@ from stockbound.tables.history.lines.kinds import sort_lines
 from stockbound.tables.history.lines.ledger import lowest_stock
 from stockbound.tables.history.lines.shaping import read_quantity
 from stockbound.tables.history.lines.tally import Counted, tally, tally_notices
-from stockbound.tables.history.lines.timing import bucket, read_timing
-from stockbound.tables.history.model import Floats, History, check_size
+from stockbound.tables.history.lines.timing import bucket, later_lines, read_timing
+from stockbound.tables.history.model import Floats, History, Promised, check_size
 from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.periods import Periods
 from stockbound.tables.history.returns import Credits, net_lines
-from stockbound.tables.history.units import Pack, read_packs, unit_factors, with_unit
+from stockbound.tables.history.units import Pack, line_factors, read_packs, unit_factors, with_unit
 from stockbound.tables.keys import Keys
+from stockbound.tables.linking import unnamed
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.words import counted
@@ -37,8 +39,12 @@ def read_lines(
     packs: Mapping[str, Pack],
     by_location: bool,
     censored: bool,
+    today: dt.date | None = None,
 ) -> History:
-    """One line a sale or a movement. An item has zeros where it has no lines, from its first on."""
+    """One line a sale or a movement. An item has zeros where it has no lines, from its first on.
+
+    ``today`` is the day of an order list. What is dated after it is no history.
+    """
     amounts = [field.name for field in (QUANTITY, OUT, IN) if table.has(field.name)]
     table.require(DATE.name, *amounts[:1] or [QUANTITY.name])
     table = with_unit(table, table.header(amounts[0]))
@@ -49,6 +55,11 @@ def read_lines(
     item, moment = keys.codes, timing.moments.values
     kinds = sort_lines(table, item, parsed.values, direction, options, lines)
     counts = kinds.counted != Counted.NOT_DEMAND
+    table.record(dict.fromkeys(kinds.headers, "status"))
+    if today and (nameless := counts & (item < 0)).any() and SKU.name not in table.options.columns:
+        sold = np.fmax(kinds.demand, 0)
+        if 2 * sold[nameless].sum() > sold.sum():
+            raise InputError(unnamed(table, nameless, "sold"))
     for read in (parsed, timing.moments):  # a fault in a line that is not demand does no harm
         lines.accept(replace(read, faulty=read.faulty & counts))
     days_out = read_days_out(table, lines)
@@ -62,15 +73,26 @@ def read_lines(
     remarks.notice(*lines.notices)
     remarks.refuse_each(lines.reasons_by(item, table))
     packs = {**read_packs(items), **packs}
-    factors, mixed = unit_factors(table, np.where(counts, item, -1), keys.skus, packs, remarks)
+    given = line_factors(table, table.header(amounts[0]), remarks)
+    factors, mixed, units = unit_factors(
+        table, np.where(counts, item, -1), keys.skus, packs, remarks, given
+    )
     remarks.refuse_each(mixed)
 
+    later, ordered = later_lines(table, timing, usable & counts, today)
+    ordered &= kinds.demand > 0
+    promised = None
+    if ordered.any():
+        ahead = [keys.items[code] for code in item[ordered].tolist()]
+        promised = Promised(ahead, timing.days[ordered], (kinds.demand * factors)[ordered])
+    usable &= ~later
     place, periods = bucket(
         table, timing, usable & kinds.happened, usable & counts, options, remarks
     )
     check_size(len(keys), len(periods), table.source)
     how, outside = kinds.counted, (place < 0) | (place >= len(periods))
-    how[(how == Counted.DEMAND) & outside] = Counted.OUTSIDE
+    how[((how == Counted.DEMAND) & outside) | (later & counts)] = Counted.OUTSIDE
+    how[ordered] = Counted.PROMISED
     how[counts & (item < 0)] = Counted.NO_SKU
     how[lines.refused & (item >= 0)] = Counted.UNREADABLE
     rows = [*tally(kinds.labels, kinds.kind, how, parsed.values), *beside]
@@ -81,8 +103,10 @@ def read_lines(
 
     lowest = None
     if censored and (change := kinds.stock_change(parsed.values, by_location)) is not None:
-        moves = (change != 0) & (item >= 0)
-        scale, mixed = unit_factors(table, np.where(moves, item, -1), keys.skus, packs, Remarks(0))
+        moves = (change != 0) & (item >= 0) & ~later
+        scale, mixed, _ = unit_factors(
+            table, np.where(moves, item, -1), keys.skus, packs, Remarks(0), given
+        )
         change = np.where(
             timing.moments.faulty | np.isin(item, list(mixed)), np.nan, change * scale
         )
@@ -104,7 +128,7 @@ def read_lines(
     demand, credits = _add_up(
         item[order], place[order], quantity[order], launch, periods, options, remarks
     )
-    history = History(items, demand, periods, credits, remarks, lowest_stock=lowest)
+    history = History(items, demand, periods, credits, remarks, None, None, lowest, promised, units)
     if days_out is None:
         return history
     day = timing.days if timing.periods is None else place

@@ -12,10 +12,12 @@ from stockbound.tables.column import Column, combined_codes, trimmed, without_po
 from stockbound.tables.fields import Field
 from stockbound.tables.history.fields import CANCELLED, FROM, ORDER, STATUS, TO
 from stockbound.tables.history.model import Floats
+from stockbound.tables.judging import Sign, marked
 from stockbound.tables.keys import site_labels
 from stockbound.tables.numbers import parse_flags
+from stockbound.tables.statuses import find_statuses
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import header_key, is_word, meanings, split_words
+from stockbound.tables.vocabulary import header_key, is_word, meanings, phrase, split_words
 
 
 class Says(IntFlag):
@@ -54,7 +56,8 @@ _SAMPLED_LINES, _MOST_COLUMNS = 2_000, 100
 _OPAQUE = re.compile(r"[A-Z]{0,3}\d{1,3}|[A-Z]{2,3}")
 _ROLES = ("movement", "type", "status", "reason")
 _MOST_WORDS = 30
-_LONGEST_PHRASE = 4
+_NO_STATE = ("item", "name", "sold", "supplier", "returned", "quantity", "money")
+_VOID = Sign("cancelled", "mark", "cancelled", "order line billed")
 _CODE = re.compile(r"([1-7]\d\d)(?:\s.*)?")
 _ROUTED = re.compile(r"\w+/([A-Za-z]+)/[\d/]+")
 _ARRIVAL = {"customer": Says.SALE, "production": Says.SALE, "supplier": Says.SUPPLY}
@@ -83,7 +86,22 @@ def word_columns(table: Table) -> dict[int, str]:
         role = next((field.name for field in fields if field.rank(header) is not None), None)
         if role if chosen is None else header_key(header) == header_key(chosen):
             roles[at] = role or "type"
+    if chosen is None:
+        for column in find_statuses(table, STATUS.name, _state, ("cancelled", "draft"), _NO_STATE):
+            ends = {"cancelled", "draft"}.intersection(column.states)
+            if ends and (column.headed or 2 * sum(map(bool, column.states)) > len(column.names)):
+                roles.setdefault(column.at, "state")
     return roles
+
+
+def _state(text: str, headed: bool) -> str:
+    """Under a header that we do not list, a sale may be in any state that an order can."""
+    if headed and _phrase_says(text) & Says.CANCELLED:
+        return "cancelled"
+    key = header_key(text)
+    return meanings("kind").get(key) or "fine" * (
+        key in meanings("order") or key in meanings("sense")
+    )
 
 
 def read_clues(
@@ -96,6 +114,7 @@ def read_clues(
     headed = word_columns(table)
     words = [word_clue(table, at, role) for at, role in headed.items()]
     words = [clue for clue in words if clue.names and not _describes_products(clue, item)]
+    words = [clue._replace(role="status") if clue.role == "state" else clue for clue in words]
     unheaded = [] if chosen else _few_words(table, headed)
     words += [clue._replace(role=role) for clue in unheaded if (role := _role_by_words(clue))]
     if not words and not others and _lists_purchases(table):
@@ -113,7 +132,7 @@ def read_clues(
 
 def _describes_products(clue: Clue, item: NDArray[np.integer]) -> bool:
     """Whether a Type is the product's, as Draft is a beer's: each item has only one."""
-    if clue.role not in ("type", "movement") or len(clue.names) < 2:
+    if clue.role not in ("type", "movement", "state") or len(clue.names) < 2:
         return False
     if any(meanings("kind").get(header_key(name)) in ("sale", "out") for name in clue.names):
         return False
@@ -223,6 +242,9 @@ def _reference_clue(table: Table) -> Iterator[Clue]:
 
 def _cancelled_clue(table: Table) -> Iterator[Clue]:
     """A column that holds yes, or the moment, where an order was cancelled."""
+    for at in _VOID.columns(table) if CANCELLED.name not in table.options.columns else ():
+        codes = np.where(marked(table.columns[at]), 0, -1).astype(np.int8)
+        yield Clue(table.headers[at], "status", codes, ["cancelled"], [Says.CANCELLED])
     if not table.has(CANCELLED.name) or table.column(CANCELLED.name).blank.all():
         return
     column, header = table.column(CANCELLED.name), table.header(CANCELLED.name)
@@ -257,15 +279,12 @@ def _phrases(clue: Clue) -> list[Says]:
 
 
 def _phrase_says(text: str) -> Says:
-    words, kinds, says = split_words(text), meanings("kind"), Says.NOTHING
-    if any(is_word("part not", word) for word in words):
+    says = Says.NOTHING
+    if any(is_word("part not", word) for word in split_words(text)):
         return says
-    while words:
-        runs = ((size, "".join(words[:size])) for size in range(_LONGEST_PHRASE, 0, -1))
-        size, run = next(((size, run) for size, run in runs if run in kinds), (1, ""))
-        if len(run) > 3:  # "in" and "out" are parts of too many other phrases
-            says |= Says[kinds[run].upper()]
-        words = words[size:]
+    for run, kind in phrase(text, meanings("kind")):
+        if kind and len(run) > 3:  # "in" and "out" are parts of too many other phrases
+            says |= Says[kind.upper()]
     return says & ~(Says.FINE | Says.OPEN)
 
 

@@ -4,6 +4,7 @@ Exports leave these to a heading, to an order's first line, or to two columns.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.tables.column import Column, column_letter
 from stockbound.tables.fields import LOCATION, SKU, VAGUE_RANK
@@ -40,19 +41,27 @@ def with_headings(table: Table) -> Table:
 
 
 def with_order_cells(table: Table) -> Table:
-    """What stands on an order's first line only, on its other lines too."""
-    dates = table.column(DATE.name)
-    words = list(word_columns(table))
+    """What stands on a sales order's first line only, on its other lines too."""
     shared = [table.found[f.name] for f in (DATE, LOCATION, CANCELLED) if table.has(f.name)]
+    return with_first_lines(table, shared, list(word_columns(table)), table.column(DATE.name).blank)
+
+
+def with_first_lines(
+    table: Table, shared: list[int], words: list[int], bare: NDArray[np.bool_], share: float = 0.5
+) -> Table:
+    """With the cells that each order gives once copied to its other lines, which may be ``bare``.
+
+    A column of ``words`` is the whole order's only if that ``share`` of the orders have one.
+    """
     gappy = [at for at in (*shared, *words) if 0 < table.columns[at].blank.sum() < len(table)]
     if not gappy:
         return table
     rows = np.arange(len(table), dtype=np.int32)
     if table.has(ORDER.name):
         order, _ = table.column(ORDER.name).labels()
-        follows = (order < 0) & dates.blank
-    elif any(np.array_equal(table.columns[at].blank, dates.blank) for at in words):
-        order, follows = np.where(dates.blank, -1, rows), dates.blank
+        follows = (order < 0) & bare
+    elif any(np.array_equal(table.columns[at].blank, bare) for at in words):
+        order, follows = np.where(bare, -1, rows), bare
     else:
         return table
     order = order[np.maximum.accumulate(np.where(follows, 0, rows))]
@@ -65,7 +74,7 @@ def with_order_cells(table: Table) -> Table:
         first[order[given]] = given
         # A word that few orders have, or some have twice, is about its own line.
         once = np.count_nonzero(first >= 0) == len(given)
-        if once and (at in shared or 2 * len(given) >= orders):
+        if once and (at in shared or len(given) >= share * orders):
             source = np.where(column.blank & (first[order] >= 0), first[order], rows)
             if (source != rows).any():
                 filled[at] = column[source]

@@ -20,6 +20,11 @@ class Counted(IntEnum):
     OUTSIDE = 3
     NO_SKU = 4
     UNREADABLE = 5
+    PROMISED = 6
+    COMING = 7
+    RECEIVED = 8
+    NOT_COMING = 9
+    UNLISTED = 10
 
     def __str__(self) -> str:
         return (
@@ -29,6 +34,11 @@ class Counted(IntEnum):
             "left out, outside the periods",
             "left out, without a SKU",
             "refused",
+            "customers' orders, dated after the day of the list",
+            "open",
+            "received",
+            "not coming",
+            "left out, not for an item of the list",
         )[self]
 
 

@@ -1,5 +1,6 @@
 """When each line of a history happened, and the periods by which the lines are added up."""
 
+import datetime as dt
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,30 @@ def read_timing(table: Table, options: HistoryOptions) -> Timing:
     seconds = dates.values.view(np.int64)
     seconds[~known] = 0
     return Timing(Parsed(seconds, ~known, reason))
+
+
+def later_lines(
+    table: Table, timing: Timing, sold: NDArray[np.bool_], today: dt.date | None
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """The lines dated after ``today``, and those of them that are sales still to be made."""
+    if today is None or timing.periods is not None:
+        return np.zeros_like(sold), np.zeros_like(sold)
+    now = as_days(today)
+    later = timing.moments.values >= (now + 1) * _DAY
+    ordered = later & sold
+    if not ordered.any():
+        return later, ordered
+    if not (sold & ~later).any():
+        raise InputError(
+            f"All the sales in {table.source} are dated after {today}, the day of the list, so "
+            "there is no history. Give one up to that day." + advice("Or {}.", today="DATE")
+        )
+    # Totals that are dated on their period's last day run ahead of today, but have been sold.
+    days = np.unique(timing.days[sold])
+    for period in ("month", "week"):
+        if (period_of(days + 1, period) > period_of(days, period)).all():
+            return later, ordered & (period_of(timing.days, period) > period_of(now, period))
+    return later, ordered
 
 
 def bucket(

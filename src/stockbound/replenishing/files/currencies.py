@@ -1,0 +1,54 @@
+"""Sums of money are compared only within one currency."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from stockbound.tables.history.model import Floats
+from stockbound.tables.judging import Sign, sample, with_signs
+from stockbound.tables.numbers import CURRENCY
+from stockbound.tables.report import Draft
+from stockbound.tables.table import Table
+from stockbound.tables.vocabulary import senses, split_words
+from stockbound.words import counted, first_few
+
+_COLUMN = Sign("currency", "word", "currency", "number name money supplier purchase item")
+_SYMBOLS = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "EURO": "EUR"}
+
+
+def with_currency(table: Table) -> Table:
+    """With the column named that says which currency each row's costs are in."""
+    return with_signs(table, [_COLUMN]) if table.has("unit_cost") or table.has("price") else table
+
+
+def in_one_currency(draft: Draft, name: str, values: Floats) -> Floats:
+    """With those left blank that are not in the currency which most rows have."""
+    table = draft.table
+    if not table.has(name):
+        return values
+    header, column = table.header(name), table.column(name)
+    coins = [""] * len(table)
+    if "coin" not in senses(header) and "lcy" not in split_words(header):
+        coins = table.texts(_COLUMN.name)
+    if not column.is_numbers and any(re.search(CURRENCY, text) for text in sample(column)):
+        marks = (re.search(CURRENCY, text) for text in table.texts(name))
+        coins = [coin or (mark[0] if mark else "") for coin, mark in zip(coins, marks, strict=True)]
+    coins = [_SYMBOLS.get(coin.upper(), coin.upper()) for coin in coins]
+    counts = Counter(coin for coin, value in zip(coins, values.tolist(), strict=True) if value > 0)
+    # Stock systems leave the firm's own currency blank.
+    usual = (
+        ""
+        if counts[""] and table.has(_COLUMN.name)
+        else min(filter(None, counts), key=lambda coin: (-counts[coin], coin), default="")
+    )
+    other = np.array([coin not in ("", usual) for coin in coins]) & (values > 0)
+    if not other.any():
+        return values
+    draft.note(other, lambda coin: f"Its {name} is in {coin}, and was not used.", np.array(coins))
+    draft.notice(
+        f"'{header}' is in several currencies, and was not used for the "
+        f"{counted(other.sum(), 'row')} in {first_few(sorted(set(counts) - {'', usual}))}. To "
+        f"compare them, give all in {usual or 'your own currency'}."
+    )
+    return np.where(other, np.nan, values)

@@ -1,0 +1,134 @@
+"""Which column of a table of purchase orders is which."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stockbound.errors import InputError
+from stockbound.messages import advice
+from stockbound.replenishing.files.fields import SUPPLIER
+from stockbound.tables.fields import LOCATION, SKU, UNIT, Field
+from stockbound.tables.history.fields import ORDER, QUANTITY
+from stockbound.tables.judging import Sign, numbers, shapes, unread, with_signs
+from stockbound.tables.reading import Source, read_table
+from stockbound.tables.table import Table
+from stockbound.tables.vocabulary import senses
+from stockbound.words import first_few
+
+OPEN, ORDERED, RECEIVED, DUE, PLACED, ARRIVED = (
+    Field(name, "text")
+    for name in (
+        "open_qty",
+        "ordered_qty",
+        "received_qty",
+        "due_date",
+        "order_date",
+        "receipt_date",
+    )
+)
+STATUS, CANCELLED = Field("status", "text"), Field("cancelled", "text")
+LINE = "line"
+FIELDS = (SKU, LOCATION, SUPPLIER, OPEN, RECEIVED, ORDERED, PLACED, ARRIVED, DUE)
+NAMES = tuple(field.name for field in (*FIELDS, STATUS, CANCELLED, UNIT))
+"""What the user may say that a column is."""
+
+_OF_LINE = "line item order purchase total "
+_COUNTED = _OF_LINE + "quantity unit base pack delivery "
+_DATED = _OF_LINE + "date delivery supplier "
+_SCHEDULED = Sign(ORDERED.name, "number", "scheduled quantity", _COUNTED)
+_STILL = "open, backorder, due, not received, inbound"
+_SIGNS = (
+    Sign(DUE.name, "date", "due, delivery, scheduled", _DATED + "due received scheduled", True),
+    Sign(ARRIVED.name, "date", "received", _DATED + "other"),
+    Sign(PLACED.name, "date", "ordered, order date, purchase date", _DATED + "other"),
+    Sign(RECEIVED.name, "number", "received, delivery quantity", _COUNTED, True),
+    Sign(ORDERED.name, "number", "ordered, quantity", _COUNTED.replace("delivery", "")),
+    Sign(ORDERED.name, "number", "quantity order, quantity ordered", _COUNTED, True),
+    Sign(CANCELLED.name, "number", "cancelled", _COUNTED, True),
+    Sign(SUPPLIER.name, "text", "supplier name, supplier", "number"),
+    Sign(ORDER.name, "text", "order, purchase, order purchase", "number"),
+    Sign(LINE, "number", "line", "number order purchase item"),
+)
+_OPEN = Sign(OPEN.name, "number", _STILL, _COUNTED + "ordered open", True)
+_STEP = Sign("", "number", "quantity", _COUNTED, True)
+
+
+def order_lines(source: Source) -> Table:
+    """The table of purchase orders, with its columns named."""
+    source = replace(source, home="Open orders").choosing((*NAMES, QUANTITY.name))
+    if header := source.options.columns.get(QUANTITY.name):  # the history's word for the same
+        columns = {ORDERED.name: header} | dict(source.options.columns)
+        if list(columns.values()).count(header) == 2:
+            source = replace(source, options=replace(source.options, columns=columns))
+    table = read_table(source, FIELDS, empty=True)
+    chosen = [f for f in (CANCELLED, UNIT) if table.options.columns.get(f.name)]
+    table = replace(_borne_out(table).matching(chosen), fields={**table.fields, **_OTHERS})
+    if ORDERED.name not in table.options.columns and (steps := _SCHEDULED.columns(table)):
+        table = table.naming(ordered_qty=steps[0])  # beside it, the order's quantity is repeated
+    table = with_signs(table, _SIGNS)
+    # What is "to receive" may be only the next delivery, so the difference of the two is surer.
+    if not (table.has(ORDERED.name) and table.has(RECEIVED.name)):
+        table = with_signs(table, [_OPEN])
+    return table.record()
+
+
+_OTHERS = {field.name: field for field in (STATUS, CANCELLED, UNIT)}
+
+
+def _borne_out(table: Table) -> Table:
+    """Under "Ordered", "Open" or "Due", the cells show whether they are amounts, dates or marks."""
+    for field in (OPEN, ORDERED, RECEIVED, DUE, PLACED, ARRIVED):
+        if not table.has(field.name) or field.name in table.options.columns:
+            continue
+        holds = shapes(table.column(field.name))
+        if senses(table.header(field.name)) & {"quantity", "date"} or not holds:
+            continue
+        if field in (OPEN, ORDERED, RECEIVED):
+            wrong = "date" in holds or ("mark" in holds and "number" not in holds)
+        else:
+            wrong = "date" not in holds and bool(holds & {"number", "mark"})
+        if wrong:
+            table = table.naming(**{field.name: None})
+    return table
+
+
+def require_quantity(table: Table) -> None:
+    if table.has(OPEN.name) or table.has(ORDERED.name):
+        return
+    counts = [at for at in unread(table) if "number" in shapes(table.columns[at])]
+    likely = [table.headers[at] for at in counts if senses(table.headers[at]) <= {"", "quantity"}]
+    if not likely:
+        table.require(ORDERED.name)
+    raise InputError(
+        f"{table.source} has no column for {ORDERED.name}. It could be {first_few(likely)}."
+        + advice("To read that, {}.", "Head it 'quantity'.", columns={ORDERED.name: likely[0]})
+    )
+
+
+def with_doubts(table: Table, waiting: np.ndarray) -> Table:
+    """With those ``waiting`` lines refused of which an unread column may say that some has come.
+
+    Its header says that it is a quantity, or its numbers run from none to all that was ordered.
+    """
+    settled = {OPEN.name, RECEIVED.name} & {*table.found, *table.options.columns}
+    if settled or not table.has(ORDERED.name):
+        return table
+    ordered = numbers(table, table.found[ORDERED.name])
+    for at in unread(table):
+        header, said = table.headers[at], senses(table.headers[at])
+        if "" not in said or "number" not in shapes(table.columns[at]):
+            continue
+        values = np.nan_to_num(numbers(table, at))
+        within = not (
+            (values < 0) | (values > ordered) | (values % 1 > 0) & (ordered % 1 == 0)
+        ).any()
+        ends = ((values == 0) | (values == ordered)).any()
+        if within and (_STEP.names(header) or (said == {""} and ends)):
+            table = table.refusing(
+                waiting & (values != ordered if (values > 0).all() else values > 0),
+                f"The column '{header}' was not read, but looks like a part of the order."
+                + advice("If it has been received, {}.", columns={RECEIVED.name: header})
+                + advice("If it is still to come, {}.", columns={OPEN.name: header})
+                + advice("If neither, {}.", ignore=[header]),
+            )
+    return table

@@ -1,0 +1,100 @@
+"""Columns of statuses, under any header, and the question about a status that we do not know."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.messages import advice
+from stockbound.tables.column import without_point
+from stockbound.tables.judging import MOST_WORDS, shapes, unread
+from stockbound.tables.table import Table
+from stockbound.tables.vocabulary import header_key, senses, split_words
+
+UNKNOWN = ""
+
+
+class Statuses(NamedTuple):
+    """A column that says what state each row is in."""
+
+    at: int
+    header: str
+    codes: NDArray[np.integer]
+    """Each row's value, or -1 for a blank."""
+    names: list[str]
+    states: list[str]
+    """What each value means."""
+    headed: bool
+    """Whether its header says that it is a status."""
+
+    def rows(self, *states: str) -> NDArray[np.bool_]:
+        return np.array([*(state in states for state in self.states), False])[self.codes]
+
+    def named(self, rows: NDArray[np.bool_]) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+        """Each value that some of these rows have, with those rows."""
+        for code in np.unique(self.codes[rows & (self.codes >= 0)]).tolist():
+            yield self.names[code], rows & (self.codes == code)
+
+
+def find_statuses(
+    table: Table,
+    field: str,
+    state_of: Callable[[str, bool], str],
+    telling: Collection[str],
+    barred: Collection[str] = (),
+) -> list[Statuses]:
+    """The column that the user chose for ``field``, and each other that holds statuses.
+
+    That is one whose header says so, or that has a value with one of the ``telling`` states.
+    ``state_of(text, headed)`` gives a value's state; only under such a header is a word enough to
+    tell that of a whole phrase. A header with one of the ``barred`` senses is about something else.
+    """
+    chosen = table.options.columns.get(field)
+    columns = [at for at in table.free() if at == table.chosen(field)]
+    found = []
+    for at in columns + ([] if chosen == "" else unread(table)):
+        column, said = table.columns[at], senses(table.headers[at])
+        mine = at in columns
+        headed = mine or "status" in said
+        if not mine and (said.intersection(barred) or "word" not in shapes(column)):
+            continue
+        if not headed and "number" in shapes(column):
+            continue
+        codes, names = column.labels()
+        states = [state_of(name, headed) for name in names]
+        if headed or (len(names) <= MOST_WORDS and set(states).intersection(telling)):
+            found.append(Statuses(at, table.headers[at], codes, names, states, headed))
+    return found
+
+
+def answered(table: Table, text: str) -> bool | None:
+    """Whether the user has called a status active; None if neither that nor inactive."""
+    key = header_key(without_point(text)) or text
+    for words, answer in ((table.options.active, True), (table.options.inactive, False)):
+        if key in (header_key(word) or word for word in words):
+            return answer
+    return None
+
+
+def asking(table: Table, column: Statuses, rows: NDArray[np.bool_], means: str) -> Table:
+    """With those of ``rows`` refused whose status is not known, and might mean either thing.
+
+    A column of one value tells no rows apart. ``means`` is what an active status would say.
+    """
+    if not column.headed or len(column.names) + (column.codes < 0).any() < 2:
+        return table
+    if not any(column.states) and (
+        "" in senses(column.header) or "state" in split_words(column.header)
+    ):
+        return table  # such as the state that a store is in
+    for name, these in column.named(rows & column.rows(UNKNOWN)):
+        word = name.replace(",", "")
+        table = table.refusing(
+            these,
+            f"It cannot be told whether '{name:.40}' under '{column.header}' means that {means}."
+            + advice("If it does, {}.", active=[word])
+            + advice("If not, {}.", inactive=[word])
+            + advice("If the column does not matter, {}.", ignore=[column.header]),
+        )
+    return table
