@@ -109,7 +109,8 @@ def test_due_dates_keep_their_fraction_of_a_period():
 def test_expiry_counts_from_the_same_day():
     lots = {"sku": ["A", "A"], "expiry": ["2024-02-01", "2024-06-01"], "on_hand": [100, 7]}
     asked = ASKED | {"history": weekly(dt.date(2024, 1, 1))}
-    assert sb.order_list(lots, **asked)["position"][0] == 107
+    # The first lot has 32 days left, in which 10 sell a week.
+    assert sb.order_list(lots, **asked)["position"][0] == pytest.approx(7 + 320 / 7, abs=1)
     assert sb.order_list(lots, today="2024-03-01", **asked)["position"][0] == 7
 
 

@@ -18,6 +18,7 @@ from stockbound.cli.commands import (
     recalc,
     replenish,
 )
+from stockbound.cli.flags_file import take_flags
 from stockbound.cli.wording import as_flags
 from stockbound.errors import StockboundError
 from stockbound.messages import message_of, worded
@@ -37,6 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (replenish, plan, backtest, costs, new_product, new, recalc, install, doctor):
         module.register(commands)
+    parser.set_defaults(commands=commands.choices)
     return parser
 
 
@@ -45,8 +47,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows console cannot print every SKU name
-    arguments = build_parser().parse_args(argv)
+    parser, words = build_parser(), sys.argv[1:] if argv is None else list(argv)
     try:
+        if words and words[0] in (commands := parser.get_default("commands")):
+            take_flags(commands[words[0]], words[1:])
+        arguments = parser.parse_args(words)
         return arguments.run(arguments)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from stockbound.cli.flags_file import add_flags_option
 from stockbound.cli.wording import as_flags, for_terminal
 from stockbound.errors import InputError
 from stockbound.words import counted
@@ -30,6 +31,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="save as .xlsx or .csv instead of printing"
     )
+    add_flags_option(parser)
     group = parser.add_argument_group(
         "reading files", "All this is found from the file. A message says when a flag is needed."
     )
@@ -159,7 +161,7 @@ def check_output(arguments: argparse.Namespace, *inputs: str | None) -> None:
     from stockbound.tables.writing import check_destination
 
     if arguments.output is not None:
-        check_destination(arguments.output, filter(None, inputs))
+        check_destination(arguments.output, filter(None, (*inputs, arguments.flags)))
 
 
 def load_table(arguments: argparse.Namespace, fields: Sequence["Field"]) -> "Table":

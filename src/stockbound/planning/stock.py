@@ -65,7 +65,7 @@ class Lots(NamedTuple):
             return cls(rows, none, none, parted)
         first = np.where(keys.codes >= 0, np.append(keys.first, 0)[keys.codes], rows)
         name = "on_hand" if table.has("on_hand") else "available"
-        held = numbers(table, table.found[name]) if table.has(name) else rows * np.nan
+        held = numbers(table, table.found[name]) if table.has(name) else np.full(len(rows), np.nan)
         supplier = table.column("supplier").labels()[0] if table.has("supplier") else rows * 0
         part = combined_codes([first, *(column.labels()[0] for column in parts)])[0]
         again = _differ(part, supplier) | (not parted)

@@ -39,7 +39,7 @@ _PARTS = (
     Sign(BLOCKED, "number", "blocked, unusable, owner sold", _HELD + "blocked unusable"),
 )
 _TERMS = (
-    Sign(EXPIRY.name, "date", "expiry", "date lot item"),
+    Sign(EXPIRY.name, "date", "expiry date, expiry lot", "date lot item"),
     Sign(
         "min_order",
         "number",
@@ -93,7 +93,7 @@ def with_doubts(table: Table) -> Table:
             cures = (advice(f"To count it as {n}, {{}}.", columns={n: header}) for n in names)
             table = table.refusing(
                 np.nan_to_num(numbers(table, at)) != 0,
-                sum(cures, start=f"The column '{header}' was not read, but may change the order.")  # type: ignore[call-overload]
+                sum(cures, start=f"The column '{header}' was not read, but may change the order.")
                 + advice("If it does not matter, {}.", ignore=[header]),
             )
     return table

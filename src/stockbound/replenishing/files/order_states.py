@@ -112,10 +112,11 @@ def _statuses(table: Table) -> list[Statuses]:
     kept = []
     for column in found:
         said, known = senses(column.header), sum(map(bool, column.states))
+        plain = "type" in said or 2 * known > len(column.names) or "cancelled" in column.states
         if "approval" in said:  # an approval that is complete closes nothing
             states = [s if s in (*_VOID, UNKNOWN) else "open" for s in column.states]
             kept.append(column._replace(states=states))
-        elif column.headed or ("type" in said and "item" not in said) or ("item" not in said and (2 * known > len(column.names) or "cancelled" in column.states)):
+        elif column.headed or (plain and "item" not in said):
             kept.append(column)
     return kept
 

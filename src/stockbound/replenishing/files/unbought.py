@@ -32,7 +32,7 @@ def read_unbought(
     stopped = not_bought(draft, lots, today)
     absent = inputs.source < 0
     if history.promised is not None:  # its only lines may be those still to come
-        absent |= np.isnan(history.demand).all(axis=1)[inputs.source]
+        absent |= np.isnan(np.fmax.reduce(history.demand, axis=1))[inputs.source]
     unsold = absent & ~inputs.retired & np.isnan(forecast) & ~stopped
     if not unsold.any():
         return Unbought(stopped, unsold)

@@ -8,6 +8,7 @@ from stockbound.errors import InputError
 from stockbound.messages import Settings
 from stockbound.spreadsheet.buttons import history_sheets as sheets
 from stockbound.spreadsheet.buttons.book import Book
+from stockbound.spreadsheet.buttons.column_choices import Choices, read_choices
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.reading import Source
@@ -18,6 +19,7 @@ class Pasted(NamedTuple):
     source: Source
     settings: dict[str, Any]
     """For each label on the sheet; None where its cell is blank."""
+    choices: Choices
 
     def voice(self, settings: Settings) -> str | None:
         return sheets.on_the_sheet(settings, self.settings)
@@ -44,7 +46,8 @@ def read_pasted(book: Book) -> Pasted:
             f"Paste the history on the sheet {sheets.SHEET}, below '{sheets.DATA_HEADING}', with "
             "its headers."
         )
-    return Pasted(source, settings)
+    choices = read_choices(book)
+    return Pasted(choices.applied(source), settings, choices)
 
 
 def source_below(sheet: str, grid: Grid, start: int) -> Source | None:
@@ -52,4 +55,4 @@ def source_below(sheet: str, grid: Grid, start: int) -> Source | None:
     if not any(trimmed(cell) for row in grid[start:] for cell in row):
         return None
     columns = [Column.of([None] * start + list(cells)) for cells in zip(*grid[start:], strict=True)]
-    return Source(RawSheet(f"the sheet {sheet}", columns, sheet), ReadOptions(faults=[]))
+    return Source(RawSheet(f"the sheet {sheet}", columns, sheet), ReadOptions(faults=[], seen={}))

@@ -11,6 +11,7 @@ from stockbound.spreadsheet.buttons.desk.results import Results, for_sheets
 from stockbound.spreadsheet.buttons.history_sheets import SHEET
 from stockbound.spreadsheet.buttons.pasted_history import source_below
 from stockbound.tables.history.options import HistoryOptions
+from stockbound.tables.reading import Source
 
 _MONTHS = [f"{2024 + month // 12}-{month % 12 + 1:02}" for month in range(2, 17)]
 HISTORY = (
@@ -43,12 +44,22 @@ SETTINGS: dict[str, Any] = {
 }
 
 
+def example_sources() -> list[Source]:
+    """The pasted sheets, once they have been read."""
+    example_list()
+    return _sources()
+
+
+@cache
+def _sources() -> list[Source]:
+    pasted: dict[str, Any] = {SHEET: HISTORY, layout.STOCK: STOCK, layout.OPEN_ORDERS: OPEN_ORDERS}
+    return [source for name, grid in pasted.items() if (source := source_below(name, grid, 0))]
+
+
 @cache
 def example_list() -> Results:
     """What the button gives for them on the day after the history."""
-    pasted: dict[str, Any] = {SHEET: HISTORY, layout.STOCK: STOCK, layout.OPEN_ORDERS: OPEN_ORDERS}
-    history, stock, orders = (source_below(name, grid, 0) for name, grid in pasted.items())
-    assert history is not None
+    history, stock, orders = _sources()
     given = SETTINGS | {"today": dt.date(2025, 6, 1)}
     results = for_sheets(
         make_order_list(Job(history, stock, None, orders, None, given, HistoryOptions()))

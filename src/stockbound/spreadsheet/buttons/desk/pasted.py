@@ -9,7 +9,7 @@ from stockbound.messages import Settings, worded
 from stockbound.replenishing.columns import Input
 from stockbound.replenishing.files.fields import field_of
 from stockbound.replenishing.files.reading import Job
-from stockbound.spreadsheet.buttons import history_sheets
+from stockbound.spreadsheet.buttons import column_choices, history_sheets
 from stockbound.spreadsheet.buttons.book import Book
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.pasted_history import read_pasted, source_below
@@ -20,9 +20,11 @@ from stockbound.tables.table import Table
 
 
 def voice(settings: Settings) -> str | None:
-    """The button's voice: the list's own settings are on Orders, and the reader's on History."""
+    """The button's voice: the settings are on Orders, History and Columns."""
     if "in_stock" in settings:
         return f"paste it on a sheet named {layout.IN_STOCK}"
+    if picked := column_choices.on_the_sheet(settings):
+        return picked
     labels = {column.name: label for label, column in layout.SETTINGS.items()}
     if not settings.keys() <= labels.keys():
         return history_sheets.on_the_sheet(settings, history_sheets.SETTINGS.values())
@@ -39,7 +41,9 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     """``above`` is the Orders sheet above its list. A setting that is bad goes to ``faults``."""
     history = read_pasted(book)
     names = layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS, layout.PROMOTIONS
-    stock, in_stock, orders, promotions = (_pasted(book, name) for name in names)
+    stock, in_stock, orders, promotions = (
+        source and history.choices.applied(source) for source in (_pasted(book, n) for n in names)
+    )
     columns = {label.casefold(): column for label, column in layout.SETTINGS.items()}
     settings = {}
     for row, (labels, cells) in enumerate(pairwise(above), 2):
@@ -53,6 +57,19 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     options = HistoryOptions.typed(history.settings)
     pasted = history.source, stock, in_stock, orders, promotions
     return Job(*pasted, settings, options, units_will_do=True)
+
+
+def show_columns(book: Book, job: Job) -> bool:
+    """Write how each column has been read so far, if the workbook has the sheet for that."""
+    choices = column_choices.read_choices(book)
+    sources = job.history, job.items, job.open_orders, job.in_stock, job.promotions
+    choices.write(book, filter(None, sources))
+    return choices.area is not None
+
+
+def is_about_columns(message: str) -> bool:
+    """Whether a message advises something that is set on the sheet Columns."""
+    return worded(message, column_choices.on_the_sheet) != worded(message, lambda settings: None)
 
 
 def refused_cells(book: Book, job: Job) -> list[str]:

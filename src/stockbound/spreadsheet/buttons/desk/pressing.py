@@ -11,7 +11,13 @@ from stockbound.replenishing.files.order_list import make_order_list
 from stockbound.spreadsheet.buttons import history_sheets
 from stockbound.spreadsheet.buttons.book import Book, check_room, with_typed_columns
 from stockbound.spreadsheet.buttons.desk import layout
-from stockbound.spreadsheet.buttons.desk.pasted import read_sheets, refused_cells, voice
+from stockbound.spreadsheet.buttons.desk.pasted import (
+    is_about_columns,
+    read_sheets,
+    refused_cells,
+    show_columns,
+    voice,
+)
 from stockbound.spreadsheet.buttons.desk.results import Line, for_sheets, number_suppliers
 from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.tables.column import column_letter, trimmed
@@ -34,6 +40,7 @@ def press(book: Book) -> Outcome:
         )
     faults: list[str] = []
     sheet = _Sheet(book, area, faults)
+    job = None
     try:
         job = read_sheets(book, sheet.above, faults)
         try:
@@ -42,12 +49,18 @@ def press(book: Book) -> Outcome:
             faults += refused_cells(book, job)
     except InputError as error:
         if not faults:
-            raise InputError(worded(message_of(error), voice)) from None
+            message = message_of(error)
+            if job and is_about_columns(message) and show_columns(book, job):
+                return Outcome("The order list was not changed.", (worded(message, voice),))
+            raise InputError(worded(message, voice)) from None
     if faults or results is None:
         mend = f"Nothing was changed. Mend {counted(len(faults), 'cell')}, and press again."
         return Outcome(mend, tuple(faults))
+    assert job is not None
+    show_columns(book, job)
     if not results.record["key"]:
-        return Outcome("Nothing was changed, as no item can be ordered.", tuple(results.refused))
+        said = "The order list was not changed, as no item can be ordered."
+        return Outcome(said, tuple(results.refused))
 
     recorded = layout.record_area(book.used_area(layout.NOTES).bottom)
     (period,) = book.values(recorded._replace(left=3, right=3, bottom=recorded.top))[0]
