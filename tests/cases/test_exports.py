@@ -47,7 +47,8 @@ def advised(run):
 ORDERS = {
     "de": (
         "Bestellnr.;Pos;Artikelnr.;Bestellte Menge;Wareneingangsmenge;Lieferwoche;"
-        "Bestätigter Termin;Positionsstatus;Nettowert|1;10;A;40;30;53;28.12.2026;teilgeliefert;80,00"
+        "Bestätigter Termin;Positionsstatus;Nettowert"
+        "|1;10;A;40;30;53;28.12.2026;teilgeliefert;80,00"
         "|1;20;B;20;0;53;28.12.2026;storniert;40,00|2;10;B;7;0;53;28.12.2026;freigegeben;14,00",
         [15, 12],
     ),
@@ -71,7 +72,8 @@ ORDERS = {
     ),
     "ERPNext, received in boxes": (
         "ID,Status,Supplier,Item Code (Items),Quantity (Items),UOM (Items),UOM Conversion Factor "
-        "(Items),Received Qty (Items),Returned Qty (Items),Billed Amount (Items),Required By (Items)"
+        "(Items),Received Qty (Items),Returned Qty (Items)"
+        ",Billed Amount (Items),Required By (Items)"
         "|P1,To Receive and Bill,N,A,4,Box,10,3,0,0,@|,,,B,7,Nos,1,0,0,0,@"
         "|P2,Closed,N,A,9,Box,10,0,0,0,@|,,,B,9,Nos,1,0,0,0,@|P3,Draft,N,B,50,Nos,1,0,0,0,@",
         [15, 12],
@@ -80,20 +82,23 @@ ORDERS = {
         "Document Type,Document No.,Buy-from Vendor No.,Line No.,Type,No.,Description,Quantity,"
         "Unit of Measure Code,Qty. per Unit of Measure,Qty. to Receive,Quantity Received,"
         "Qty. to Invoice,Direct Unit Cost Excl. VAT,Expected Receipt Date"
-        "|Order,1,V1,10000,Item,A,Mug,4,BOX,10,0,3,4,20,@|Order,1,V1,20000,Item,B,Cap,7,PCS,1,7,0,7,2,@"
+        "|Order,1,V1,10000,Item,A,Mug,4,BOX,10,0,3,4,20,@"
+        "|Order,1,V1,20000,Item,B,Cap,7,PCS,1,7,0,7,2,@"
         "|Order,1,V1,30000,G/L Account,8450,Freight,1,,1,1,0,1,9,@"
         "|Credit Memo,2,V1,10000,Item,B,Cap,7,PCS,1,7,0,7,2,@",
         [15, 12],
     ),
     "Business Central, in base units": (
-        "No.,Unit of Measure Code,Outstanding Quantity,Outstanding Qty. (Base)|A,BOX,1,10|B,PCS,7,7",
+        "No.,Unit of Measure Code,Outstanding Quantity,Outstanding Qty. (Base)|A,BOX,1,10"
+        "|B,PCS,7,7",
         [15, 12],
     ),
     "SAP": (
         "Purchasing Document,Item,Purchasing Doc. Type,Material,Short Text,Order Quantity,"
         "Order Unit,Quantity in SKU,Stockkeeping unit,Net price,Price unit,"
         "Still to be delivered (value),Still to be delivered (qty),Still to be invoiced (qty),"
-        "Deletion Indicator|45,10,NB,A,Mug,4,CAR,40,PC,20,1,20,1,4,|45,20,NB,B,Cap,7,PC,7,PC,2,1,14,7,7,"
+        "Deletion Indicator|45,10,NB,A,Mug,4,CAR,40,PC,20,1,20,1,4,"
+        "|45,20,NB,B,Cap,7,PC,7,PC,2,1,14,7,7,"
         "|46,10,NB,B,Cap,9,PC,9,PC,2,1,18,9,9,L",
         [15, 12],
     ),
@@ -115,7 +120,8 @@ ORDERS = {
         "Purchase Order Date,Purchase Order Number,Purchase Order Status,Vendor Name,Item Name,SKU,"
         "QuantityOrdered,QuantityReceived,QuantityCancelled,QuantityBilled,Item Price,"
         "Expected Delivery Date|2026-12-01,1,Partially Billed,N,Mug,A,40,25,5,25,2,@"
-        "|2026-12-01,2,Issued,N,Cap,B,7,0,0,0,2,@|2026-12-01,3,Pending Approval,N,Cap,B,9,0,0,0,2,@",
+        "|2026-12-01,2,Issued,N,Cap,B,7,0,0,0,2,@"
+        "|2026-12-01,3,Pending Approval,N,Cap,B,9,0,0,0,2,@",
         [15, 12],
     ),
     "NetSuite": (
@@ -215,7 +221,10 @@ STOCKS = {
         "Product,Location,Owner,Quantity|A,WH/Stock,,5|A,WH/Stock,Deco,90|A,WH/Quarantine,,70",
         [5],
     ),
-    "QuickBooks": ("Item,Reorder Pt (Min),On Hand,On Sales Order,On PO,Sales/Week|A,9,30,4,10,8", [36]),
+    "QuickBooks": (
+        "Item,Reorder Pt (Min),On Hand,On Sales Order,On PO,Sales/Week|A,9,30,4,10,8",
+        [36],
+    ),
     "Zoho": ("SKU,Opening Stock,Quantity In,Quantity Out,Stock On Hand|A,9,40,19,30", [30]),
     "NetSuite": (
         "Name,Type,Location On Hand,Location Committed,Location On Order,Location Reorder Point,"
@@ -228,11 +237,13 @@ STOCKS = {
         "afn-unsellable-quantity,afn-reserved-quantity,afn-total-quantity,per-unit-volume,"
         "afn-inbound-working-quantity,afn-inbound-shipped-quantity,afn-inbound-receiving-quantity,"
         "afn-researching-quantity,afn-reserved-future-supply,afn-future-supply-buyable"
-        "|A,X1,New,9.5,No,,Yes,35,20,5,10,44,0.1,2,3,4,0,0,0|B,X2,Used,9.5,Yes,7,No,0,0,0,0,0,0.1,0,0,0,0,0,0",
+        "|A,X1,New,9.5,No,,Yes,35,20,5,10,44,0.1,2,3,4,0,0,0"
+        "|B,X2,Used,9.5,Yes,7,No,0,0,0,0,0,0.1,0,0,0,0,0,0",
         [29, 7],
     ),
     "a total beside its parts": (
-        "sku,available,inbound-quantity,inbound-working,inbound-shipped,inbound-received|A,5,9,2,3,4",
+        "sku,available,inbound-quantity,inbound-working,inbound-shipped,inbound-received"
+        "|A,5,9,2,3,4",
         [14],
     ),
     "a summary of movements": ("Item,Opening,Inbound,Outgoing,Closing stock|A,9,40,19,30", [30]),
@@ -427,10 +438,14 @@ ASKING = {
     "a status beside known ones": {"orders": "Item,Qty,Status|A,10,On hold|B,9,Open"},
     "a part that has come": {"orders": "Item,Qty,Status|A,10,Partially received|B,9,Open"},
     "a quantity in other words": {"orders": "Item,Qty,Levererat|A,10,4|B,9,0"},
+    "a mark in other words": {"orders": "Item,Qty,Closed short|A,10,yes|B,9,no"},
     "no quantity": {"orders": "Item,Antal|A,10"},
     "a line's quantity twice": {"orders": "PO,Line,Item,Qty|1,1,A,40|1,1,A,40"},
     "boxes of no size": {"orders": "Item,Qty (boxes)|A,2"},
-    "boxes beside a pack size": {"stock": "Item,On hand,Pack size|A,5,6", "orders": "Item,Qty,UoM|A,2,Box"},
+    "boxes beside a pack size": {
+        "stock": "Item,On hand,Pack size|A,5,6",
+        "orders": "Item,Qty,UoM|A,2,Box",
+    },
     "orders without SKUs": {"orders": "SKU,Item name,Qty|,A,10|B,B,1"},
     "orders for strangers": {"orders": "Item,Qty|X,1|Y,1|Z,1"},
     "an item's status": {"stock": "Item,On hand,Status|A,5,Z9|B,5,Active"},

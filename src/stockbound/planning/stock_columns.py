@@ -29,7 +29,8 @@ _FLOWS = (
     Sign(
         "on_order",
         "number",
-        "ordered, inbound, open purchase, due purchase, purchase order quantity, due quantity",
+        "ordered, inbound, open purchase, owed purchase, purchase order quantity, owed quantity,"
+        "due quantity",
         _HELD + "ordered inbound open order purchase supplier step received",
     ),
     Sign("reserved", "number", "reserved, sold order, sold open", _HELD + "sold order open"),
@@ -90,12 +91,11 @@ def with_doubts(table: Table) -> Table:
         if not names and _ANY.names(header) and said & {"", "open"} and "pack" not in said:
             names = [sign.name for sign in signs if sign in _FLOWS]
         if names and "number" in shapes(table.columns[at]):
-            cures = (advice(f"To count it as {n}, {{}}.", columns={n: header}) for n in names)
-            table = table.refusing(
-                np.nan_to_num(numbers(table, at)) != 0,
-                sum(cures, start=f"The column '{header}' was not read, but may change the order.")
-                + advice("If it does not matter, {}.", ignore=[header]),
-            )
+            reason = f"The column '{header}' was not read, but may change the order."
+            for name in names:
+                reason += advice(f"To count it as {name}, {{}}.", columns={name: header})
+            reason += advice("If it does not matter, {}.", ignore=[header])
+            table = table.refusing(np.nan_to_num(numbers(table, at)) != 0, reason)
     return table
 
 
@@ -111,7 +111,7 @@ def stock_candidates(table: Table) -> str:
     if not headers:
         return ""
     return f" It could be {first_few([repr(header) for header in headers])}." + advice(
-        "To read the first," * (len(headers) > 1) + "To read that," * (len(headers) == 1) + " {}.",
+        f"To read {'the first' if headers[1:] else 'that'}, {{}}.",
         "Head it 'on hand'.",
         columns={"on_hand": headers[0]},
     )
@@ -137,20 +137,10 @@ def _with_on_hand(table: Table, bare: bool) -> Table:
     plain = [at for at in vague if QUANTITY.rank(free[at]) is not None]
     columns = [at for at in vague if counted or at not in plain]
     signed = _ON_HAND.columns(table)
-    signed.sort(key=lambda at: "pack" in senses(free[at]))
-    columns += signed if len(signed) == 1 or _sum_among(table, signed) is not None else []
-    if len(signed) > 1 and (whole := _sum_among(table, signed)) is not None:
-        columns = [whole, *columns]
-    elif (
-        len(
-            {
-                senses(free[at]) - {"pack", "total", "lot", "place", "quantity", "stock"}
-                for at in signed
-            }
-        )
-        == 1
-    ):
-        columns += signed[:1] * (len({senses(free[at]) for at in signed}) == len(signed))
+    if (whole := _sum_among(table, signed)) is not None:
+        columns.append(whole)
+    elif len({senses(free[at]) for at in signed}) == len(signed):  # and not one for each place
+        columns += sorted(signed, key=lambda at: [s in senses(free[at]) for s in ("pack", "total")])
     if bare and not _AVAILABLE.columns(table):
         columns += plain + Sign("", "number", "quantity", _COUNTED).columns(table) * (not plain)
     return table.naming(on_hand=columns[0]) if columns else table

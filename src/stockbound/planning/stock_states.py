@@ -14,9 +14,9 @@ from stockbound.tables.fields import LOCATION, SKU
 from stockbound.tables.history.fields import STATUS
 from stockbound.tables.history.lines.clues import party_of
 from stockbound.tables.judging import Sign, marked, numbers, shapes, with_signs
-from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses
+from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses, state_in
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import is_word, meanings, phrase, senses, split_words
+from stockbound.tables.vocabulary import meanings, phrase, senses, split_words
 
 OWNER = "owner"
 _BY_WEIGHT = ("stopped", "unusable", "blocked", "theirs", "service", "fine", "stocked", "ours")
@@ -33,10 +33,11 @@ _NO_STATE = (
 )
 _MARKS = (
     (
-        Sign("", "mark", "stopped, cancelled, blocked purchase, blocked order", "item purchase"),
+        Sign("", "mark", "cancelled, blocked purchase, blocked order", "item purchase"),
         "yes",
         "stopped",
     ),
+    (Sign("", "mark", "stopped", "item purchase supplier", loose=True), "yes", "stopped"),
     (Sign("", "mark", "active, purchase", "item active"), "no", "stopped"),
     (Sign("", "mark", "blocked", "item lot"), "yes", "blocked"),
     (Sign("", "mark", "unusable", "item lot"), "yes", "unusable"),
@@ -111,12 +112,9 @@ def _statuses(table: Table) -> list[Statuses]:
 def _state(table: Table, text: str, headed: bool) -> str:
     if (active := answered(table, text)) is not None:
         return "fine" if active else "blocked"
-    states = [state for _, state in phrase(text, meanings("item"))]
-    if not headed and not all(states):
-        return UNKNOWN
-    state = next((state for state in _BY_WEIGHT if state in states), UNKNOWN)
-    if len(states) > 1 and any(is_word("part not", word) for word in split_words(text)):
-        return "fine" if state in _BY_WEIGHT[:3] and len(states) == 2 else UNKNOWN
+    state, denied = state_in(text, meanings("item"), _BY_WEIGHT, headed)
+    if denied:
+        return "fine" if state in _BY_WEIGHT[:3] else UNKNOWN
     return state
 
 

@@ -73,7 +73,8 @@ class Field:
         if rank is None or self.name not in COUNTS:
             return rank
         money = "money" in senses(header) and header_key(header) not in self.ranks
-        return None if money or "coin" in senses(header) else rank
+        its_unit = header.lower().endswith(" unit") and header_key(header) not in self.ranks
+        return None if money or its_unit or "coin" in senses(header) else rank
 
     def candidates(self, headers: Mapping[int, str]) -> list[tuple[int, int]]:
         """The rank and the place of each header that names this field, the best first."""

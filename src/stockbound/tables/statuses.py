@@ -1,6 +1,6 @@
 """Columns of statuses, under any header, and the question about a status that we do not know."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from stockbound.messages import advice
 from stockbound.tables.column import without_point
 from stockbound.tables.judging import MOST_WORDS, shapes, unread
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import header_key, senses, split_words
+from stockbound.tables.vocabulary import header_key, is_word, phrase, senses, split_words
 
 UNKNOWN = ""
 
@@ -66,6 +66,17 @@ def find_statuses(
         if headed or (len(names) <= MOST_WORDS and set(states).intersection(telling)):
             found.append(Statuses(at, table.headers[at], codes, names, states, headed))
     return found
+
+
+def state_in(
+    text: str, known: Mapping[str, str], by_weight: Sequence[str], headed: bool
+) -> tuple[str, bool]:
+    """The weightiest state among a text's words, and whether a word such as "not" denies it."""
+    runs = phrase(text, known)
+    states = [state for _, state in runs if state or not headed]
+    denied = any(not state and is_word("part not", run) for run, state in runs)
+    found = (state for state in by_weight if state in states and all(states))
+    return next(found, UNKNOWN), denied
 
 
 def answered(table: Table, text: str) -> bool | None:

@@ -72,7 +72,7 @@ def _senses() -> dict[str, str]:
 
 
 def _compound(word: str, known: Mapping[str, str]) -> list[str]:
-    """The senses of the stems that make up a word, or of its last stem alone."""
+    """The senses of a word without its ending, or of its stems, or of the last stem alone."""
 
     def stems(rest: str) -> list[str] | None:
         if rest in known:
@@ -87,6 +87,9 @@ def _compound(word: str, known: Mapping[str, str]) -> list[str]:
 
     if len(word) > _LONGEST_WORD:
         return [""]
+    for ending in ("s", "es", "e", "en", "er") if len(word) > 5 else ():
+        if word.removesuffix(ending) in known:
+            return [known[word.removesuffix(ending)]]
     last = (known[word[cut:]] for cut in range(2, len(word) - 4) if word[cut:] in known)
     return stems(word) or ["", next((s for s in last if s in ("status", "quantity", "money")), "")]
 

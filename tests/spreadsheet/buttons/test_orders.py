@@ -21,7 +21,7 @@ from tests.spreadsheet.template.books import template
 
 ROOT = Path(__file__).resolve().parents[3]
 DESK = ("Start", "Orders", "Item", "History", "Stock", "Open orders", "Order notes")
-DESK += ("In stock", "Promotions")
+DESK += ("In stock", "Promotions", "Columns")
 CORNERS = {"History": (14, 2), "Stock": (6, 2), "Open orders": (6, 2)}
 CORNERS |= {"In stock": (6, 2), "Promotions": (6, 2)}
 

@@ -36,9 +36,10 @@ _OF_LINE = "line item order purchase total "
 _COUNTED = _OF_LINE + "quantity unit base pack delivery "
 _DATED = _OF_LINE + "date delivery supplier "
 _SCHEDULED = Sign(ORDERED.name, "number", "scheduled quantity", _COUNTED)
-_STILL = "open, backorder, due, not received, inbound"
 _SIGNS = (
-    Sign(DUE.name, "date", "due, delivery, scheduled", _DATED + "due received scheduled", True),
+    Sign(
+        DUE.name, "date", "due, owed, delivery, scheduled", _DATED + "due received scheduled", True
+    ),
     Sign(ARRIVED.name, "date", "received", _DATED + "other"),
     Sign(PLACED.name, "date", "ordered, order date, purchase date", _DATED + "other"),
     Sign(RECEIVED.name, "number", "received, delivery quantity", _COUNTED, True),
@@ -49,8 +50,13 @@ _SIGNS = (
     Sign(ORDER.name, "text", "order, purchase, order purchase", "number"),
     Sign(LINE, "number", "line", "number order purchase item"),
 )
-_OPEN = Sign(OPEN.name, "number", _STILL, _COUNTED + "ordered open", True)
-_STEP = Sign("", "number", "quantity", _COUNTED, True)
+_OPEN = Sign(OPEN.name, "number", "open, owed, not received", _COUNTED + "ordered open", True)
+_LAST_RESORT = (
+    Sign(ORDERED.name, "number", "due, step", _COUNTED),
+    Sign(OPEN.name, "number", "backorder, inbound", _COUNTED),
+)
+_STEP = Sign("", "number", "quantity, backorder", _COUNTED, True)
+_OTHERS = {field.name: field for field in (STATUS, CANCELLED, UNIT)}
 
 
 def order_lines(source: Source) -> Table:
@@ -69,10 +75,9 @@ def order_lines(source: Source) -> Table:
     # What is "to receive" may be only the next delivery, so the difference of the two is surer.
     if not (table.has(ORDERED.name) and table.has(RECEIVED.name)):
         table = with_signs(table, [_OPEN])
+    if not table.has(ORDERED.name) and not table.has(OPEN.name):
+        table = with_signs(table, _LAST_RESORT)
     return table.record()
-
-
-_OTHERS = {field.name: field for field in (STATUS, CANCELLED, UNIT)}
 
 
 def _borne_out(table: Table) -> Table:
@@ -116,7 +121,7 @@ def with_doubts(table: Table, waiting: np.ndarray) -> Table:
     ordered = numbers(table, table.found[ORDERED.name])
     for at in unread(table):
         header, said = table.headers[at], senses(table.headers[at])
-        if "" not in said or "number" not in shapes(table.columns[at]):
+        if not said & {"", "backorder"} or "number" not in shapes(table.columns[at]):
             continue
         values = np.nan_to_num(numbers(table, at))
         within = not (

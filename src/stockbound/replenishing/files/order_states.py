@@ -21,9 +21,9 @@ from stockbound.tables.fields import LOCATION
 from stockbound.tables.history.fields import ORDER
 from stockbound.tables.history.lines.shaping import with_first_lines
 from stockbound.tables.judging import Sign, marked, numbers, shapes
-from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses
+from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses, state_in
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import is_word, meanings, phrase, senses, split_words
+from stockbound.tables.vocabulary import is_word, meanings, senses
 
 _VOID = ("cancelled", "draft", "other", "return")
 _COME = ("closed", "received")
@@ -91,6 +91,16 @@ def read_states(table: Table, waiting: NDArray[np.bool_]) -> States:
                 "the open quantity too."
                 + advice("To count it in full, {}.", active=[name.replace(",", "")]),
             )
+    read = {column.at for column in columns}
+    for at in {at for sign, *_ in _MARKS[:3] for at in sign.columns(table, loose=True)} - read:
+        if "mark" in shapes(table.columns[at]):
+            header = table.headers[at]
+            table = table.refusing(
+                waiting & marked(table.columns[at]),
+                f"The column '{header}' was not read, but may say that nothing more will come."
+                + advice("If it does, {}.", columns={CANCELLED.name: header})
+                + advice("If not, {}.", ignore=[header]),
+            )
     kind, first = combined_codes([np.zeros(len(table), np.int8), *(c.codes for c in columns)])
     labels = [
         ", ".join(c.names[c.codes[row]] for c in columns if c.codes[row] >= 0) for row in first
@@ -143,11 +153,8 @@ def _marks(table: Table) -> list[Statuses]:
 def _state(table: Table, text: str, headed: bool) -> str:
     if (active := answered(table, text)) is not None:
         return "open" if active else "closed"
-    states = [state for _, state in phrase(text, _words())]
-    if not headed and not all(states):
-        return UNKNOWN
-    state = next((state for state in _BY_WEIGHT if state in states), UNKNOWN)
-    if any(is_word("part not", word) for word in split_words(text)) and len(states) > 1:
+    state, denied = state_in(text, _words(), _BY_WEIGHT, headed)
+    if denied:
         return UNKNOWN if state in (UNKNOWN, "open", "plain") else "open"
     return state
 

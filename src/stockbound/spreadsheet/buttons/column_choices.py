@@ -73,15 +73,13 @@ class Choices(NamedTuple):
         for source in sources:
             sheet, seen = source.data.name, source.options.seen or {}
             demand = [header for header, read in seen.items() if read.name == DEMAND]
-            for header, (name, cells) in seen.items():
-                if name == DEMAND and len(demand) > 2 and header != demand[0]:
-                    continue
-                choice = kept.pop((sheet, header_key(header)), [None] * 3)[2]
-                name += (
-                    f", like the {len(demand) - 1:,} up to {demand[-1]}"
-                    if name == DEMAND and len(demand) > 2
-                    else ""
-                )
+            shown = dict(seen) if any(read.first_cells for read in seen.values()) else {}
+            if shown and len(demand) > 2:
+                name = f"{DEMAND}, like the {len(demand) - 1:,} up to {demand[-1]}"
+                shown = {h: read for h, read in seen.items() if read.name != DEMAND}
+                shown[demand[0]] = seen[demand[0]]._replace(name=name)
+            for header, (name, cells) in shown.items():
+                choice = kept.pop((sheet, header_key(header)), (None, None, None))[2]
                 rows.append([sheet, header, cells or None, name or NOT_READ, choice])
         return rows + [[sheet, header, None, GONE, name] for sheet, header, name in kept.values()]
 
