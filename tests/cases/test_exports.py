@@ -145,6 +145,13 @@ ORDERS = {
     "a product's type": ("Item,Qty,Product type|A,10,Blanket|B,7,Draft", [15, 12]),
     "a price and a line": ("Item,Line,Qty,Price,Amount,Tax %|A,1,10,2,20,0|B,2,7,7,49,5", [15, 12]),
     "nothing received by its date": ("Item,Qty,Received,Receipt date|A,10,0,2026-12-01", [15, 5]),
+    "abbreviations": ("PO,Item,Qty Ord,Qty Bal,Stat|1,A,40,10,OPEN|2,B,9,9,CANC", [15, 5]),
+    "a receipt that is expected": ("Item,Qty,Goods Receipt,Received on|A,10,X,00.00.0000", [15, 5]),
+    "numbers that do not matter": (
+        "Item,Qty,Wk,Xyz,Ship to state|A,10,0,1,CA|B,7,2,0,NY",
+        [15, 12],
+    ),
+    "a total beside each delivery's": ("PO,Item,PO qty,Xyz|1,A,10,4|1,A,10,6|1,B,7,7", [15, 12]),
     "a total on each delivery": (
         "PO,Line,Item,Total qty,Received qty|1,1,A,40,20|1,1,A,40,10|1,2,B,7,0",
         [15, 12],
@@ -178,6 +185,12 @@ def test_purchase_orders(listed, name):
 )
 def test_an_order_in_other_units_or_names(listed, stock, orders, position):
     assert answers(listed(stock, orders), "position") == [position]
+
+
+def test_money_is_no_quantity(listed):
+    for files in ({"orders": "Item,Qty|A,€20"}, {"stock": "Item,On hand|A,€20|B,5"}):
+        assert [bool(order) for order in listed(**files)("order_now")] == [False, True]
+    assert listed(history=lines("Date,Item,Qty", "@,A,$20", "@,B,10"))("order_now")[0] is None
 
 
 def test_the_tally_of_orders_adds_up_to_the_file(listed):
@@ -290,6 +303,9 @@ def test_stock_lists(listed, name):
         ("Maintain Stock", "1", "0"),
         ("Can be Purchased", "True", "False"),
         ("Actief", "ja", "nee"),
+        ("Aktiv", "X", ""),
+        ("Track inventory", "TRUE", "FALSE"),
+        ("Is service", "No", "Yes"),
         ("Discontinued on", "2027-06-01", "2026-06-01"),
         ("Product Type", "Storable Product", "Service"),
         ("Art", "Bestand", "Dienstleistung"),
@@ -313,6 +329,8 @@ def test_what_is_not_bought_gets_no_order_and_says_why(listed, header, bought, s
         ("Tax status", ("taxable", "none")),
         ("Published", ("yes", "no")),
         ("Purchases", ("1", "0")),
+        ("Backorders allowed?", ("1", "0")),
+        ("Xyz qty", ("6", "24")),
     ],
 )
 def test_a_column_that_does_not_matter_stays_quiet(listed, header, cells):
@@ -395,6 +413,7 @@ def test_an_item_that_never_sold(listed):
         ("Date,Item,Qty,UOM,Conversion Factor", ["@,A,1,Box,6", "@,A,4,Nos,1"]),
         ("Date,Item,Quantity,Unit of Measure Code,Quantity (Base)", ["@,A,2,BOX,10"]),
         ("Date,Item,Qty,UoM", ["@,A,0.5,Dozen", "@,A,4,Each"]),
+        ("Date,Item,Qty,UOM,Stock Qty", ["@,A,1,Box,6", "@,A,4,Nos,4"]),
         ("Date,Item,Qty (cases)", ["@,A,2"]),
         ("Buchungsdatum;Postenart;Artikelnr.;Menge;Einheitencode", ["@;Verkauf;A;-10;KARTON"]),
         ("Date,Channel,Xyz,Qty", ["@,Web,A,10"]),
@@ -439,6 +458,11 @@ ASKING = {
     "a part that has come": {"orders": "Item,Qty,Status|A,10,Partially received|B,9,Open"},
     "a quantity in other words": {"orders": "Item,Qty,Levererat|A,10,4|B,9,0"},
     "a mark in other words": {"orders": "Item,Qty,Closed short|A,10,yes|B,9,no"},
+    "a balance": {"orders": "Item,Ordered,Balance|A,40,10"},
+    "a share that has come": {"orders": "Item,Qty,% Received|A,40,75|B,9,0"},
+    "a line's number under Item": {"orders": "PO,Item,Material,Qty|1,10,A,20|1,10,A,20"},
+    "a customer's lot": {"stock": "Item,Lot,Customer,On hand|A,1,Acme,90|A,2,,5"},
+    "sales in boxes": {"history": lines("Date,Item,Qty,UOM,Stock UOM", "@,A,1,Box,Nos")},
     "no quantity": {"orders": "Item,Antal|A,10"},
     "a line's quantity twice": {"orders": "PO,Line,Item,Qty|1,1,A,40|1,1,A,40"},
     "boxes of no size": {"orders": "Item,Qty (boxes)|A,2"},

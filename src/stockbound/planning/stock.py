@@ -13,7 +13,7 @@ from stockbound.messages import advice
 from stockbound.tables.column import combined_codes, trimmed
 from stockbound.tables.fields import DUE, HELD, LOCATION, SKU, Field
 from stockbound.tables.history.periods import as_days
-from stockbound.tables.judging import Sign, marked, numbers
+from stockbound.tables.judging import Sign, differ, marked, numbers, repeats_by
 from stockbound.tables.keys import site_of
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Table
@@ -68,12 +68,12 @@ class Lots(NamedTuple):
         held = numbers(table, table.found[name]) if table.has(name) else np.full(len(rows), np.nan)
         supplier = table.column("supplier").labels()[0] if table.has("supplier") else rows * 0
         part = combined_codes([first, *(column.labels()[0] for column in parts)])[0]
-        again = _differ(part, supplier) | (not parted)
+        again = differ(part, supplier) | (not parted)
         if parted and not again.any() and _is_total(table, first, held):
             return cls(first, first != rows, none, parted)
         if not again.any():
             return cls(first, none, none, parted)
-        again &= ~_differ(part, np.where(held == held, held, _best(part, np.isnan(held), held)))
+        again &= ~differ(part, np.where(held == held, held, _best(part, np.isnan(held), held)))
         echo = again & (_best(part, np.isnan(held), rows) != rows)
         if table.has("supplier"):
             chosen = _best(first, _supplier_ranks(table), rows)
@@ -128,21 +128,6 @@ class Usable(NamedTuple):
     promised: Floats
     """The part of that which is reserved or owed."""
     dated: Dated
-
-
-def repeats_by(group: NDArray[np.integer], values: Floats) -> int:
-    """How many groups of several rows have a figure, if each of them repeats one; or else 0."""
-    several = np.bincount(group)[group] > 1
-    if _differ(group, np.nan_to_num(values)).any():
-        return 0
-    return len(np.unique(group[several & (values > 0)]))
-
-
-def _differ(group: NDArray[np.integer], values: Any) -> NDArray[np.bool_]:
-    """For each row, whether the rows of its group have more than one value."""
-    any_one = np.zeros(group.max() + 1)
-    any_one[group] = values
-    return np.bincount(group, abs(values - any_one[group]) > 0)[group] > 0
 
 
 def _best(group: NDArray[np.integer], ranks: Any, values: Any) -> Any:

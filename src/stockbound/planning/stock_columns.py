@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from stockbound.messages import advice
-from stockbound.planning.stock import BLOCKED, EXPIRY, LOT, repeats_by
-from stockbound.planning.stock_states import with_states
+from stockbound.planning.stock import BLOCKED, EXPIRY, LOT
+from stockbound.planning.stock_states import OWNER, with_states
 from stockbound.planning.stock_units import in_units
 from stockbound.tables.fields import DUE, LOCATION, SKU, VAGUE_RANK, Field
 from stockbound.tables.history.fields import QUANTITY
 from stockbound.tables.history.units import with_unit
-from stockbound.tables.judging import Sign, numbers, shapes, unread, with_signs
+from stockbound.tables.judging import Sign, numbers, shapes, unread, with_own_figures, with_signs
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, meanings, senses, split_words
 from stockbound.words import first_few
@@ -23,7 +23,12 @@ _DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 
 _COUNTED = "quantity item total unit base pack "
 _HELD = _COUNTED + "stock place channel "
-_ON_HAND = Sign("on_hand", "number", "stock, quantity place, quantity lot", _COUNTED + "place lot")
+_ON_HAND = Sign(
+    "on_hand",
+    "number",
+    "stock, balance, quantity place, quantity lot",
+    _COUNTED + "place lot stock",
+)
 _AVAILABLE = Sign("available", "number", "available, channel stock", _HELD + "sold")
 _FLOWS = (
     Sign(
@@ -31,7 +36,7 @@ _FLOWS = (
         "number",
         "ordered, inbound, open purchase, owed purchase, purchase order quantity, owed quantity,"
         "due quantity",
-        _HELD + "ordered inbound open order purchase supplier step received",
+        _HELD + "ordered inbound open order purchase supplier step received receipt",
     ),
     Sign("reserved", "number", "reserved, sold order, sold open", _HELD + "sold order open"),
 )
@@ -55,6 +60,7 @@ _TERMS = (
 )
 _LOT = Sign(LOT.name, "text", "lot", "number name place stock")
 _ANY = Sign("", "number", "quantity, open order", _COUNTED + "open order", True)
+_CUSTOMER = Sign("", "text", "sold", "name number")
 _BY_VALUE = Sign(
     "", "number", "minimum money, minimum coin, moq money, moq coin", "order money coin", True
 )
@@ -85,12 +91,24 @@ def with_doubts(table: Table) -> Table:
     settled = {name.split()[0] for name in (*table.found, *table.options.columns)}
     settled |= {"reserved", BLOCKED} if table.has("available") else set()
     signs = [sign for sign in (*_FLOWS, *_PARTS) if sign.name not in settled]
+    if table.has(LOT.name) and OWNER not in settled:
+        for at in _CUSTOMER.columns(table):
+            header, blank = table.headers[at], table.columns[at].blank
+            table = table.refusing(
+                ~blank & blank.any(),
+                f"This lot has a customer under '{header}', and may not be yours to sell."
+                + advice("To leave such lots out, {}.", columns={OWNER: header})
+                + advice("To count them, {}.", ignore=[header]),
+            )
     for at in unread(table) if not _has_flows(table) else ():
         header, said = table.headers[at], senses(table.headers[at])
         names = [sign.name for sign in signs if "" in said and sign.names(header, loose=True)]
-        if not names and _ANY.names(header) and said & {"", "open"} and "pack" not in said:
-            names = [sign.name for sign in signs if sign in _FLOWS]
-        if names and "number" in shapes(table.columns[at]):
+        if not names and _ANY.names(header) and "pack" not in said:
+            # What is on its way or promised is none for some items, unlike the size of a pack.
+            flows = "open" in said or ("" in said and not (numbers(table, at) > 0).all())
+            names = [sign.name for sign in signs if sign in _FLOWS and flows]
+        holds = shapes(table.columns[at]) if names else ()
+        if "number" in holds and ("mark" not in holds or "quantity" in said):
             reason = f"The column '{header}' was not read, but may change the order."
             for name in names:
                 reason += advice(f"To count it as {name}, {{}}.", columns={name: header})
@@ -105,7 +123,8 @@ def stock_candidates(table: Table) -> str:
         table.headers[at]
         for at in unread(table)
         if "number" in shapes(table.columns[at])
-        and senses(table.headers[at]) <= {"", "available", *_HELD.split()}
+        and senses(table.headers[at])
+        <= {"", "available", "balance", "preferred", "name", *_HELD.split()}
     ]
     headers.sort(key=lambda header: not senses(header) & {"stock", "quantity", "available"})
     if not headers:
@@ -216,24 +235,11 @@ def _has_flows(table: Table) -> bool:
 
 
 def _with_own_rows(table: Table) -> Table:
-    """Where on_hand repeats an item's total, the column that adds up to it is each row's stock."""
-    if not table.has("on_hand") or not table.has(SKU.name) or "on_hand" in table.options.columns:
-        return table
-    skus = table.keys(by_location=False)
-    if not (skus.repeats > 1).any():
-        return table
-    held = numbers(table, table.found["on_hand"])
-    for item in (keys.codes + 1 for keys in (table.keys(), skus)):
-        if not repeats_by(item, held):
-            continue
-        for at in unread(table):
-            if "number" in shapes(table.columns[at]) and "money" not in senses(table.headers[at]):
-                sums = np.bincount(item, np.nan_to_num(numbers(table, at)))[item]
-                if np.allclose(sums, np.nan_to_num(held)):
-                    return table.naming(on_hand=at).noticing(
-                        f"'{table.header('on_hand')}' is each item's total of "
-                        f"'{table.headers[at]}', and counts once."
-                    )
+    """An export by bin or by site may give each row the total of its item, or of its SKU."""
+    if table.has("on_hand") and table.has(SKU.name):
+        for by_location in (True, False):
+            if ((keys := table.keys(by_location)).repeats > 1).any():
+                table = with_own_figures(table, "on_hand", keys.codes + 1)
     return table
 
 

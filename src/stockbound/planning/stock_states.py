@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from stockbound.messages import advice
 from stockbound.planning.stock import ENDS, EXPIRY, LOT, LOT_STATUS, STOPPED, UNUSABLE
-from stockbound.tables.column import Column, combined_codes
+from stockbound.tables.column import Column, combined_codes, trimmed
 from stockbound.tables.fields import LOCATION, SKU
 from stockbound.tables.history.fields import STATUS
 from stockbound.tables.history.lines.clues import party_of
@@ -33,7 +33,7 @@ _NO_STATE = (
 )
 _MARKS = (
     (
-        Sign("", "mark", "cancelled, blocked purchase, blocked order", "item purchase"),
+        Sign("", "mark", "service, cancelled, blocked purchase, blocked order", "item purchase"),
         "yes",
         "stopped",
     ),
@@ -127,12 +127,8 @@ def _marks(table: Table) -> list[Statuses]:
             if not (amount and len(split_words(header)) == 1) and not (
                 answer == "no" and rows.all()
             ):
-                codes, names = table.columns[at].labels()
-                states = [
-                    state if rows[np.argmax(codes == code)] else "fine"
-                    for code in range(len(names))
-                ]
-                marks.append(Statuses(at, header, codes, names, states, False))
+                name = trimmed(table.columns[at][int(rows.argmax())]) or "blank"
+                marks.append(Statuses(at, header, rows - 1, [name], [state], False))
     return marks
 
 

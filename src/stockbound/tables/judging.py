@@ -6,7 +6,7 @@ declares the ``Sign`` of the fields that it needs, and asks about a column that 
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from stockbound.errors import InputError
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import VAGUE_RANK, Field
-from stockbound.tables.numbers import NOT_KNOWN, parse_numbers
+from stockbound.tables.numbers import CURRENCY, NOT_KNOWN, Parsed, fault, parse_numbers
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, meanings, senses
 
 MOST_WORDS = 30
 """A column of statuses or types has no more values than this."""
-_SAMPLE, _MOST_COLUMNS = 2_000, 300
+SAMPLE, _MOST_COLUMNS = 2_000, 300
 _DATE = re.compile(r"\d{1,4}([-/. ])\w{1,9}\1\d{2,4}\b.*|[^\W\d]{3,9} \d\d?, \d{4}\b.*")
 _SERIAL = re.compile(r"[4-6]\d{4}(?:\.\d+)?|20\d\d[01]\d[0-3]\d")
 _NO_DATE = re.compile(r"[0\W]+")
@@ -63,7 +63,7 @@ def unread(table: Table) -> list[int]:
 
 def sample(column: Column) -> list[str]:
     """The column's distinct texts or, of very many, some from all over it."""
-    cells = column.entries[:: 1 + len(column.entries) // _SAMPLE].tolist()
+    cells = column.entries[:: 1 + len(column.entries) // SAMPLE].tolist()
     texts = dict.fromkeys(trimmed(cell) for cell in cells if cell == cell)
     return [text for text in texts if text and text.lower() not in NOT_KNOWN]
 
@@ -99,16 +99,59 @@ def numbers(table: Table, at: int) -> NDArray[np.float64]:
 
 def marked(column: Column, answer: str = "yes") -> NDArray[np.bool_]:
     """The rows that say no; or else those that say yes, with a letter or with a date."""
-    answers = meanings("answer")
+    answers, crossed = meanings("answer"), sample(column) in (["X"], ["x"])  # a box to tick
 
     def says(cell: object) -> bool:
         text = trimmed(cell) if cell == cell else ""
         if not text or text.lower() in NOT_KNOWN:
-            return False
+            return crossed and not text and answer == "no"
         no = answers.get(header_key(text)) == "no" or not text.strip("0-./ :")
         return no == (answer == "no")
 
     return column.map(says, bool)
+
+
+def differ(group: NDArray[np.integer], values: NDArray[Any]) -> NDArray[np.bool_]:
+    """For each row, whether the rows of its group have more than one value. A blank is none."""
+    any_one = np.zeros(group.max(initial=0) + 1)
+    any_one[group] = values
+    return np.bincount(group, abs(values - any_one[group]) > 0)[group] > 0
+
+
+def repeats_by(group: NDArray[np.integer], values: NDArray[np.float64]) -> int:
+    """How many groups of several rows have a figure, if each of them repeats one; or else 0."""
+    if differ(group, np.nan_to_num(values)).any():
+        return 0
+    return len(np.unique(group[(np.bincount(group)[group] > 1) & (values > 0)]))
+
+
+def with_own_figures(table: Table, name: str, group: NDArray[np.integer]) -> Table:
+    """Where a field repeats each group's total, the column that adds up to it takes its place."""
+    totals = numbers(table, table.found[name])
+    if name in table.options.columns or not repeats_by(group, totals):
+        return table
+    for at in unread(table):
+        if "number" in shapes(table.columns[at]) and "money" not in senses(table.headers[at]):
+            sums = np.bincount(group, np.nan_to_num(numbers(table, at)))[group]
+            if np.allclose(sums, np.nan_to_num(totals)):
+                return table.naming(**{name: at}).noticing(
+                    f"'{table.header(name)}' repeats the total of '{table.headers[at]}', which was "
+                    "read in its place."
+                )
+    return table
+
+
+def without_money(parsed: Parsed, column: Column, header: str) -> Parsed:
+    """A column of units, in which a cell such as €20 is a fault."""
+    if column.is_numbers or not re.search(CURRENCY, " ".join(sample(column))):
+        return parsed
+    money = column.map(lambda cell: bool(re.search(CURRENCY, trimmed(cell))), bool)
+
+    def reason(row: int) -> str:
+        return fault(header, column[int(row)], "units") if money[row] else parsed.reason(row)
+
+    values = np.where(money, np.nan, parsed.values)
+    return Parsed(values, parsed.faulty | money, reason, parsed.notices)
 
 
 def with_signs(table: Table, signs: Iterable[Sign]) -> Table:

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.messages import advice
-from stockbound.tables.column import Column
+from stockbound.tables.column import Column, trimmed
 from stockbound.tables.fields import SKU
 from stockbound.tables.judging import sample, shapes, unread
 from stockbound.tables.table import Table
@@ -56,11 +57,18 @@ def with_listed_skus(table: Table, items: Table) -> Table:
     return table
 
 
-def unnamed(table: Table, rows: np.ndarray, what: str) -> str:
+def unnamed(table: Table, rows: NDArray[np.bool_], what: str, items: Table | None) -> str:
     """The message that ``rows``, which hold most of the units, have no SKU."""
+
+    def serves(at: int) -> bool:
+        if (gappy := table.columns[at].blank[rows].any()) or items is None:
+            return not gappy
+        theirs = (items.columns[i] for i in _could_name(items, items.found[SKU.name]))
+        return any(_share(table.columns[at], set(each.labels()[1])) > 0.5 for each in theirs)
+
     header = table.header(SKU.name)
     named = (at for at in _could_name(table) if senses(table.headers[at]) & {"item", "name"})
-    other = next((at for at in named if not table.columns[at].blank[rows].any()), None)
+    other = next(filter(serves, named), None)
     return (
         f"Most of the units {what} in {table.source} have no SKU: '{header}' is blank, first in "
         f"row {table.row_numbers[rows.argmax()]}. Fill it in."
@@ -92,5 +100,5 @@ def _could_name(table: Table, own: int | None = None) -> Iterator[int]:
 def _share(column: Column, names: Collection[str]) -> float:
     """Of the column's values or of ``names``, whichever are fewer, the share that both have."""
     few = len(column.entries) <= 50 * len(names) + 10_000
-    values = column.labels()[1] if few else sample(column)
+    values = set(map(trimmed, column.entries.tolist())) - {"", "nan"} if few else sample(column)
     return sum(value in names for value in values) / max(min(len(values), len(names)), 1)

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from stockbound.messages import advice
 from stockbound.tables.column import without_point
-from stockbound.tables.judging import MOST_WORDS, shapes, unread
+from stockbound.tables.judging import MOST_WORDS, SAMPLE, sample, shapes, unread
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key, is_word, phrase, senses, split_words
 
-UNKNOWN = ""
+UNKNOWN, BLANK = "", "blank"
+"""The states of a word that we do not know, and of one such as NULL."""
 
 
 class Statuses(NamedTuple):
@@ -54,17 +55,24 @@ def find_statuses(
     columns = [at for at in table.free() if at == table.chosen(field)]
     found = []
     for at in columns + ([] if chosen == "" else unread(table)):
-        column, said = table.columns[at], senses(table.headers[at])
+        column, said = table.columns[at], senses(header := table.headers[at])
         mine = at in columns
         headed = mine or "status" in said
         if not mine and (said.intersection(barred) or "word" not in shapes(column)):
             continue
         if not headed and "number" in shapes(column):
             continue
-        codes, names = column.labels()
-        states = [state_of(name, headed) for name in names]
-        if headed or (len(names) <= MOST_WORDS and set(states).intersection(telling)):
-            found.append(Statuses(at, table.headers[at], codes, names, states, headed))
+        # Most columns are dismissed by their few entries, without a pass over their rows.
+        names = sample(column) if len(column.entries) <= SAMPLE else column.labels()[1]
+        states = {name: state_of(name, headed) for name in names}
+        tells = len(names) <= MOST_WORDS and not set(telling).isdisjoint(states.values())
+        # "State" may also be the one that a store is in.
+        unsure = "" in said or "state" in split_words(header)
+        if mine or tells or (headed and (any(states.values()) or not unsure)):
+            codes, names = column.labels()
+            found.append(
+                Statuses(at, header, codes, names, [states.get(n, BLANK) for n in names], headed)
+            )
     return found
 
 
@@ -95,10 +103,6 @@ def asking(table: Table, column: Statuses, rows: NDArray[np.bool_], means: str) 
     """
     if not column.headed or len(column.names) + (column.codes < 0).any() < 2:
         return table
-    if not any(column.states) and (
-        "" in senses(column.header) or "state" in split_words(column.header)
-    ):
-        return table  # such as the state that a store is in
     for name, these in column.named(rows & column.rows(UNKNOWN)):
         word = name.replace(",", "")
         table = table.refusing(

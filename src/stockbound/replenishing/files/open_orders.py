@@ -1,6 +1,8 @@
 """Purchase orders as dated lines: what is still to come, and how long deliveries really took."""
 
 import datetime as dt
+import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,11 +20,12 @@ from stockbound.replenishing.files.order_columns import (
     DUE,
     NAMES,
     PLACED,
-    require_quantity,
     with_doubts,
+    with_quantities,
 )
 from stockbound.replenishing.files.order_states import read_states, with_whole_orders
 from stockbound.replenishing.inputs import Due
+from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION, SKU, Field
 from stockbound.tables.history.lines.tally import Counted, tally, tally_notices
 from stockbound.tables.history.listed import Listed, with_listed_names
@@ -36,6 +39,7 @@ from stockbound.tables.table import Table
 from stockbound.words import counted, first_few
 
 _FEWEST_STRANGERS = 3
+_NO_DATE = re.compile(r"00[-0./: ]+")
 
 
 class OpenOrders(NamedTuple):
@@ -58,8 +62,7 @@ def read_open_orders(
     listed = Listed.of(draft.table)
     table = with_listed_skus(with_listed_names(table, listed.skus), draft.table)
     table.require(SKU.name)
-    require_quantity(table)
-    table = _with_location(with_whole_orders(table), inputs)
+    table = _with_location(with_quantities(with_whole_orders(table)), inputs)
     row, faults = _rows(table, inputs), Remarks(len(table)).start_from(table)
     due, placed, arrived = (read_days(table, field, faults) for field in (DUE, PLACED, ARRIVED))
     # A day of receipt that is still to come is a plan.
@@ -139,7 +142,7 @@ def _refuse_strangers(
     refuse_near_misses(table.take(strange), inputs.draft, "an order")
     nameless = strange & table.column(SKU.name).blank
     if 2 * waiting[nameless].sum() > waiting.sum() and not named:
-        raise InputError(unnamed(table, nameless, "on order"))
+        raise InputError(unnamed(table, nameless, "on order", inputs.draft.table))
     skus = table.keys(by_location=False).skus
     known = not {*inputs.history.keys.skus, *inputs.draft.table.keys().skus}.isdisjoint(skus)
     if len(skus) >= _FEWEST_STRANGERS and strange.any() and not known and not named:
@@ -188,7 +191,13 @@ def refuse_near_misses(unlisted: Table, draft: Draft, what: str) -> None:
 def read_days(table: Table, field: Field, lines: Remarks) -> Floats:
     if not table.has(field.name):
         return np.full(len(table), np.nan)
-    dates = lines.accept(table.parse_dates(table.column(field.name), table.header(field.name)))
+    parsed = table.parse_dates(column := table.column(field.name), table.header(field.name))
+    if parsed.faulty.any():  # stock systems write 00.00.0000 for no date
+        parsed = replace(
+            parsed,
+            faulty=parsed.faulty & column.map(lambda c: not _NO_DATE.fullmatch(trimmed(c)), bool),
+        )
+    dates = lines.accept(parsed)
     return np.where(np.isnat(dates), np.nan, as_days(dates))
 
 

@@ -23,12 +23,10 @@ from stockbound.tables.history.units import (
     unit_factors,
     with_unit,
 )
-from stockbound.tables.judging import Sign, with_signs
+from stockbound.tables.judging import without_money
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import senses
-
-_STOCK_UNIT = Sign("stock_unit", "word", "base", "unit number")
 
 
 class Amounts(NamedTuple):
@@ -50,7 +48,8 @@ def still_to_come(table: Table, arrived: NDArray[np.bool_], lines: Remarks) -> A
     def amount(field: Field) -> Floats:
         if not table.has(field.name):
             return np.full(len(table), np.nan)
-        values, header = lines.accept(table.parse(field.name)), table.header(field.name)
+        column, header = table.column(field.name), table.header(field.name)
+        values = lines.accept(without_money(table.parse(field.name), column, header))
         lines.refuse(values < 0, lambda n: f"{header} must be 0 or more; it is {n:g}.", values)
         return values
 
@@ -76,7 +75,6 @@ def _once_a_line(
 ) -> tuple[Table, Floats]:
     """Where each delivery of an order's line has a row, its quantity may be the whole line's."""
     header, named = table.header(ORDERED.name), ORDERED.name in table.options.columns
-    whole = "total" in senses(header) and table.has(LINE)
     if not (table.has(ORDER.name) and table.has(LINE)) or named or "scheduled" in senses(header):
         return table, waiting
     parts = [table.column(name).labels()[0] for name in (ORDER.name, LINE, SKU.name)]
@@ -84,7 +82,7 @@ def _once_a_line(
     rows = np.bincount(line)[line]
     alike = np.bincount(line, ordered != ordered[first][line])[line] == 0
     repeated = (rows > 1) & alike & (parts[0] >= 0) & (parts[1] >= 0)
-    if whole:
+    if "total" in senses(header):
         left = np.maximum(ordered - np.bincount(line, gone)[line], 0)
         return table, np.where(repeated, left / rows, waiting)
     reason = (
@@ -104,15 +102,15 @@ def in_stock_units(
 ) -> tuple[Table, Floats, dict[int, str]]:
     """``waiting`` in each item's own unit and, by item, why it cannot be."""
     header = table.header(_field(table).name)
-    table = with_signs(with_unit(table, header), [_STOCK_UNIT]).matching([Field("pack_size")])
+    table = with_unit(table, header).matching([Field("pack_size")])
     given = line_factors(table, header, lines)
     skus = [key.sku for key in inputs.draft.table.keys().by_row()]
     counts = np.where(waiting != 0, row, -1)
-    own = read_packs(table.naming(unit=table.found.get(_STOCK_UNIT.name)))
+    own = read_packs(table.naming(unit=None))
     packs = {}
     for sku in {skus[at] for at in counts[counts >= 0].tolist()}:
         pack, other = listed.get(sku, Pack()), own.get(sku, Pack())
-        unit = pack.unit or other.unit or inputs.history.units.get(sku, "")
+        unit = pack.unit or inputs.history.units.get(sku, "")
         packs[sku] = (other if other.size > 0 and not pack.size > 0 else pack)._replace(unit=unit)
     factors, mixed, left = unit_factors(table, counts, skus, packs, lines, given, table.source)
     # Goods are often bought in packs. So where no file names the stock's unit, it is likely less.

@@ -1,15 +1,26 @@
 """Which column of a table of purchase orders is which."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.replenishing.files.fields import SUPPLIER
+from stockbound.tables.column import combined_codes
 from stockbound.tables.fields import LOCATION, SKU, UNIT, Field
 from stockbound.tables.history.fields import ORDER, QUANTITY
-from stockbound.tables.judging import Sign, numbers, shapes, unread, with_signs
+from stockbound.tables.judging import (
+    Sign,
+    marked,
+    numbers,
+    shapes,
+    unread,
+    with_own_figures,
+    with_signs,
+)
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import senses
@@ -38,11 +49,15 @@ _DATED = _OF_LINE + "date delivery supplier "
 _SCHEDULED = Sign(ORDERED.name, "number", "scheduled quantity", _COUNTED)
 _SIGNS = (
     Sign(
-        DUE.name, "date", "due, owed, delivery, scheduled", _DATED + "due received scheduled", True
+        DUE.name,
+        "date",
+        "due, owed, delivery, scheduled",
+        _DATED + "due receipt received scheduled",
+        True,
     ),
-    Sign(ARRIVED.name, "date", "received", _DATED + "other"),
+    Sign(ARRIVED.name, "date", "received, receipt", _DATED + "other"),
     Sign(PLACED.name, "date", "ordered, order date, purchase date", _DATED + "other"),
-    Sign(RECEIVED.name, "number", "received, delivery quantity", _COUNTED, True),
+    Sign(RECEIVED.name, "number", "received, receipt quantity", _COUNTED + "receipt", True),
     Sign(ORDERED.name, "number", "ordered, quantity", _COUNTED.replace("delivery", "")),
     Sign(ORDERED.name, "number", "quantity order, quantity ordered", _COUNTED, True),
     Sign(CANCELLED.name, "number", "cancelled", _COUNTED, True),
@@ -50,12 +65,21 @@ _SIGNS = (
     Sign(ORDER.name, "text", "order, purchase, order purchase", "number"),
     Sign(LINE, "number", "line", "number order purchase item"),
 )
-_OPEN = Sign(OPEN.name, "number", "open, owed, not received", _COUNTED + "ordered open", True)
+_DELIVERED = Sign(RECEIVED.name, "number", "delivery quantity, receipt", _COUNTED)
+_ITEM_LINE = Sign(LINE, "number", "item", "number")
+_OPEN = Sign(
+    OPEN.name,
+    "number",
+    "open, owed, not received, balance quantity",
+    _COUNTED + "ordered open",
+    True,
+)
 _LAST_RESORT = (
     Sign(ORDERED.name, "number", "due, step", _COUNTED),
     Sign(OPEN.name, "number", "backorder, inbound", _COUNTED),
 )
-_STEP = Sign("", "number", "quantity, backorder", _COUNTED, True)
+_STEP = Sign("", "number", "quantity, backorder, balance", _COUNTED + "open owed", True)
+_SHARE = Sign("", "number", "received other", _OF_LINE)
 _OTHERS = {field.name: field for field in (STATUS, CANCELLED, UNIT)}
 
 
@@ -72,12 +96,23 @@ def order_lines(source: Source) -> Table:
     if ORDERED.name not in table.options.columns and (steps := _SCHEDULED.columns(table)):
         table = table.naming(ordered_qty=steps[0])  # beside it, the order's quantity is repeated
     table = with_signs(table, _SIGNS)
+    return table.record()
+
+
+def with_quantities(table: Table) -> Table:
+    """With those columns named that can be told only once the SKU is known."""
+    table = with_signs(table, [_ITEM_LINE])
+    if table.has(ORDERED.name) and table.has(ORDER.name):
+        parts = [table.column(n).labels()[0] for n in (ORDER.name, LINE, SKU.name) if table.has(n)]
+        table = with_own_figures(table, ORDERED.name, combined_codes(parts)[0])
+    table = with_signs(table, [_DELIVERED])
     # What is "to receive" may be only the next delivery, so the difference of the two is surer.
     if not (table.has(ORDERED.name) and table.has(RECEIVED.name)):
         table = with_signs(table, [_OPEN])
     if not table.has(ORDERED.name) and not table.has(OPEN.name):
         table = with_signs(table, _LAST_RESORT)
-    return table.record()
+    _require_quantity(table.record())
+    return table
 
 
 def _borne_out(table: Table) -> Table:
@@ -97,7 +132,7 @@ def _borne_out(table: Table) -> Table:
     return table
 
 
-def require_quantity(table: Table) -> None:
+def _require_quantity(table: Table) -> None:
     if table.has(OPEN.name) or table.has(ORDERED.name):
         return
     counts = [at for at in unread(table) if "number" in shapes(table.columns[at])]
@@ -110,7 +145,7 @@ def require_quantity(table: Table) -> None:
     )
 
 
-def with_doubts(table: Table, waiting: np.ndarray) -> Table:
+def with_doubts(table: Table, waiting: NDArray[np.bool_]) -> Table:
     """With those ``waiting`` lines refused of which an unread column may say that some has come.
 
     Its header says that it is a quantity, or its numbers run from none to all that was ordered.
@@ -120,17 +155,23 @@ def with_doubts(table: Table, waiting: np.ndarray) -> Table:
         return table
     ordered = numbers(table, table.found[ORDERED.name])
     for at in unread(table):
+        if _SHARE.names(header := table.headers[at]) and re.search("%|pct|percent", header, re.I):
+            table = table.refusing(
+                waiting & marked(table.columns[at]) & (numbers(table, at) != 0),
+                f"By '{header}', some of it has come. Export the received or the open quantity too."
+                + advice("To count it in full, {}.", ignore=[header]),
+            )
+    for at in unread(table):
         header, said = table.headers[at], senses(table.headers[at])
-        if not said & {"", "backorder"} or "number" not in shapes(table.columns[at]):
+        if not said & {"", "backorder", "balance"} or "number" not in shapes(table.columns[at]):
             continue
         values = np.nan_to_num(numbers(table, at))
-        within = not (
-            (values < 0) | (values > ordered) | (values % 1 > 0) & (ordered % 1 == 0)
-        ).any()
-        ends = ((values == 0) | (values == ordered)).any()
-        if within and (_STEP.names(header) or (said == {""} and ends)):
+        outside = (values < 0) | (values > ordered) | ((values % 1 > 0) & (ordered % 1 == 0))
+        runs = (values == 0).any() and ((values > 1) & (4 * values >= ordered)).any()
+        runs = runs or 2 * ((values == ordered) & (values > 1)).sum() > len(table)
+        if not outside.any() and (_STEP.names(header) or (said == {""} and runs)):
             table = table.refusing(
-                waiting & (values != ordered if (values > 0).all() else values > 0),
+                waiting & (values > 0 if (values == 0).any() and "" in said else values != ordered),
                 f"The column '{header}' was not read, but looks like a part of the order."
                 + advice("If it has been received, {}.", columns={RECEIVED.name: header})
                 + advice("If it is still to come, {}.", columns={OPEN.name: header})

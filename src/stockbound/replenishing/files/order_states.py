@@ -33,7 +33,7 @@ _NO_STATE = ("name", "supplier", "sold", "quantity", "money", "billed", "unit", 
 _MARK = f"{CANCELLED.name} mark"
 _ABOUT = "order purchase line item delivery date number"
 _CANCELS = "cancelled, returned, blocked", _ABOUT + " cancelled"
-_CLOSES = "closed, received", _ABOUT + " closed received"
+_CLOSES = "closed, received", _ABOUT + " closed received receipt"
 _MARKS = (
     (Sign("", "mark", *_CANCELS), "yes", "cancelled"),
     (Sign("", "date", "cancelled", _ABOUT), "yes", "cancelled"),
@@ -127,7 +127,8 @@ def _statuses(table: Table) -> list[Statuses]:
             states = [s if s in (*_VOID, UNKNOWN) else "open" for s in column.states]
             kept.append(column._replace(states=states))
         elif column.headed or (plain and "item" not in said):
-            kept.append(column)
+            mostly = "type" not in said and 2 * known > len(column.names)
+            kept.append(column._replace(headed=column.headed or mostly))
     return kept
 
 

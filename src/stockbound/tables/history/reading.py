@@ -94,7 +94,7 @@ def read_history(
         days = any(table.has(field.name) for field in (STOCKOUT_DAYS, DAYS_IN_STOCK))
         local = marks is not None or days or _gives_stock(table, fields)
         by_site = apart or bool(local)
-        history = read_lines(table, fields, options, listed.packs, by_site, censored, today)
+        history = read_lines(table, fields, options, listed, by_site, censored, today)
     else:
         grid = _grid(layout, fields, options, listed)
         table = grid.items

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from stockbound.bounds.rows import show
 from stockbound.messages import advice
-from stockbound.tables.column import Column, combined_codes
+from stockbound.tables.column import Column, combined_codes, trimmed
 from stockbound.tables.fields import PACK_UNIT, SKU, UNIT, VAGUE_RANK, Field
 from stockbound.tables.history.model import Floats
 from stockbound.tables.judging import Sign, numbers, shapes, unread
@@ -30,6 +30,8 @@ _MEASURES = {
     "l": ("l", 1.0),
 }
 _FACTOR = Sign("factor", "number", "factor, quantity per unit", "unit quantity base line")
+_BASE = Sign("", "word", "base", "unit number line item")
+_STOCK_QTY = Sign("", "number", "stock quantity", "line item")
 _UNIT = Sign(UNIT.name, "word", "unit, base", "unit base order purchase sold number name line item")
 _MOVEMENT, _ENTRY, _LEDGER_UNIT = (
     Field(name, "text") for name in ("movement", "ledger_entry", "ledger_unit")
@@ -102,6 +104,12 @@ def line_factors(table: Table, quantity: str, said: Remarks) -> Floats | None:
     counts = [at for at in (*table.found.values(), *unread(table)) if "quantity" in rest(at)]
     base = [at for at in counts if "base" in senses(table.headers[at])]
     pairs = [(a, b) for a in counts for b in base if a not in base and rest(a) == rest(b)]
+    if table.has(UNIT.name) and (doubtful := _STOCK_QTY.columns(table)):
+        # "Stock Qty" may be what is on hand, unless it equals the quantity on lines in pieces.
+        single = table.column(UNIT.name).map(lambda cell: _same(trimmed(cell)) == "each", bool)
+        mine = table.headers.index(quantity)
+        if single.any() and (numbers(table, mine) == numbers(table, doubtful[0]))[single].all():
+            pairs.append((mine, doubtful[0]))
     sources = [
         (b, np.round(numbers(table, b) / np.where((own := numbers(table, a)) == 0, np.nan, own), 9))
         for a, b in pairs
@@ -157,10 +165,14 @@ def unit_factors(
     same = {name: _same(name) for name in names}
     pairs = list(zip(item[first].tolist(), codes[first].tolist(), strict=True))
     singly = {one for one, code in pairs if same[names[code]] == "each"}
+    own = {}  # the lines may say what each item is stocked in
+    for at in _BASE.columns(table)[:1]:
+        cells = zip(pairs, table.columns[at].cells(first), strict=True)
+        own = {one: trimmed(cell) for (one, _), cell in cells if trimmed(cell)}
     headed = table.header(UNIT.name) == UNIT.name and len(names) == 1  # as in "Qty (cases)"
     for at, (one, code) in enumerate(pairs):
         pack, name = packs.get(skus[one], Pack()), names[code]
-        stocked = pack.unit or "each" * (one in singly)
+        stocked = pack.unit or own.get(one) or "each" * (one in singly)
         if (size := units_in(name, pack._replace(unit=stocked), headed)) != 1 and size > 0:
             factors[at] = size
         else:
@@ -171,14 +183,14 @@ def unit_factors(
         said.notice(f"Packs in '{table.header(UNIT.name)}' were converted to units: {example}.")
     reasons: dict[int, str] = {}
     for one, units in left.items():
-        stocked = packs.get(skus[one], Pack()).unit
+        stocked = packs.get(skus[one], Pack()).unit or own.get(one, "")
         if len(units) > 1 or (stocked and _same(stocked) not in units):
             but = f", but it is stocked in {stocked}" if stocked else ""
             reasons[one] = (
                 f"{source} counts it in {' and '.join(units.values())}{but}. Give it a unit, "
                 "pack_unit and pack_size in the table of items, such as Each, Box and 12."
             ) + advice("If all its quantities are in one unit, {}.", columns={UNIT.name: ""})
-    kept = {skus[one]: next(iter(units.values())) for one, units in left.items()}
+    kept = {skus[one]: next(iter(units.values())) for one, units in left.items() if one not in own}
     return Converted(factors[pair] * told if (factors != 1).any() else told, reasons, kept)
 
 

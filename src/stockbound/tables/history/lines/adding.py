@@ -1,7 +1,7 @@
 """Histories of dated lines, added up by day, week or month."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,11 +20,12 @@ from stockbound.tables.history.lines.ledger import lowest_stock
 from stockbound.tables.history.lines.shaping import read_quantity
 from stockbound.tables.history.lines.tally import Counted, tally, tally_notices
 from stockbound.tables.history.lines.timing import bucket, later_lines, read_timing
+from stockbound.tables.history.listed import Listed
 from stockbound.tables.history.model import Floats, History, Promised, check_size
 from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.periods import Periods
 from stockbound.tables.history.returns import Credits, net_lines
-from stockbound.tables.history.units import Pack, line_factors, read_packs, unit_factors, with_unit
+from stockbound.tables.history.units import line_factors, read_packs, unit_factors, with_unit
 from stockbound.tables.keys import Keys
 from stockbound.tables.linking import unnamed
 from stockbound.tables.remarks import Remarks
@@ -36,7 +37,7 @@ def read_lines(
     table: Table,
     fields: Sequence[Field],
     options: HistoryOptions,
-    packs: Mapping[str, Pack],
+    listed: Listed,
     by_location: bool,
     censored: bool,
     today: dt.date | None = None,
@@ -59,7 +60,7 @@ def read_lines(
     if today and (nameless := counts & (item < 0)).any() and SKU.name not in table.options.columns:
         sold = np.fmax(kinds.demand, 0)
         if 2 * sold[nameless].sum() > sold.sum():
-            raise InputError(unnamed(table, nameless, "sold"))
+            raise InputError(unnamed(table, nameless, "sold", listed.table))
     for read in (parsed, timing.moments):  # a fault in a line that is not demand does no harm
         lines.accept(replace(read, faulty=read.faulty & counts))
     days_out = read_days_out(table, lines)
@@ -72,7 +73,7 @@ def read_lines(
     items, remarks = describe_items(table, keys, moment, fields), Remarks(len(keys))
     remarks.notice(*lines.notices)
     remarks.refuse_each(lines.reasons_by(item, table))
-    packs = {**read_packs(items), **packs}
+    packs = {**read_packs(items), **listed.packs}
     given = line_factors(table, table.header(amounts[0]), remarks)
     factors, mixed, units = unit_factors(
         table, np.where(counts, item, -1), keys.skus, packs, remarks, given

@@ -87,7 +87,8 @@ def word_columns(table: Table) -> dict[int, str]:
         if role if chosen is None else header_key(header) == header_key(chosen):
             roles[at] = role or "type"
     if chosen is None:
-        for column in find_statuses(table, STATUS.name, _state, ("cancelled", "draft"), _NO_STATE):
+        rest = table.naming(**{str(at): at for at in roles})
+        for column in find_statuses(rest, STATUS.name, _state, ("cancelled", "draft"), _NO_STATE):
             ends = {"cancelled", "draft"}.intersection(column.states)
             if ends and (column.headed or 2 * sum(map(bool, column.states)) > len(column.names)):
                 roles.setdefault(column.at, "state")

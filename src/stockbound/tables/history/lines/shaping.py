@@ -13,6 +13,7 @@ from stockbound.tables.history.lines.clues import Clue, Says, party_of, route_cl
 from stockbound.tables.history.lines.tally import Counted, Tally
 from stockbound.tables.history.model import parse_demand
 from stockbound.tables.history.options import HistoryOptions
+from stockbound.tables.judging import without_money
 from stockbound.tables.numbers import Parsed
 from stockbound.tables.table import Table
 from stockbound.words import counted
@@ -110,7 +111,8 @@ def read_quantity(table: Table, options: HistoryOptions) -> tuple[Parsed, Clue |
     """
 
     def parsed(name: str) -> Parsed:
-        return parse_demand(table, table.column(name), table.header(name), options)
+        column, header = table.column(name), table.header(name)
+        return without_money(parse_demand(table, column, header, options), column, header)
 
     if table.has(QUANTITY.name):
         return parsed(QUANTITY.name), None, []
