@@ -37,8 +37,8 @@ def refuse_bare_packs(draft: Draft, sold_in: Mapping[str, str]) -> None:
     table = draft.table
     if not table.has("on_hand") or "on_hand" in table.options.columns:
         return
-    header, packs = table.header("on_hand"), read_packs(table)
-    if (pack := pack_in(header)) and not table.has(UNIT.name):
+    if (pack := pack_in(header := table.header("on_hand"))) and not table.has(UNIT.name):
+        packs = read_packs(table)
         bare = [packs[sku].unit == pack and sku not in sold_in for sku in table.texts(SKU.name)]
         draft.refuse_with(np.array(bare), _no_size(header, pack, "on_hand"))
 

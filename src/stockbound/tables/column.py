@@ -16,6 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 RawCell = Any
 
 _BATCH = 65_536
+_MOST_KEPT = 200_000  # labels, which many readers ask for in turn
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -73,6 +74,7 @@ class Column:
     def __init__(self, codes: NDArray[np.integer], entries: NDArray[Any]) -> None:
         self.codes = codes
         self.entries = entries
+        self._labelled: tuple[NDArray[np.int32], list[str]] | None = None
         codes.flags.writeable = entries.flags.writeable = False
 
     @classmethod
@@ -143,11 +145,16 @@ class Column:
 
     def labels(self) -> tuple[NDArray[np.int32], list[str]]:
         """Each row's index into the distinct trimmed texts, in order of appearance; -1 if blank."""
-        index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        codes = self.map(lambda cell: index[trimmed(cell) if cell == cell else ""], np.int32)
-        rank, order = _by_appearance(codes, len(index), codes > 0)
-        names = list(index)
-        return rank[codes], [names[i] for i in codes[order].tolist()]
+        if (labelled := self._labelled) is None:
+            index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+            cells = (cell for batch in self.batches() for cell in batch)
+            texts = (index[trimmed(cell) if cell == cell else ""] for cell in cells)
+            by_entry = np.fromiter(texts, np.int32, len(self.entries))
+            codes, names = by_entry[self.codes], list(index)
+            rank, order = _by_appearance(codes, len(index), codes > 0)
+            labelled = rank[by_entry], [names[i] for i in codes[order].tolist()]
+            self._labelled = labelled if len(names) <= _MOST_KEPT else None
+        return labelled[0][self.codes], list(labelled[1])
 
 
 def combined_codes(

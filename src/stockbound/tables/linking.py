@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.messages import advice
-from stockbound.tables.column import Column, trimmed
+from stockbound.tables.column import Column
 from stockbound.tables.fields import SKU
 from stockbound.tables.judging import sample, shapes, unread
 from stockbound.tables.table import Table
@@ -29,14 +29,14 @@ def with_listed_skus(table: Table, items: Table) -> Table:
 
     Another column may, or the two tables may share something else, such as a barcode or a name.
     """
-    own, skus = table.found.get(SKU.name), items.texts(SKU.name)
-    share = 0.0 if own is None else _share(table.columns[own], set(skus))
+    own, listed = table.found.get(SKU.name), set(items.column(SKU.name).labels()[1])
+    share = 0.0 if own is None else _share(table.columns[own], listed)
     if share > 0.5 or table.options.columns.get(SKU.name) == "":
         return table
     for theirs in _could_name(items, items.found[SKU.name]):
         codes, names = items.columns[theirs].labels()
         meant: dict[str, str | None] = {}
-        for code, sku in zip(codes.tolist(), skus, strict=True):
+        for code, sku in zip(codes.tolist(), items.texts(SKU.name), strict=True):
             if code >= 0:  # a name that two SKUs share names neither
                 meant[names[code]] = sku if meant.get(names[code], sku) == sku else None
         known = {name: sku for name, sku in meant.items() if sku}
@@ -100,5 +100,5 @@ def _could_name(table: Table, own: int | None = None) -> Iterator[int]:
 def _share(column: Column, names: Collection[str]) -> float:
     """Of the column's values or of ``names``, whichever are fewer, the share that both have."""
     few = len(column.entries) <= 50 * len(names) + 10_000
-    values = set(map(trimmed, column.entries.tolist())) - {"", "nan"} if few else sample(column)
+    values = column.labels()[1] if few else sample(column)
     return sum(value in names for value in values) / max(min(len(values), len(names)), 1)

@@ -178,7 +178,7 @@ def _rows(table: Table, inputs: Inputs) -> NDArray[np.integer]:
 
 def refuse_near_misses(unlisted: Table, draft: Draft, what: str) -> None:
     """An order for 17 may be that of 0017, and leaving it out would order the item twice."""
-    keys = draft.table.keys().by_row()
+    keys = draft.table.keys().by_row() if len(unlisted) else []
     draft.refuse_each(
         {
             row: f"{unlisted.source} has {what} for '{name}', which may be this item. "
