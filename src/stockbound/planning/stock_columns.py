@@ -76,6 +76,8 @@ def with_stock_columns(table: Table, bare: bool = False) -> Table:
         table = table.matching([Field(BLOCKED)])
     table = _with_listed_parts(_with_terms(table))
     table = _with_amounts(_with_on_hand(table, bare))
+    if not (bare or table.has("on_hand") or table.has("available")):
+        return with_unit(table)
     return in_units(with_unit(with_states(_with_own_rows(table))))
 
 

@@ -31,6 +31,7 @@ def listed(result):
 def test_a_new_workbook_shows_how_its_example_was_read(book):
     shown = listed(recalc(book, save=False))
     assert shown == listed(press(book))
+    assert shown["History", "lead_time"][1] == "lead_time"
     assert shown["Stock", "On hand"][1] == "on_hand"
     assert shown["Open orders", "Quantity"][1] == "ordered_qty"
     assert shown["History", "2024-03"][1] == "demand, like the 14 up to 2025-05"
@@ -63,6 +64,13 @@ def test_a_press_that_stops_still_lists_the_columns_to_pick_from(book):
     asked = press(book, **{listed(asked)["Open orders", "Antal"][0]: "ordered_qty"})
     assert "add Z1 beside 'Active statuses' on the sheet Columns" in asked.button.problems[0]
     assert by_sku(press(book, Columns_C5="Z1", Columns_C6="Z2"), "position")["H-201"] == 157
+
+
+def test_a_column_whose_cells_are_refused_can_be_overruled(book):
+    paste(book, "Stock", [["Item", "On hand", "Forecast"], ["H-201", 150, "high"]])
+    refused = press(book)
+    assert refused.button.problems[0].startswith("Stock!D7")
+    assert not press(book, **{listed(refused)["Stock", "Forecast"][0]: "ignore"}).button.problems
 
 
 def test_a_column_can_be_ignored_and_a_bad_choice_is_named(book):

@@ -49,6 +49,8 @@ class Choices(NamedTuple):
     chosen: tuple[tuple[str, str, str], ...] = ()
     """The sheet, the header and the choice, of each row that has one."""
     words: tuple[tuple[str, Any], ...] = ()
+    listed: frozenset[tuple[str, str]] = frozenset()
+    """The sheet and the header of every row."""
 
     def applied(self, source: Source) -> Source:
         """With the choices for the headers that this paste has."""
@@ -83,9 +85,10 @@ class Choices(NamedTuple):
                 rows.append([sheet, header, cells or None, name or NOT_READ, choice])
         return rows + [[sheet, header, None, GONE, name] for sheet, header, name in kept.values()]
 
-    def write(self, book: Book, sources: Iterable[Source]) -> None:
-        if self.area is not None:
-            rows = self.rows(sources)
+    def write(self, book: Book, sources: Iterable[Source], if_new: bool = False) -> None:
+        """With ``if_new``, only if there is a column that the list lacks."""
+        rows = self.rows(sources)
+        if self.area is not None and not (if_new and {(r[0], r[1]) for r in rows} <= self.listed):
             rows += [[None] * len(HEADERS)] * (self.area.bottom - self.area.top + 1 - len(rows))
             book.write(SHEET, self.area.top, self.area.left, rows)
 
@@ -109,7 +112,8 @@ def read_choices(book: Book) -> Choices:
             )
         chosen += [(sheet, header, name)] * bool(name)
     area = Area(SHEET, start + 1, 2, max(len(grid), start + 1), 1 + len(HEADERS))
-    return Choices(area, tuple(chosen), words)
+    listed = frozenset((trimmed(row[1]), trimmed(row[2])) for row in grid[start:])
+    return Choices(area, tuple(chosen), words, listed)
 
 
 def on_the_sheet(settings: Settings) -> str | None:

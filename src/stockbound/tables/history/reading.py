@@ -104,6 +104,7 @@ def read_history(
         history = with_in_stock(history, marks, listed.skus, censored)
     if items is not None or (history.table.has(LOCATION.name) and not apart):
         history = by_item(history, apart)
+    history.table.select(sorted(history.table.found.values())).record()
     _describe(history, layout, table, apart)
     return history
 

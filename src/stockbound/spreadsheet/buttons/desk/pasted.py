@@ -59,11 +59,11 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     return Job(*pasted, settings, options, units_will_do=True)
 
 
-def show_columns(book: Book, job: Job) -> bool:
+def show_columns(book: Book, job: Job, if_new: bool = False) -> bool:
     """Write how each column has been read so far, if the workbook has the sheet for that."""
     choices = column_choices.read_choices(book)
     sources = job.history, job.items, job.open_orders, job.in_stock, job.promotions
-    choices.write(book, filter(None, sources))
+    choices.write(book, filter(None, sources), if_new)
     return choices.area is not None
 
 

@@ -30,7 +30,7 @@ _GONE = "It is no longer in the stock list. Clear what you typed, and the line g
 
 
 def press(book: Book) -> Outcome:
-    """Nothing is written unless every pasted cell can be read."""
+    """No order is written unless every pasted cell can be read."""
     area = book.table(layout.ORDERS)
     if area is None or not {history_sheets.SHEET, layout.NOTES} <= set(book.sheet_names()):
         raise InputError(
@@ -54,6 +54,8 @@ def press(book: Book) -> Outcome:
                 return Outcome("The order list was not changed.", (worded(message, voice),))
             raise InputError(worded(message, voice)) from None
     if faults or results is None:
+        if job:  # the cells may be bad only because their column was misread
+            show_columns(book, job, if_new=True)
         mend = f"Nothing was changed. Mend {counted(len(faults), 'cell')}, and press again."
         return Outcome(mend, tuple(faults))
     assert job is not None
