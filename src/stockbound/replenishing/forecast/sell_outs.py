@@ -18,7 +18,7 @@ from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.features import Past
 from stockbound.replenishing.forecast.sampling import like_parts, phases
 
-_ROUNDS = 3
+_ROUNDS = 5
 _BANDWIDTH, _FAR = 6.0, 0.03  # of the centre: in periods, and the weight of any period at all
 _USUAL_SPREAD, _USUAL_CASES = 0.15, 4.0  # a prior, and the periods that it counts as
 _KNOTS = np.array([-3, -1, 0, 0.7, 1.4, 2.2, 1e9])
@@ -61,7 +61,10 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
     near = np.exp(-np.minimum(abs(time[:, None] - time) / _BANDWIDTH, 25)) + _FAR
     near[time, time] = 0
     weight, cut, marked = sold * np.minimum(season, 1), sold & sold_out, time >= first
-    nearby, cases = weight @ near + _FAR * weight + 1e-30, weight.sum(1, keepdims=True) - weight + _USUAL_CASES
+    nearby, cases = (
+        weight @ near + _FAR * weight + 1e-30,
+        weight.sum(1, keepdims=True) - weight + _USUAL_CASES,
+    )
     # A whole number stands for the sizes that round to it.
     root, least, exact = (
         np.sqrt(np.maximum(sales + unit * part, 0) / season)

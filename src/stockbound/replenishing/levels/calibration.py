@@ -27,7 +27,7 @@ from stockbound.replenishing.levels.prices import (
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
-_JENSEN = 1
+_KEPT = 0.6, 0.98  # of stock above the level, a period later: without promotions, and with
 _PERIODS_AHEAD = 12
 _DRIFT = 0.15
 _DECILE = 1.2816
@@ -115,7 +115,7 @@ class Calibration:
         return np.interp(TIE - np.log(self._missed(levels)), -np.log(self._expected), by_price)
 
     def _missed(self, levels: Numbers) -> float:
-        return self._measure(levels) @ self._size / self._size.sum() + 1e-9
+        return self._measure(levels) @ self._size / (self._size.sum() + 1e-300) + 1e-9
 
     @cached_property
     def _expected(self) -> Numbers:
@@ -126,7 +126,8 @@ class Calibration:
     def _log_bias(self) -> Numbers:
         """By price, the log of what the range missed in the replay, over what is expected now."""
         replay, credibility = self._replay, self._fitted.credibility
-        ratio = replay.missed * (1 + _JENSEN * replay.doubt) / self._expected
+        # Aiming by an estimate misses more on average, since shortage is convex in its error.
+        ratio = replay.missed * (1 + replay.doubt) / self._expected
         ratio = np.nan_to_num(ratio, nan=_PRIOR_BIAS)
         return np.log(credibility * ratio + (1 - credibility) * _PRIOR_BIAS ** (1 - credibility))
 
@@ -142,7 +143,8 @@ class Calibration:
         outlook = self._outlook
         need = hindcast.forecast.less(outlook.overshoot[rows])
         levels = [level_at(need, self._odds(p, marginal, rows), outlook.step[rows]) for p in PRICES]
-        over = hindcast.demand - outlook.position(np.array(levels), hindcast.luck, rows)
+        held = _held(np.array(levels), hindcast.latest, _KEPT[bool(self._request.promotions)])
+        over = hindcast.demand - outlook.position(held, hindcast.luck, rows)
         if (lost := self._request.terms.lost_sales[rows] == 1).any():
             over = _without_lost(over, hindcast, lost)
         over *= over > TIE * hindcast.demand
@@ -157,6 +159,17 @@ class Calibration:
         now = _relative_spread(outlook.demand, self._marginal, shares, outlook.mean * outlook.last)
         short *= np.sqrt(now / then).clip(0.5, 2)
         return _ratio(short, (hindcast.last * weight).sum(0), hindcast)
+
+
+def _held(levels: Numbers, demand: Numbers, kept: float) -> Numbers:
+    """Where a level falls, as after a promotion, the stock stays until it has been sold.
+
+    The excess is made to fade, since a shop that starts today has none of what built up slowly.
+    """
+    held = np.moveaxis(levels, 2, 0).copy()
+    for now in range(1, len(held)):
+        held[now] += kept * np.maximum(held[now - 1] - demand[:, now] - held[now], 0)
+    return np.moveaxis(held, 0, 2)
 
 
 def _ratio(short: Numbers, asked: Numbers, hindcast: Hindcast) -> _Replay:

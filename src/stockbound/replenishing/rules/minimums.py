@@ -19,7 +19,7 @@ from stockbound.replenishing.rules.ranking import Ranking
 
 _SPREAD_POWER = 0.6  # of time, as which the spread of demand grows
 _LONGEST_WAIT = 520.0
-_EARLY = 1.0
+_EARLY = 1.05  # an order may cost this much more than waiting, as it also evens out the items
 
 
 def reach_minimums(request: Request, needs: Needs) -> Needs:
