@@ -259,6 +259,8 @@ STOCKS = {
         "|A,5,9,2,3,4",
         [14],
     ),
+    "two parts of one size": ("sku,Available,Inbound shipped,Inbound receiving|A,5,9,9", [23]),
+    "an opening stock": ("Item,Opening stock,On hand,Qty on sales orders|A,9,30,4", [26]),
     "a summary of movements": ("Item,Opening,Inbound,Outgoing,Closing stock|A,9,40,19,30", [30]),
     "a mere quantity": ("Item,Qty|A,30", [30]),
     "a SKU under any name": ("Bezeichner,Xyz,On hand|Mug,A,30|Cap,B,5", [30, 5]),
@@ -338,6 +340,10 @@ def test_a_column_that_does_not_matter_stays_quiet(listed, header, cells):
     assert answers(run, "order_now") == listed()("order_now")
 
 
+def test_an_items_status_may_stand_on_its_first_lot_only(listed):
+    assert listed("Item,Lot,On hand,Status|A,1,2,Obsolete|A,2,3,")("order_now") == [0, None]
+
+
 def test_a_service_needs_no_stock_figure(listed):
     run = listed("Item,Type,On hand|A,Inventory,5|B,Service,")
     assert (run.status, run("order_now")[1], run("position")[1]) == (0, 0, None)
@@ -375,7 +381,12 @@ def test_costs_are_for_a_unit_and_in_one_currency(listed):
 
 @pytest.mark.parametrize(
     ("more", "chosen"),
-    [("Unit cost|3|2", "South"), ("Preferred|no|yes", "South"), ("Lead time|2|2", "North")],
+    [
+        ("Status|Discontinued|Active", "South"),
+        ("Unit cost|3|2", "South"),
+        ("Preferred|no|yes", "South"),
+        ("Lead time|2|2", "North"),
+    ],
 )
 def test_one_supplier_gets_the_order_in_any_order_of_rows(listed, more, chosen):
     header, north, south = more.split("|")

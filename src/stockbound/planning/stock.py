@@ -137,8 +137,9 @@ def _best(group: NDArray[np.integer], ranks: Any, values: Any) -> Any:
 
 
 def _supplier_ranks(table: Table) -> NDArray[np.intp]:
-    """One that is marked as preferred comes first, then the cheapest, then by name."""
+    """Of those who still sell it, a preferred one comes first, then the cheapest, then by name."""
     preferred = [~marked(table.columns[at]) for at in _PREFERRED.columns(table)]
+    preferred += [~table.converted[STOPPED].blank] if STOPPED in table.converted else []
     cost = table.parse("unit_cost").values if table.has("unit_cost") else np.zeros(len(table))
     if table.has("currency") and len(table.column("currency").labels()[1]) > 1:
         cost = cost * 0

@@ -34,11 +34,12 @@ _FLOWS = (
     Sign(
         "on_order",
         "number",
-        "ordered, inbound, open purchase, owed purchase, purchase order quantity, owed quantity,"
-        "due quantity",
-        _HELD + "ordered inbound open order purchase supplier step received receipt",
+        "ordered, inbound, transit, open purchase, owed purchase, purchase order quantity, owed quantity",
+        _HELD + "ordered inbound transit open order purchase supplier step received receipt",
     ),
-    Sign("reserved", "number", "reserved, sold order, sold open", _HELD + "sold order open"),
+    Sign(
+        "reserved", "number", "reserved, outgoing, sold order, sold open", _HELD + "sold order open"
+    ),
 )
 _PARTS = (
     Sign("backorders", "number", "backorder", _COUNTED + "sold order"),
@@ -59,7 +60,7 @@ _TERMS = (
     Sign("supplier", "text", "supplier name, supplier", "preferred"),
 )
 _LOT = Sign(LOT.name, "text", "lot", "number name place stock")
-_ANY = Sign("", "number", "quantity, open order", _COUNTED + "open order", True)
+_ANY = Sign("", "number", "quantity, open order", _COUNTED + "open order due", True)
 _CUSTOMER = Sign("", "text", "sold", "name number")
 _BY_VALUE = Sign(
     "", "number", "minimum money, minimum coin, moq money, moq coin", "order money coin", True
@@ -102,15 +103,19 @@ def with_doubts(table: Table) -> Table:
                 + advice("To leave such lots out, {}.", columns={OWNER: header})
                 + advice("To count them, {}.", ignore=[header]),
             )
-    for at in unread(table) if not _has_flows(table) else ():
+    for at in unread(table):
         header, said = table.headers[at], senses(table.headers[at])
         names = [sign.name for sign in signs if "" in said and sign.names(header, loose=True)]
         if not names and _ANY.names(header) and "pack" not in said:
             # What is on its way or promised is none for some items, unlike the size of a pack.
-            flows = "open" in said or ("" in said and not (numbers(table, at) > 0).all())
+            flows = "open" in said or (said & {"", "due"} and not (numbers(table, at) > 0).all())
             names = [sign.name for sign in signs if sign in _FLOWS and flows]
         holds = shapes(table.columns[at]) if names else ()
-        if "number" in holds and ("mark" not in holds or "quantity" in said):
+        if (
+            "number" in holds
+            and not _is_past(table, at)
+            and ("mark" not in holds or "quantity" in said)
+        ):
             reason = f"The column '{header}' was not read, but may change the order."
             for name in names:
                 reason += advice(f"To count it as {name}, {{}}.", columns={name: header})
@@ -188,10 +193,14 @@ def _with_listed_parts(table: Table) -> Table:
 
 def _with_amounts(table: Table) -> Table:
     """Several columns of one kind add up, unless one of them is the sum of the others."""
-    for sign in (_AVAILABLE, *_FLOWS * (not _has_flows(table)), *_PARTS):
+    for sign in (_AVAILABLE, *_FLOWS, *_PARTS):
         if sign.name in (*table.found, *table.options.columns):
             continue
-        columns = [at for at in sign.columns(table) if _is_amount(table, at, sign)]
+        columns = [
+            at
+            for at in sign.columns(table)
+            if _is_amount(table, at, sign) and not _is_past(table, at)
+        ]
         if (whole := _sum_among(table, columns)) is not None:
             columns = [whole]
         if sign is _AVAILABLE and not all("channel" in senses(table.headers[at]) for at in columns):
@@ -221,19 +230,26 @@ def _is_amount(table: Table, at: int, sign: Sign) -> bool:
 
 
 def _sum_among(table: Table, columns: list[int]) -> int | None:
-    """Of several columns, one that is the sum of the others in every row."""
+    """Of several columns, one that is the sum of the others, and not just by chance."""
     if len(columns) < 2:
         return None
     values = np.nan_to_num([numbers(table, at) for at in columns])
-    sums = [
-        at for at, own in zip(columns, values, strict=True) if np.allclose(2 * own, values.sum(0))
-    ]
-    return min(sums, key=lambda at: "total" not in senses(table.headers[at]), default=None)
+    words = {
+        at: {w for w in split_words(table.headers[at]) if senses(w) != {"quantity"}}
+        for at in columns
+    }
+    for at, own in zip(columns, values, strict=True):
+        general = all(words[at] < words[other] for other in columns if other != at)
+        likely = general or "total" in senses(table.headers[at]) or np.count_nonzero(own) > 3
+        if likely and np.allclose(2 * own, values.sum(axis=0)):
+            return at
+    return None
 
 
-def _has_flows(table: Table) -> bool:
+def _is_past(table: Table, at: int) -> bool:
     """Beside an opening balance, what is inbound or outgoing came and went in the past."""
-    return any("opening" in senses(header) for header in table.headers[:_SAMPLE])
+    flows = senses(table.headers[at]) <= {"", "inbound", "outgoing", "quantity", "stock", "total"}
+    return flows and any("opening" in senses(header) for header in table.headers[:_SAMPLE])
 
 
 def _with_own_rows(table: Table) -> Table:

@@ -65,6 +65,8 @@ def with_states(table: Table) -> Table:
         unusable[column.rows("theirs")] = _THEIRS
         ended = column.rows("stopped") | whole | _services(table, column)
         for name, rows in column.named(ended):
+            if column.headed and by_lot:  # it may stand on the first lot only
+                rows = rows | ((column.codes < 0) & np.isin(item, item[rows]))
             stopped[rows] = f"'{column.header}' is '{name:.40}'"
     table = with_signs(table.naming(**{f"status part {c.at + 1}": c.at for c in columns}), _SIGNS)
     if table.has(OWNER):

@@ -27,7 +27,7 @@ from stockbound.replenishing.files.order_states import read_states, with_whole_o
 from stockbound.replenishing.inputs import Due
 from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION, SKU, Field
-from stockbound.tables.history.lines.tally import Counted, tally, tally_notices
+from stockbound.tables.history.lines.tally import Counted, tally_notices
 from stockbound.tables.history.listed import Listed, with_listed_names
 from stockbound.tables.history.model import Floats
 from stockbound.tables.history.periods import DAYS, Periods, as_days
@@ -93,7 +93,7 @@ def read_open_orders(
         [Counted.NOT_COMING, Counted.UNLISTED, Counted.UNREADABLE, Counted.COMING],
         Counted.RECEIVED,
     )
-    tallied = tally(states.labels, states.kind, how, amounts.stated)
+    tallied = states.tallied(how, amounts.stated)
     if ((waiting > 0) & (due == due)).any() or (arrived > placed).any():
         _require_length(table, periods)
     length = DAYS.get(periods.unit, 1.0)

@@ -76,7 +76,7 @@ _OPEN = Sign(
 )
 _LAST_RESORT = (
     Sign(ORDERED.name, "number", "due, step", _COUNTED),
-    Sign(OPEN.name, "number", "backorder, inbound", _COUNTED),
+    Sign(OPEN.name, "number", "backorder, inbound, transit", _COUNTED),
 )
 _STEP = Sign("", "number", "quantity, backorder, balance", _COUNTED + "open owed", True)
 _SHARE = Sign("", "number", "received other", _OF_LINE)

@@ -20,6 +20,7 @@ from stockbound.tables.column import combined_codes
 from stockbound.tables.fields import LOCATION
 from stockbound.tables.history.fields import ORDER
 from stockbound.tables.history.lines.shaping import with_first_lines
+from stockbound.tables.history.lines.tally import Tally, tally
 from stockbound.tables.judging import Sign, marked, numbers, shapes
 from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses, state_in
 from stockbound.tables.table import Table
@@ -50,10 +51,19 @@ class States(NamedTuple):
     """The lines that never were an order, or are none any more."""
     come: NDArray[np.bool_]
     """Those that have brought all that they will."""
-    kind: NDArray[np.integer]
-    labels: list[str]
-    """Of each kind, its statuses and marks."""
-    headers: list[str]
+    columns: list[Statuses]
+
+    @property
+    def headers(self) -> list[str]:
+        return [column.header for column in self.columns]
+
+    def tallied(self, how: NDArray[np.integer], units: NDArray[np.float64]) -> list[Tally]:
+        """By each combination of statuses and marks."""
+        kind, first = combined_codes(
+            [np.zeros(len(how), np.int8), *(c.codes for c in self.columns)]
+        )
+        said = ([c.names[c.codes[row]] for c in self.columns if c.codes[row] >= 0] for row in first)
+        return tally([", ".join(words) for words in said], kind, how, units)
 
 
 def with_whole_orders(table: Table) -> Table:
@@ -101,11 +111,7 @@ def read_states(table: Table, waiting: NDArray[np.bool_]) -> States:
                 + advice("If it does, {}.", columns={CANCELLED.name: header})
                 + advice("If not, {}.", ignore=[header]),
             )
-    kind, first = combined_codes([np.zeros(len(table), np.int8), *(c.codes for c in columns)])
-    labels = [
-        ", ".join(c.names[c.codes[row]] for c in columns if c.codes[row] >= 0) for row in first
-    ]
-    return States(table, void, come, kind, labels, [column.header for column in columns])
+    return States(table, void, come, columns)
 
 
 def _is_mark(table: Table) -> bool:
