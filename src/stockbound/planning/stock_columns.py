@@ -34,7 +34,8 @@ _FLOWS = (
     Sign(
         "on_order",
         "number",
-        "ordered, inbound, transit, open purchase, owed purchase, purchase order quantity, owed quantity",
+        "ordered, inbound, transit, open purchase, owed purchase, purchase order quantity, "
+        "owed quantity",
         _HELD + "ordered inbound transit open order purchase supplier step received receipt",
     ),
     Sign(
