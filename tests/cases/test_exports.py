@@ -454,6 +454,28 @@ def test_periods_ahead_are_no_history(listed):
     assert listed("Item,On hand|A,5", history=totals)("position") == [5]
 
 
+def test_a_store_by_another_name_is_not_taken_to_sell_nothing(listed):
+    history = lines("Date,Item,Store,Qty", "@,A,N,10", "@,A,E,10", "@,A,Second,10")
+    run = listed("Item,Store,On hand|A,N,5|A,E,5|A,Shop 2,0", history=history)
+    assert run("order_now")[2] is None and "no such location" in run("note")[2]
+
+
+def test_an_earlier_list_gives_the_same_orders(listed, tmp_path):
+    first = listed("Item,Supplier,On hand,Pack size|A,N,5,6|A,S,5,6|B,N,5,1")
+    assert (
+        listed((tmp_path / "out.csv").read_text("utf-8-sig").replace("\n", "|")).rows == first.rows
+    )
+
+
+def test_an_order_for_a_substitute_is_not_for_the_item(listed):
+    assert listed("Item,Substitute,On hand|A,Z,5|B,Y,5", "Item,Qty|Z,7")("position") == [5, 5]
+
+
+def test_a_total_does_not_say_how_much_expires(listed):
+    run = listed("Item,Expiry,Total stock|A,2026-12-23,50|A,2028-01-01,50")
+    assert run.status == 1 and "only the total" in run.said
+
+
 def test_an_order_for_a_like_location_stops_a_second_order(listed):
     history = lines("Date,Item,Store,Qty", "@,A,North,10", "@,A,South,10")
     stock = "Item,Store,On hand|A,North,5|A,South,5"

@@ -204,10 +204,11 @@ def usable_stock(draft: Draft, given: Mapping[str, Floats], lots: Lots, today: d
         )
         once = (lots.total(lots.echo) > 0) & ~lots.follows
         draft.note(once, "Its rows repeat its stock, which counts once.")
+        unlike = differ(lots.first, why != "") | differ(lots.first, np.nan_to_num(days))
         draft.refuse(
-            lots.echo & ~lots.rival & ((why != "") != (why != "")[lots.first]),
-            "Some of its stock cannot be used, but its rows give only the total. Export each "
-            "row's own stock.",
+            lots.echo & unlike & (lots.total(~lots.echo) == 1),
+            "Its rows differ in their state or expiry, but give only the total stock. Export each "
+            "row's own.",
         )
     there = np.fmax(np.where(held == held, held, available), 0)
     lost = {reason: there * (why == reason) for reason in sorted(set(why) - {""}, reverse=True)}

@@ -131,7 +131,16 @@ def with_own_figures(table: Table, name: str, group: NDArray[np.integer]) -> Tab
     if name in table.options.columns or not repeats_by(group, totals):
         return table
     for at in unread(table):
-        if "number" in shapes(table.columns[at]) and "money" not in senses(table.headers[at]):
+        said = senses(table.headers[at])
+        counts = "quantity" in said or said <= {
+            "",
+            "stock",
+            "lot",
+            "place",
+            "delivery",
+            "scheduled",
+        }
+        if counts and not said & {"money", "other"} and "number" in shapes(table.columns[at]):
             sums = np.bincount(group, np.nan_to_num(numbers(table, at)))[group]
             if np.allclose(sums, np.nan_to_num(totals)):
                 return table.naming(**{name: at}).noticing(

@@ -13,6 +13,7 @@ from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import senses
 
 _NO_NAMES = {"quantity", "money", "coin", "date", "line", "stock", "status", "type", "other"}
+_NAMES, _FEWEST_MATCHES = {"item", "number", "name"}, 3
 _SHORTEST_CODE = 4
 """Smaller numbers may match by chance, unless their header says that they name something."""
 
@@ -45,6 +46,10 @@ def with_listed_skus(table: Table, items: Table) -> Table:
         at = matching_column(table, known, own)
         if at is None or (at != own and SKU.name in table.options.columns):
             continue
+        said = (senses(table.headers[at]), senses(items.headers[theirs]))
+        sure = own is None or all(each & _NAMES for each in said)
+        if not sure and len(known.keys() & set(table.columns[at].labels()[1])) < _FEWEST_MATCHES:
+            continue  # such as one order for an item that is another's "Substitute"
         table, header = table.choosing(SKU.name, at), table.headers[at]
         if theirs != items.found[SKU.name]:
             codes, names = table.columns[at].labels()

@@ -101,7 +101,7 @@ def read_states(table: Table, waiting: NDArray[np.bool_]) -> States:
                 "the open quantity too."
                 + advice("To count it in full, {}.", active=[name.replace(",", "")]),
             )
-    read = {column.at for column in columns}
+    read = {column.at for column in columns} | {at for s, *_ in _MARKS for at in s.columns(table)}
     for at in {at for sign, *_ in _MARKS[:3] for at in sign.columns(table, loose=True)} - read:
         if "mark" in shapes(table.columns[at]):
             header = table.headers[at]
@@ -150,7 +150,8 @@ def _marks(table: Table) -> list[Statuses]:
     if table.has(_MARK):
         found[table.found[_MARK]] = "yes", "cancelled"
     marks = []
-    for at, (answer, state) in sorted(found.items()):
+    unwanted = table.options.columns.get(CANCELLED.name) == ""
+    for at, (answer, state) in () if unwanted else sorted(found.items()):
         header, codes = table.headers[at], marked(table.columns[at], answer) - 1
         name = header if answer == "yes" else f"not {header}"
         marks.append(Statuses(at, header, codes, [name], [state], False))

@@ -11,8 +11,8 @@ from stockbound.planning.stock import not_bought
 from stockbound.replenishing.inputs import Stock
 from stockbound.tables.fields import LOCATION
 from stockbound.tables.history.model import Floats
-from stockbound.tables.keys import near_misses
-from stockbound.words import counted
+from stockbound.tables.keys import folded_site, near_misses
+from stockbound.words import counted, first_few
 
 
 class Unbought(NamedTuple):
@@ -50,6 +50,13 @@ def read_unbought(
         }
     )
     draft.refuse(unsold & (keys.codes < 0), "The row has no SKU.")
+    ours, others = ({folded_site(site) for site in k.locations or ()} for k in (keys, history.keys))
+    if strange := sorted(others - ours):
+        draft.refuse_with(
+            unsold & [folded_site(key.location) not in others for key in keys.by_row()],
+            f"The history has no such location, but has {first_few(strange)}, which the stock list "
+            "lacks. If they are the same, spell them alike. If it is new, give it a forecast.",
+        )
     matched = len(history.keys) - len(missed)
     if 2 * matched <= min(len(keys), len(history.keys)):
         draft.refuse_with(
