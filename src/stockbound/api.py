@@ -108,6 +108,13 @@ def order_list(
     in_stock: Any = None,
     open_orders: Any = None,
     promotions: Any = None,
+    suppliers: Any = None,
+    buyer: Any = None,
+    purchase_orders: str | os.PathLike[str] | None = None,
+    import_file: str | os.PathLike[str] | None = None,
+    import_like: Any = None,
+    log: str | os.PathLike[str] | None = None,
+    send: bool = False,
     options: ReadOptions | None = None,
     **flags: Any,
 ) -> "OrderList":
@@ -121,6 +128,7 @@ def order_list(
     >>> order_list(stock, history=sales, lead_time=2, fill_rate=0.95)["order_now"]
     array([24.])
     """
+    from stockbound.replenishing.files.buying.papers import Papers
     from stockbound.replenishing.files.order_list import make_order_list  # it loads scipy
     from stockbound.replenishing.files.reading import Job
 
@@ -138,11 +146,18 @@ def order_list(
     named = {"in_stock": in_stock, "open_orders": open_orders, "promotions": promotions}
     marks, orders, offers = (None if t is None else source(t, further, n) for n, t in named.items())
     job = Job(sales, table, marks, orders, offers, given, HistoryOptions.typed(flags))
-    if output is not None:
-        check_destination(output, [s.path for s in job if isinstance(s, Source) and s.path])
+    named = {"suppliers": suppliers, "buyer": buyer, "log": log, "import_like": import_like}
+    terms, own, kept, like = (
+        None if t is None else source(t, further, n) for n, t in named.items()
+    )
+    job = job._replace(suppliers=terms, buyer=own, log=kept)
+    papers = Papers.checked(
+        job, output, purchase_orders, import_file, like, as_flag("send", send) == 1
+    )
     result = make_order_list(job)
     if output is not None:
         write_reports(output, [report.worded(in_python) for report in result.reports()])
+    result.summary.extend(papers.save(result))
     return result
 
 

@@ -229,6 +229,9 @@ STOCK = (
     Input("on_order", "number", "Units that will arrive within the lead time.", "None", flag=_ITEM),
 )
 SUPPLIER = Input("supplier", "text", "The orders are totalled by it.", "That of its last order")
+SUPPLIER_SKU = Input(
+    "supplier_sku", "text", "The supplier's own code for the item, for its purchase orders.", "None"
+)
 PRICE = Input(
     "price",
     "number",
@@ -264,10 +267,26 @@ OPTIONS = (
         label="Count service in",
         choices=("units", "cost", "price", "margin"),
     ),
+    Input(
+        "budget",
+        "number",
+        "The most that this period's orders may cost.",
+        "No limit",
+        flag=_RUN,
+        label="Budget",
+    ),
 )
 """One value for the whole list."""
 
-INPUTS = (*TIMES, *(t for t in TERMS if t.in_items), PRICE, *STOCK, SUPPLIER, *OPTIONS)
+INPUTS = (
+    *TIMES,
+    *(t for t in TERMS if t.in_items),
+    PRICE,
+    *STOCK,
+    SUPPLIER,
+    SUPPLIER_SKU,
+    *OPTIONS,
+)
 """What the command, the workbook and ``sb.order_list`` take."""
 
 OUTPUTS = (
@@ -303,6 +322,20 @@ OUTPUTS = (
     ),
     Output("order_packs", "The same order, in packs.", given="pack_size"),
     Output("order_value", "The same order, times unit_cost.", given="unit_cost", printed=True),
+    Output(
+        "top_up",
+        "The units of that order which are there to reach the supplier's minimum.",
+        given="minimum",
+        printed=True,
+        label="Top-up",
+    ),
+    Output(
+        "held_back",
+        "The units that the budget cut from the order.",
+        given="budget",
+        printed=True,
+        label="Held back",
+    ),
     Output(
         "worst_fill_rate",
         "The share of demand that this level is sure to meet, whatever the shape of demand, if the "

@@ -14,9 +14,17 @@ from stockbound.cli.table_options import (
     other_file,
     percentage,
 )
+from stockbound.cli.wording import for_terminal
 from stockbound.replenishing.columns import INPUTS, Input
 
 _FLAGS = [column for column in INPUTS if column.flag]
+_SENDING = {
+    "purchase-orders": "save an .xlsx with a sheet to print for each supplier and location",
+    "buyer": "your name and addresses, for those sheets",
+    "import-file": "save the order lines for your ERP, as .csv or .xlsx",
+    "import-like": "the ERP's template, whose headers that file gets",
+    "log": "a CSV file that keeps what sold out at each run, and the orders that were sent",
+}
 
 
 def register(commands: Any) -> None:
@@ -34,6 +42,11 @@ def register(commands: Any) -> None:
     parser.add_argument("--history", metavar="FILE", required=True, help="sales or stock movements")
     parser.add_argument("--open-orders", metavar="FILE", help="purchase orders, as dated lines")
     parser.add_argument("--promotions", metavar="FILE", help="past and planned, as dated lines")
+    parser.add_argument("--suppliers", metavar="FILE", help="their times, minimums and currencies")
+    sending = parser.add_argument_group("purchase orders")
+    for name, text in _SENDING.items():
+        sending.add_argument(f"--{name}", metavar="FILE", help=text)
+    sending.add_argument("--send", action="store_true", help="keep these orders in the log as sent")
     groups = {name: parser.add_argument_group(name) for name in {c.flag: 0 for c in _FLAGS}}
     for column in _FLAGS:
         groups[column.flag].add_argument(
@@ -48,6 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     lines = arguments.open_orders, arguments.promotions
     check_output(arguments, arguments.skus, arguments.history, arguments.in_stock, *lines)
 
+    from stockbound.replenishing.files.buying.papers import Papers
     from stockbound.replenishing.files.order_list import make_order_list
     from stockbound.replenishing.files.reading import Job
     from stockbound.tables.terminal import render
@@ -55,9 +69,17 @@ def run(arguments: argparse.Namespace) -> int:
     given = {c.name: v for c in _FLAGS if (v := getattr(arguments, c.name)) is not None}
     orders, promotions = (other_file(arguments, path) for path in lines)
     job = Job(*history_sources(arguments), orders, promotions, given, history_options(arguments))
-    reports = make_order_list(job, ProgressLine()).reports()
+    names = "suppliers", "buyer", "log", "import_like"
+    suppliers, buyer, log, template = (other_file(arguments, getattr(arguments, n)) for n in names)
+    job = job._replace(suppliers=suppliers, buyer=buyer, log=log)
+    saved = arguments.output, arguments.purchase_orders, arguments.import_file
+    papers = Papers.checked(job, *saved, template, arguments.send)
+    reports = (listed := make_order_list(job, ProgressLine())).reports()
     totals = [render(report) for report in reports if report.name in ("Suppliers", "Replay")]
-    return deliver(arguments, *reports, verb="Listed", after=totals)
+    status = deliver(arguments, *reports, verb="Listed", after=totals)
+    for text in papers.save(listed):
+        print(for_terminal(text))
+    return status
 
 
 def _help(column: Input) -> str:

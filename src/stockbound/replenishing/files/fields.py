@@ -27,7 +27,8 @@ SUPPLIER = field_of(columns.SUPPLIER)
 # As text, so that a second column of prices does not stop a list that never needs the first.
 PRICE = replace(field_of(columns.PRICE), kind="text")
 NUMBERS = tuple(dict.fromkeys((*(field_of(t) for t in columns.TERMS if t.in_items), *STOCK)))
-OF_ITEMS = (*KEY_FIELDS, *NUMBERS, SUPPLIER, PRICE, DESCRIPTION)
+SUPPLIER_SKU = field_of(columns.SUPPLIER_SKU)
+OF_ITEMS = (*KEY_FIELDS, *NUMBERS, SUPPLIER, SUPPLIER_SKU, PRICE, DESCRIPTION)
 OF_HISTORY = (
     *(_in_history(term) for term in columns.TERMS if term.in_history),
     *(*STOCK, PACK_UNIT, REPLACES, SUPPLIER),

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from stockbound.demand.samples import Progress
 from stockbound.replenishing.columns import NOTE, OUTPUTS
 from stockbound.replenishing.files import reports, summary
+from stockbound.replenishing.files.buying import standing
+from stockbound.replenishing.files.buying.purchases import PurchaseOrder, purchase_orders
+from stockbound.replenishing.files.buying.recall import Recalled, recall
 from stockbound.replenishing.files.findings import Finding, attention, read_findings
 from stockbound.replenishing.files.lifts import LineLifts
 from stockbound.replenishing.files.reading import Items, Job, read_job
@@ -46,6 +49,14 @@ class OrderList:
     """What the list comes to."""
     items: Items = field(kw_only=True)
     rows: Rows = field(kw_only=True)
+    standings: list[standing.Standing] = field(kw_only=True)
+    """With a table of suppliers, whether each orders or waits at each location, and why."""
+    recalled: Recalled | None = field(kw_only=True)
+
+    @cached_property
+    def purchase_orders(self) -> list[PurchaseOrder]:
+        """One for each supplier and location that has something to order."""
+        return purchase_orders(self.items, self.results["order_now"], self.recalled)
 
     @property
     def notices(self) -> list[str]:
@@ -70,7 +81,9 @@ class OrderList:
             reports.exceptions(self.items, self.exceptions),
         ]
         if self.suppliers:
-            sheets.append(reports.suppliers(self.items, self.suppliers))
+            sheets.append(reports.suppliers(self.items, self.suppliers, self.results["order_now"]))
+        if self.standings:
+            sheets.append(standing.report(self.standings, self.items))
         if self.curve is not None and self.service is not None:
             sheets.append(reports.curve(self.curve, self.service.measure))
         if self.replay is not None:
@@ -81,12 +94,16 @@ class OrderList:
 
 
 def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
-    items = read_job(job)
-    rows, draft, periods = Rows(items), items.inputs.draft, job.given.get("replay")
+    items, recalled = recall(read_job(job), job.log)
+    budget, spent = job.given.get("budget"), recalled.spent if recalled else 0.0
+    rows = Rows(items, None if budget is None else max(budget - spent, 0.0))
+    standing.refuse_unreachable(items, rows)
+    draft, periods = items.inputs.draft, job.given.get("replay")
     replayed = None if periods is None else rows.replay(periods, progress)
     readings, shown = list(draft.notices), rows.shown_lifts()
     findings = read_findings(items, rows, shown.unknown if shown else {})
     _add_notes(items, rows)
+    standings = standing.standings(items, rows, recalled)
 
     real = np.full(len(draft), np.nan)
     if items.orders is not None:
@@ -95,11 +112,17 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     given = {name for name, values in items.terms.items() if (values > 0).any()}
     others = {"promotions": shown, "sold_out": items.inputs.history.sold_out}
     others["real_lead_time"] = real if (real == real).any() else None
+    others["budget"] = budget
+    given |= {"minimum" for name in given if name.startswith("supplier_min")}
     given |= {name for name, known in others.items() if known is not None}
     results = {
         column.name: own[column.name] if column.name in own else rows[column.name]
         for column in OUTPUTS
         if not column.given or column.given in given
+    }
+    results = {
+        name: np.where(draft.refused, np.nan, values) if values.dtype == float else values
+        for name, values in results.items()
     }
     results[NOTE.name] = draft.notes_and_refusals()
 
@@ -107,6 +130,7 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     curve = None if service is None else summary.round_services(rows.result.curve)
     draft.notice(*[shown.words] if shown and shown.words else [])
     draft.notice(*summary.sentences(items, rows, results, findings, replayed, service))
+    draft.notice(*standing.sentences(standings, rows, items, spent))
     return OrderList(
         items.as_of.day,
         results,
@@ -121,6 +145,8 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
         draft.notices[len(readings) :],
         items=items,
         rows=rows,
+        standings=standings,
+        recalled=recalled,
     )
 
 
@@ -135,6 +161,8 @@ def _add_notes(items: Items, rows: Rows) -> None:
     if rows.promotions is not None:
         lift = rows["promotion_lift"]
         draft.note(abs(lift) >= 0.005, lambda n: f"Promotions and prices add {n:+.0%}.", lift)
+    if items.inputs.defaults.get("budget") is not None:
+        draft.note(rows["held_back"] > 0, "The budget holds back {} units.", rows["held_back"])
     draft.note(later > 0, "{} units on order arrive too late to count in the position.", later)
     draft.note(rows["capped"] > 0, "max_stock leaves no room for the order that the target needs.")
     draft.note(rows["thin"] > 0, "It has too little history, so its forecast is a cautious guess.")

@@ -14,6 +14,8 @@ from stockbound.planning.stock import due_by_period, usable_stock
 from stockbound.replenishing.columns import NOTE, OUTPUTS, TERMS
 from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.as_of import AsOf, as_of
+from stockbound.replenishing.files.buying.sourcing import Sourcing, apply_terms, todays_terms
+from stockbound.replenishing.files.buying.suppliers import supplier_table
 from stockbound.replenishing.files.open_orders import OpenOrders, order_lines, read_open_orders
 from stockbound.replenishing.files.promotions import promotion_lines
 from stockbound.replenishing.files.sell_outs import with_sell_outs
@@ -27,6 +29,7 @@ from stockbound.tables.reading import Source
 from stockbound.tables.table import Table
 
 _LEAD_TIMES = ("lead_time", "lead_time_sd")
+_TIMES = (*_LEAD_TIMES, "review_period")
 _COSTS = ("holding_cost", "shortage_cost")
 _MOST_UPLIFT = 5
 
@@ -44,6 +47,9 @@ class Job(NamedTuple):
     options: HistoryOptions
     units_will_do: bool = False
     """Whether to count service in units where ``count_in`` asks for figures that no item has."""
+    suppliers: Source | None = None
+    buyer: Source | None = None
+    log: Source | None = None
 
 
 class LeadTimes(NamedTuple):
@@ -76,6 +82,7 @@ class Items(NamedTuple):
     count_in: str
     prices: Floats
     promotions: Table | None
+    sourcing: Sourcing
 
 
 def read_job(job: Job) -> Items:
@@ -84,20 +91,22 @@ def read_job(job: Job) -> Items:
         table = _without_results(read_items(replace(job.items, home="Stock"), fields.OF_ITEMS))
     lines = None if job.open_orders is None else order_lines(job.open_orders)
     offers = None if job.promotions is None else promotion_lines(job.promotions)
-    others = [each for each in (lines, offers) if each is not None]
+    vendors = None if job.suppliers is None else supplier_table(job.suppliers)
+    others = [each for each in (lines, offers, vendors) if each is not None]
     count_in = job.given.get("count_in", "units")
     priced = count_in in ("price", "margin")
     wanted = (*fields.OF_HISTORY, *[fields.PRICE] * priced)
     history = read_history(
         job.history, wanted, job.options, table, job.in_stock, others, censored=True
     )
-    defaults = {name: value for name, value in job.given.items() if name not in _LEAD_TIMES}
+    defaults = {name: value for name, value in job.given.items() if name not in _TIMES}
     inputs = with_sell_outs(join(history, table, defaults, fields.NUMBERS))
     draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
     today = as_of(history.periods, job.given.get("today"), draft)
     if lines is not None:
         orders = read_open_orders(lines, inputs, suppliers, today.day)
         suppliers = orders.suppliers
+    sourcing = apply_terms(vendors, job.buyer, inputs, suppliers)
     terms, prices = _terms(inputs), read_prices(inputs, priced)
     count_in, terms["unit_value"] = unit_values(inputs, prices, count_in, job.units_will_do)
 
@@ -109,8 +118,10 @@ def read_job(job: Job) -> Items:
     if orders is not None:
         measured = np.isnan(own[0]) & ~np.isnan(orders.deliveries.lead_times()[0])
         draft.note(measured, "Its lead time is that of past deliveries.")
+    review = job.given.get("review_period")
+    review = or_else(given_duration("review_period", review, history.periods.length, draft), 1.0)
     inputs.times.update(
-        lead_times.known(), review_period=or_else(inputs.times["review_period"], 1.0)
+        lead_times.known(), review_period=or_else(inputs.times["review_period"], review)
     )
     stock = _stock(inputs, orders, today.day)
     inputs.require_lead_time()
@@ -122,14 +133,15 @@ def read_job(job: Job) -> Items:
     return Items(
         inputs,
         today,
-        inputs.times | terms,
+        inputs.times | terms | todays_terms(sourcing, inputs, today.day),
         stock,
-        suppliers,
+        sourcing.names if sourcing.stated else suppliers,
         orders,
         lead_times,
         count_in,
         prices,
         offers,
+        sourcing,
     )
 
 

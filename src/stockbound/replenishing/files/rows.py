@@ -9,6 +9,7 @@ from stockbound.bounds.rows import Refusals, refuse, rows_of
 from stockbound.demand.history import Times
 from stockbound.demand.samples import Progress
 from stockbound.messages import advice
+from stockbound.replenishing.files.buying.sourcing import calendar_times
 from stockbound.replenishing.files.lifts import Shown, show_lifts
 from stockbound.replenishing.files.promotions import read_promotions
 from stockbound.replenishing.files.reading import Items
@@ -28,8 +29,8 @@ class Rows:
     A table may have several rows an item, for its lots. The first of them takes the results.
     """
 
-    def __init__(self, items: Items) -> None:
-        self._items, inputs = items, items.inputs
+    def __init__(self, items: Items, budget: float | None = None) -> None:
+        self._items, self._budget, inputs = items, budget, items.inputs
         self._firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
         self._unlisted = np.setdiff1d(np.arange(len(inputs.history.demand)), inputs.source)
         self.promotions = None
@@ -69,7 +70,7 @@ class Rows:
         return shown._replace(unknown=unknown)
 
     def replay(self, periods: int, progress: Progress | None) -> Replayed:
-        request, items = self.request, self._items
+        request, items = self._as_usual(), self._items
         history, unknown = items.inputs.history, np.zeros(len(request.refused), dtype=bool)
 
         def known(now: int) -> Request:
@@ -90,6 +91,16 @@ class Rows:
             )
         return replayed
 
+    def _as_usual(self) -> Request:
+        """Without today's closures, which did not hold in the past."""
+        request, items = self.request, self._items
+        usual = calendar_times(items.sourcing, items.inputs, items.as_of.day, usual=True)
+        lead, review = (
+            np.where(request.refused, now, self._padded(usual[name]))
+            for name, now in zip(("lead_time", "review_period"), request.times[::2], strict=True)
+        )
+        return request._replace(times=Times(lead, request.times[1], review))
+
     def _read(self) -> Request:
         items, draft = self._items, self._items.inputs.draft
         refusals = Refusals(len(self._firsts) + len(self._unlisted))
@@ -107,6 +118,10 @@ class Rows:
         if self.promotions is not None:
             given["promotions"] = self.promotions.for_stages()
             given["product"] = [key.sku for key in self._keys()]
+        if items.sourcing.stated:
+            # A label is a supplier at a location. The unlisted rows are refused, and need none.
+            given["supplier"] = np.char.mod("%012d", self._padded(items.sourcing.order))
+        given["budget"] = self._budget
         request = read_request(self._demand(history.demand), given, refusals, items.as_of.gap)
         draft.refuse(refusals.mask[self._place], refusals.reasons().get, self._place)
         return request

@@ -17,6 +17,18 @@ def _orders(book: Book) -> Outcome:
     return press(book)
 
 
+def _purchase_orders(book: Book) -> Outcome:
+    from stockbound.spreadsheet.buttons.desk.sending import make_papers
+
+    return make_papers(book)
+
+
+def _send(book: Book) -> Outcome:
+    from stockbound.spreadsheet.buttons.desk.sending import mark_as_sent
+
+    return mark_as_sent(book)
+
+
 def _recompute_sheet(book: Book) -> Outcome:
     book.recalculate(book.active_sheet)
     return Outcome(f"Recomputed the sheet {book.active_sheet}.")
@@ -45,6 +57,18 @@ _BUTTONS = (
         "Make order list",
         "Works out this period's orders from the sheets History, Stock and Open orders.",
         _orders,
+    ),
+    Button(
+        "purchase-orders",
+        "Purchase orders",
+        "Saves the quantities of the Orders sheet as purchase orders, and as a file for your ERP.",
+        _purchase_orders,
+    ),
+    Button(
+        "send",
+        "Mark as sent",
+        "Keeps the quantities of the Orders sheet in the log, so that they count as on order.",
+        _send,
     ),
     Button(
         "recompute-sheet",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, takewhile
+from pathlib import Path
 from typing import Protocol
 
 from stockbound.cells import Area, Cell, Grid
@@ -14,6 +15,10 @@ class Book(Protocol):
     @property
     def active_sheet(self) -> str:
         """The sheet on which the button was pressed."""
+
+    @property
+    def path(self) -> Path | None:
+        """Its file, if it has one on this computer."""
 
     def sheet_names(self) -> list[str]:
         """The worksheets, in order."""

@@ -1,6 +1,7 @@
 """A workbook that is open in Excel, as the buttons see it."""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 from stockbound.cells import Area, Cell, CellError, Grid
@@ -18,6 +19,14 @@ class LiveBook:
     def __init__(self, book: Any) -> None:
         self._book = book
         self.active_sheet: str = book.sheets.active.name
+
+    @property
+    def path(self) -> Path | None:
+        try:
+            path = Path(self._book.fullname)
+        except Exception:  # xlwings could not find the local copy of a file on SharePoint
+            return None
+        return path if path.is_absolute() else None
 
     def sheet_names(self) -> list[str]:
         return list(self._book.sheet_names)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import isfinite
 from numbers import Real
+from pathlib import Path
 
 from stockbound.calculator.addresses import (
     Position,
@@ -29,6 +30,7 @@ class FileBook:
     def __init__(self, workbook: Workbook, everything: bool = False) -> None:
         self.workbook, self._everything = workbook, everything
         self.active_sheet = workbook.active_sheet
+        self.path: Path | None = None
         self._findings: Findings | None = None
 
     @property

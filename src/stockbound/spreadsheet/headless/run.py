@@ -49,6 +49,7 @@ def recalc(
         check_writable(target)
 
     opened = FileBook(Workbook(package), everything)
+    opened.path = Path(home).absolute() if (home := output or path) else None
     for cells, value in (inputs or {}).items():
         _set(opened, cells, value)
     added = opened.take_in_rows("SKUs") if _is_template(package) else 0

@@ -11,7 +11,7 @@ from openpyxl.utils.datetime import to_excel
 from xlsxwriter.utility import quote_sheetname
 
 from stockbound.errors import FileError
-from stockbound.spreadsheet.buttons.desk.layout import NOTES, PROMOTIONS
+from stockbound.spreadsheet.buttons.desk.layout import NOTES, SINCE_3
 from stockbound.spreadsheet.excel import exchange, settings
 from stockbound.spreadsheet.template.identity import (
     FORMAT_VERSION,
@@ -83,7 +83,7 @@ class Earlier:
                 "Make a new workbook without --from, and paste your data into it."
             )
         self.format = self.format or (2 if NOTES in book.sheetnames else 1)
-        ours = {1: set(_SHEETS_OF_1), 2: template - {PROMOTIONS}}.get(self.format, template)
+        ours = {1: set(_SHEETS_OF_1), 2: template - SINCE_3}.get(self.format, template)
         taken = {name.casefold() for name in template}
         self.renamed = {
             name: f"{name} (yours)"

@@ -5,10 +5,14 @@ from stockbound.replenishing.columns import INPUTS, NOTE, OUTPUTS, Output
 
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
 STOCK, OPEN_ORDERS, IN_STOCK, PROMOTIONS = "Stock", "Open orders", "In stock", "Promotions"
+SUPPLIERS, BUYER, TEMPLATE, LOG = "Suppliers", "Buyer", "Import template", "Log"
+SINCE_3 = {PROMOTIONS, SUPPLIERS, BUYER, TEMPLATE, LOG}
+"""The sheets that came with format 3."""
+FOLDER, LOG_HERE = "Save in folder", "The buttons add their lines below"
 PASTE_HERE = "Paste your export below this line, with its headers"
 """In column B. A sheet without it is read from its first row.
 
-A sheet Promotions without it is the user's own, from before the template had one, and is not read.
+One of ``SINCE_3`` without it is the user's own, from before the template had one, and is not read.
 """
 
 SETTINGS = {column.label: column for column in INPUTS if column.label}
@@ -58,7 +62,7 @@ MARKS = {"S": "sold out", "P": "promotion", "B": "sold out, promotion"}
 FIGURES = (
     *("period", "unit", "service", "measure", "stock", "run_outs", "excess"),
     *("excess_in", "attention", "about", "service_range", "both_ways", "uneven"),
-    *("last_start", "today", "days"),
+    *("last_start", "today", "days", "day"),
 )
 RECORD = (
     *("notice", "figure", "service", "stock", "supplier", "urgent", "why", "label"),

@@ -12,6 +12,7 @@ from stockbound.replenishing.files.reading import Job
 from stockbound.spreadsheet.buttons import history_sheets
 from stockbound.spreadsheet.buttons.book import Book
 from stockbound.spreadsheet.buttons.desk import layout
+from stockbound.spreadsheet.buttons.desk.log_sheet import log_source
 from stockbound.spreadsheet.buttons.pasted_history import read_pasted, source_below
 from stockbound.tables.column import column_letter, trimmed
 from stockbound.tables.history.options import HistoryOptions, typed_day
@@ -23,6 +24,8 @@ def voice(settings: Settings) -> str | None:
     """The button's voice: the list's own settings are on Orders, and the reader's on History."""
     if "in_stock" in settings:
         return f"paste it on a sheet named {layout.IN_STOCK}"
+    if "buyer" in settings:
+        return f"type your details on the sheet {layout.BUYER}"
     labels = {column.name: label for label, column in layout.SETTINGS.items()}
     if not settings.keys() <= labels.keys():
         return history_sheets.on_the_sheet(settings, history_sheets.SETTINGS.values())
@@ -39,7 +42,7 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     """``above`` is the Orders sheet above its list. A setting that is bad goes to ``faults``."""
     history = read_pasted(book)
     names = layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS, layout.PROMOTIONS
-    stock, in_stock, orders, promotions = (_pasted(book, name) for name in names)
+    stock, in_stock, orders, promotions = (pasted(book, name) for name in names)
     columns = {label.casefold(): column for label, column in layout.SETTINGS.items()}
     settings = {}
     for row, (labels, cells) in enumerate(pairwise(above), 2):
@@ -51,8 +54,10 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
                     faults.append(f"{layout.ORDERS}!{column_letter(at)}{row}: {error}")
     settings = {name: value for name, value in settings.items() if value is not None}
     options = HistoryOptions.typed(history.settings)
-    pasted = history.source, stock, in_stock, orders, promotions
-    return Job(*pasted, settings, options, units_will_do=True)
+    tables = history.source, stock, in_stock, orders, promotions
+    buying = pasted(book, layout.SUPPLIERS), pasted(book, layout.BUYER), log_source(book)
+    job = Job(*tables, settings, options, units_will_do=True)
+    return job._replace(suppliers=buying[0], buyer=buying[1], log=buying[2])
 
 
 def refused_cells(book: Book, job: Job) -> list[str]:
@@ -70,12 +75,12 @@ def refused_cells(book: Book, job: Job) -> list[str]:
     return [f"{place}: {reason}" for place, reason in lines.items()]
 
 
-def _pasted(book: Book, sheet: str) -> Source | None:
+def pasted(book: Book, sheet: str) -> Source | None:
     if sheet not in book.sheet_names():
         return None
     grid = book.values(book.used_area(sheet))
     start = next((at for at, row in enumerate(grid[:20], 1) if layout.PASTE_HERE in row), 0)
-    return source_below(sheet, grid, start) if start or sheet != layout.PROMOTIONS else None
+    return source_below(sheet, grid, start) if start or sheet not in layout.SINCE_3 else None
 
 
 def _setting(column: Input, cell: Cell) -> Any:

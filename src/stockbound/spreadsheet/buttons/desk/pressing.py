@@ -11,6 +11,7 @@ from stockbound.replenishing.files.order_list import make_order_list
 from stockbound.spreadsheet.buttons import history_sheets
 from stockbound.spreadsheet.buttons.book import Book, check_room, with_typed_columns
 from stockbound.spreadsheet.buttons.desk import layout
+from stockbound.spreadsheet.buttons.desk.log_sheet import write_log
 from stockbound.spreadsheet.buttons.desk.pasted import read_sheets, refused_cells, voice
 from stockbound.spreadsheet.buttons.desk.results import Line, for_sheets, number_suppliers
 from stockbound.spreadsheet.buttons.registry import Outcome
@@ -19,12 +20,11 @@ from stockbound.tables.keys import Key
 from stockbound.words import counted
 
 _ROW_OF_TEXT = re.compile(r"(.{1,260}(?:$|\.(?= ))|.+) ?")
-_OLD = "old quantity"
+OLD = "old quantity"
 _GONE = "It is no longer in the stock list. Clear what you typed, and the line goes."
 
 
-def press(book: Book) -> Outcome:
-    """Nothing is written unless every pasted cell can be read."""
+def orders_area(book: Book) -> Area:
     area = book.table(layout.ORDERS)
     if area is None or not {history_sheets.SHEET, layout.NOTES} <= set(book.sheet_names()):
         raise InputError(
@@ -32,12 +32,17 @@ def press(book: Book) -> Outcome:
             f"{layout.NOTES}. 'stockbound new NEW --from OLD' makes a workbook that has them, "
             "with all your inputs."
         )
+    return area
+
+
+def press(book: Book) -> Outcome:
+    """Nothing is written unless every pasted cell can be read."""
     faults: list[str] = []
-    sheet = _Sheet(book, area, faults)
+    sheet = OrdersSheet(book, orders_area(book), faults)
     try:
         job = read_sheets(book, sheet.above, faults)
         try:
-            results = None if faults else for_sheets(make_order_list(job))
+            results = None if faults else for_sheets(listed := make_order_list(job))
         finally:
             faults += refused_cells(book, job)
     except InputError as error:
@@ -56,10 +61,10 @@ def press(book: Book) -> Outcome:
     kept = [line for line in lines if line.get("kept")]
     old = [line for line in kept if not line["kept"].endswith(f" {figures['period']}")]
     for line in old:
-        line["attention"] = "; ".join(filter(None, [_OLD, line["attention"]]))
+        line["attention"] = "; ".join(filter(None, [OLD, line["attention"]]))
     if old:
         figures["about"] = (
-            f"Check the order of {counted(len(old), 'item')} marked '{_OLD}': you typed it for an "
+            f"Check the order of {counted(len(old), 'item')} marked '{OLD}': you typed it for an "
             "earlier period, and may have sent it already."
         )
     notices = [figures["about"]] * bool(old)
@@ -73,6 +78,8 @@ def press(book: Book) -> Outcome:
     rows = record_rows(results.record | {"notice": notices, "figure": [*figures.values()]})
     rows += [[None] * len(layout.RECORD)] * (recorded.bottom - recorded.top + 1 - len(rows))
     book.write(layout.NOTES, recorded.top, recorded.left, rows)
+    if (recalled := listed.recalled) is not None:
+        write_log(book, recalled.log, recalled.cancelled, recalled.added)
     said = f"Listed {counted(len(results.lines), 'item')} on the sheet {layout.ORDERS}."
     return Outcome("\n".join([said, *notices]), tuple(results.refused))
 
@@ -86,7 +93,7 @@ def record_rows(record: dict[str, list[Any]]) -> list[list[Any]]:
     return [[None if cell == "" else cell for cell in row] for row in zip_longest(*columns)]
 
 
-class _Sheet:
+class OrdersSheet:
     """The table Orders as the press found it. A column of the user's own is named by its place."""
 
     def __init__(self, book: Book, area: Area, faults: list[str]) -> None:
@@ -106,12 +113,12 @@ class _Sheet:
         fixed = [name == "value" or all(formulas[at]) for at, name in enumerate(self._names)]
         runs = (list(run) for _, run in groupby(range(len(fixed)), fixed.__getitem__))
         self._blocks = [run for run in runs if not fixed[run[0]]]
-        self._lines: list[Line] = [{} for _ in formulas[0]]
+        self.lines: list[Line] = [{} for _ in formulas[0]]
         for block in self._blocks:
             cells = book.values(
                 body._replace(left=area.left + block[0], right=area.left + block[-1])
             )
-            for line, values in zip(self._lines, cells, strict=True):
+            for line, values in zip(self.lines, cells, strict=True):
                 line.update(zip((self._names[at] for at in block), values, strict=True))
 
         def place(row: int, at: int) -> str:
@@ -124,11 +131,11 @@ class _Sheet:
                     for row, formula in enumerate(formulas[at])
                     if formula
                 ]
-        for row, line in enumerate(self._lines):
+        for row, line in enumerate(self.lines):
             typed = line.get("order")
             if trimmed(typed) and not (type(typed) is float and typed >= 0):
                 faults.append(
-                    f"{place(row, self._names.index('order'))}: An order must be a number, 0 or "
+                    f"{self.order_cell(row)}: An order must be a number, 0 or "
                     f"more; it is '{trimmed(typed):.40}'. Clear it to take the proposal."
                 )
 
@@ -138,10 +145,14 @@ class _Sheet:
                     f"your quantity under '{layout.HEADERS['order']}'."
                 )
 
+    def order_cell(self, line: int) -> str:
+        area, at = self._area, self._names.index("order")
+        return f"{area.sheet}!{column_letter(area.left - 1 + at)}{area.top + 1 + line}"
+
     def with_own_cells(self, lines: list[Line], period: str) -> list[Line]:
         """The new lines with what the planner typed, and then those that only the planner wants."""
         typed: dict[Key, list[Line]] = {}
-        for line in self._lines:
+        for line in self.lines:
             own = {name: cell for name, cell in line.items() if type(name) is int and trimmed(cell)}
             if trimmed(quantity := line["order"]):
                 mark = f"{quantity:,.10g} since "

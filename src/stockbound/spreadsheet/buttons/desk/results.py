@@ -112,6 +112,7 @@ def _summary(listed: OrderList, keys: list[Key]) -> dict[str, list[Any]]:
         for row in finding.rows[:LISTED].tolist():
             first.setdefault(row, finding.name)
     figures: dict[str, Any] = {"period": periods.labels[-1], "unit": periods.unit}
+    figures["day"] = str(listed.today)
     figures["about"] = f"The last order list was made from the history of {periods}."
     if listed.items.stock:
         figures |= {

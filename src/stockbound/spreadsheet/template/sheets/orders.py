@@ -183,7 +183,7 @@ SHEETS = (
         11,
         "What to order in this period, by supplier. Type over a quantity to change it.",
         draw_orders,
-        buttons=("orders",),
+        buttons=("orders", "purchase-orders", "send"),
     ),
     SheetDesign(
         layout.STOCK,
@@ -215,7 +215,7 @@ SHEETS = (
     ),
     SheetDesign(
         layout.NOTES,
-        18,
+        22,
         "How the order list read your data. Read it after your first press.",
         draw_notes,
         buttons=("orders",),
