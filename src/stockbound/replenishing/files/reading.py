@@ -182,7 +182,7 @@ def _terms(inputs: Inputs) -> dict[str, Floats]:
         ),
         terms["uplift"],
     )
-    return terms | {term.name: terms[term.name] == 1 for term in TERMS if term.kind == "flag"}
+    return terms | {t.name: terms[t.name] == 1 for t in TERMS if t.kind == "flag" and t.in_items}
 
 
 def _stock(inputs: Inputs, orders: OpenOrders | None, today: dt.date) -> Stock | None:

@@ -57,8 +57,8 @@ def suppliers(items: Items, totals: list[SupplierTotal], units: Any) -> Report:
     if "value" in columns and (sourcing.figure("rate")[units > 0] != 1).any():
         theirs = np.bincount(sourcing.supplier, np.nan_to_num(units * sourcing.cost))
         by_name = {each.name or "(none)": at for at, each in enumerate(sourcing.suppliers)}
-        columns["currency"] = [sourcing.suppliers[by_name[name]].currency for name in names]
         columns["value_in_currency"] = theirs[[by_name[name] for name in names]]
+        columns["currency"] = [sourcing.suppliers[by_name[name]].currency for name in names]
     formats = dict.fromkeys(("value", "value_in_currency"), _MONEY)
     return Report.of("Suppliers", columns, items.inputs.draft.table.dialect, formats=formats)
 

@@ -92,14 +92,19 @@ class Rows:
         return replayed
 
     def _as_usual(self) -> Request:
-        """Without today's closures, which did not hold in the past."""
+        """Without today's closures and what was spent today, which did not hold in the past."""
         request, items = self.request, self._items
         usual = calendar_times(items.sourcing, items.inputs, items.as_of.day, usual=True)
         lead, review = (
             np.where(request.refused, now, self._padded(usual[name]))
-            for name, now in zip(("lead_time", "review_period"), request.times[::2], strict=True)
+            for name, now in zip(
+                ("lead_time", "review_period"),
+                (request.times.lead, request.times.review),
+                strict=True,
+            )
         )
-        return request._replace(times=Times(lead, request.times[1], review))
+        budget = float(items.inputs.defaults.get("budget", np.nan))
+        return request._replace(times=Times(lead, request.times.sd, review), budget=budget)
 
     def _read(self) -> Request:
         items, draft = self._items, self._items.inputs.draft

@@ -12,8 +12,9 @@ from stockbound.replenishing.files.buying.purchases import Line, PurchaseOrder
 from stockbound.tables.column import trimmed
 from stockbound.tables.fields import VAGUE_RANK, Field
 from stockbound.tables.options import Dialect
-from stockbound.tables.reading import Source, read_table
+from stockbound.tables.reading import Source, read_sheets, read_table
 from stockbound.tables.report import Report
+from stockbound.tables.sheet import RawSheet
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import is_word
 from stockbound.words import counted, first_few
@@ -36,6 +37,7 @@ _FIELDS = [
     Field("quantity", "text", words="header ordered_qty"),  # a history's would take Sold, too
 ]
 """A header is first looked up among the words of imports, and then among those of exports."""
+_ROWS = 30  # of a template, that are looked at
 _CHILD = re.compile(r"([^/]+)/(.+)|(?P<field>.+) \((?P<table>.+)\)")
 _DAY = re.compile(r"(\d\d?)([./-])(\d\d?)\2\d{4}")
 
@@ -61,10 +63,8 @@ def read_template(source: Source | None) -> Template:
     """Without one, the headers are our own names."""
     if source is None:
         return Template([_Column(name, name, "", False) for name in NAMES])
-    table = read_table(
-        replace(source, home="Import template").choosing(()), _FIELDS[::-1], empty=True
-    )
-    examples = [column[:20].labels()[1] for column in table.columns]
+    table = _template_table(replace(source, home="Import template").choosing(()))
+    examples = [column.labels()[1] for column in table.columns]
     columns = [_column(*each, table.source) for each in zip(table.headers, examples, strict=True)]
     names = {column.name for column in columns}
     for needed in ({"sku", "supplier_sku"}, {"quantity", "packs"}):
@@ -80,14 +80,40 @@ def read_template(source: Source | None) -> Template:
         if "date" in c.name
         for text in texts
     ]
-    notices = ("Rows above the template's headers are not copied.",) * any(
-        "above it" in notice for notice in table.notices
+    if (dialect := table.dialect) is not None:
+        # As "utf8" it gets no byte order mark, which an importer may take for part of a header.
+        plain = dialect.encoding == "utf-8" and not dialect.bom
+        decimal = table.decimal or ("," if dialect.separator == ";" else ".")
+        dialect = replace(dialect, decimal=decimal, encoding="utf8" if plain else dialect.encoding)
+    return Template(columns, dialect, _day_format(dates, table), table.notices)
+
+
+def _template_table(source: Source) -> Table:
+    """Its header is the first of the rows that name most. No row under it is left out."""
+    if source.path is None and not isinstance(source.data, RawSheet):
+        return read_table(source)
+    if (sheet := next(read_sheets(source), None)) is None:
+        raise InputError(f"{source.path} is empty. It needs the headers that your ERP imports.")
+    rows = [
+        list(map(trimmed, row))
+        for row in zip(*(c.cells(slice(_ROWS)) for c in sheet.columns), strict=True)
+    ]
+    named = [
+        (sum(bool(_meaning(_split(text)[0])) for text in row if text[:1] != "{"), any(row))
+        for row in rows
+    ]
+    top = named.index(max(named))
+    kept = [at for at, header in enumerate(rows[top]) if header]
+    kept = list(range(kept[0], kept[-1] + 1)) if kept else []
+    above = any(map(any, rows[:top]))
+    return Table.of(
+        (rows[top][at] for at in kept),
+        (sheet.columns[at][top + 1 : _ROWS] for at in kept),
+        source=sheet.source,
+        options=source.options,
+        dialect=sheet.dialect,
+        notices=("Rows above the template's headers are not copied.",) * above,
     )
-    dialect = table.dialect
-    if dialect is not None and dialect.encoding == "utf-8" and not dialect.bom:
-        # Under this name no byte order mark is added, which an importer may take for a letter.
-        dialect = replace(dialect, encoding="utf8")
-    return Template(columns, dialect, _day_format(dates, table), notices)
 
 
 def import_report(
@@ -134,11 +160,7 @@ def import_report(
 
 def _column(header: str, examples: list[str], source: str) -> _Column:
     """An example says nothing of what to write, unless it stands in braces."""
-    words, of_line = header, False
-    if found := _CHILD.fullmatch(header):
-        table, field = (found[1], found[2]) if found[1] else (found["table"], found["field"])
-        if of_line := is_word("import lines", table):
-            words = field
+    words, of_line = _split(header)
     asked = next((text[1:-1] for text in examples if text[0] + text[-1] == "{}"), None)
     if asked is None:
         return _Column(header, _meaning(words), "", of_line)
@@ -150,6 +172,15 @@ def _column(header: str, examples: list[str], source: str) -> _Column:
             f"{{={asked:.40}}}. The names are {', '.join(NAMES)}."
         )
     return _Column(header, name, "", of_line)
+
+
+def _split(header: str) -> tuple[str, bool]:
+    """The header without the name of a table of lines, and whether it had one."""
+    if found := _CHILD.fullmatch(header):
+        table, field = (found[1], found[2]) if found[1] else (found["table"], found["field"])
+        if is_word("import lines", table):
+            return field, True
+    return header, False
 
 
 def _meaning(header: str) -> str:

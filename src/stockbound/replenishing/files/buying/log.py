@@ -29,7 +29,7 @@ from stockbound.words import first_few
 FORMAT = 1
 HEADERS = (
     *("date", "event", "sku", "location", "supplier", "order", "quantity", "due"),
-    *("on_hand", "on_order", "format"),
+    *("on_hand", "on_order", "last_due", "format"),
 )
 RUN, SOLD_OUT, SENT, SHOWN, CANCELLED = EVENTS = ("run", "sold out", "sent", "shown", "cancelled")
 _NUMBERS = ("quantity", "on_hand", "on_order", "format")
@@ -128,7 +128,7 @@ def read_log(source: Source) -> Log:
 def _parsed(table: Table) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
     lines = Remarks(len(table)).start_from(table)
     event = table.column("event").map(lambda cell: trimmed(cell).casefold(), object)
-    figures = {name: read_dates(table, name, lines) for name in ("date", "due")}
+    figures = {name: read_dates(table, name, lines) for name in ("date", "due", "last_due")}
     figures |= {name: lines.accept(table.parse(name)) for name in _NUMBERS}
     blank = {name: table.column(name).blank for name in HEADERS}
     used = ~np.all(list(blank.values()), axis=0)

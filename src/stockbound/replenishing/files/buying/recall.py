@@ -21,7 +21,6 @@ from stockbound.replenishing.files.buying.suppliers import folded
 from stockbound.replenishing.files.open_orders import refuse_near_misses
 from stockbound.replenishing.files.reading import Items
 from stockbound.replenishing.inputs import Due, Stock
-from stockbound.tables.history.model import Floats
 from stockbound.tables.history.periods import DAYS, as_days
 from stockbound.tables.keys import folded_site
 from stockbound.tables.reading import Source
@@ -36,8 +35,8 @@ class Recalled(NamedTuple):
     cancelled: list[int]
     """The sell-outs of an earlier run today that no longer hold."""
     added: list[Entry]
-    exported: dict[str, Floats]
-    """Each row's on_hand and on_order, as the exports alone give them."""
+    exported: dict[str, Any]
+    """Each row's on_hand, on_order and last_due, as the exports alone give them."""
     sent_today: dict[tuple[str, str], str]
     """The number of each purchase order, by ``addressee``."""
     spent: float
@@ -50,6 +49,7 @@ class _Sent(NamedTuple):
     units: float
     on_hand: float
     on_order: float
+    last_due: float
     """The item's, in the exports of that day."""
     shown: float
     """The day on which an export first showed the order, or infinity."""
@@ -67,13 +67,15 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
     log = read_log(source)
     draft, today, stock = items.inputs.draft, items.as_of.day, items.stock
     row = items.sourcing.keys.row_of(log.table.keys().by_row())
-    exported = dict.fromkeys(("on_hand", "on_order"), np.full(len(draft), np.nan))
+    exported: dict[str, Any] = {}
     cancelled: list[int] = []
     added: list[Entry] = []
     empty = np.empty(0, np.intp)
     if stock is not None:
         coming = stock.on_order + np.bincount(stock.due.item, stock.due.units, len(draft))
-        exported = {"on_hand": stock.on_hand, "on_order": coming}
+        last = np.full(len(draft), "NaT", "M8[D]")
+        np.fmax.at(last, stock.due.item, _due_days(items, stock).astype("M8[D]"))
+        exported = {"on_hand": stock.on_hand, "on_order": coming, "last_due": last.tolist()}
         seen = ~draft.refused & ~items.inputs.lots.follows & (stock.on_hand == stock.on_hand)
         empty, earlier = np.flatnonzero(seen & (stock.on_hand <= 0)), log.lines(SOLD_OUT, today)
         cancelled = earlier[
@@ -83,7 +85,7 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         keys = items.sourcing.keys.by_row()
         new = sorted(keys[at] for at in np.setdiff1d(empty, row[earlier]).tolist())
         added += [{"date": today, "event": SOLD_OUT, **key._asdict()} for key in new]
-        stock, shown = _with_sent(items, stock, log, row, exported)
+        stock, shown = _with_sent(items, stock, log, row)
         added += shown
     lines = np.setdiff1d(log.lines(SOLD_OUT), cancelled)
     lines = lines[(row[lines] >= 0) & (log.figures["date"][lines] <= today)]
@@ -139,12 +141,15 @@ def _with_sell_outs(items: Items, log: Log, rows: NDArray[np.intp], days: Any) -
     return items._replace(inputs=inputs._replace(history=replace(history, sold_out=sold_out)))
 
 
-def _with_sent(
-    items: Items, stock: Stock, log: Log, row: Any, exported: dict[str, Floats]
-) -> tuple[Stock, list[Entry]]:
+def _due_days(items: Items, stock: Stock) -> NDArray[np.int64]:
+    length = DAYS.get(items.inputs.history.periods.unit, 1.0)
+    return as_days(items.as_of.day) + np.rint(stock.due.time * length).astype(np.int64)
+
+
+def _with_sent(items: Items, stock: Stock, log: Log, row: Any) -> tuple[Stock, list[Entry]]:
     """With the sent orders that no export shows, and the lines for those that one now does."""
     draft, table, today = items.inputs.draft, log.table, int(as_days(items.as_of.day))
-    day, due = (as_days(log.figures[name]) for name in ("date", "due"))
+    day, due, last = (as_days(log.figures[name]) for name in ("date", "due", "last_due"))
     lines = log.lines(SENT)
     lines = lines[day[lines] <= today]
     current = lines[(due[lines] > today) | (day[lines] == today)]
@@ -165,13 +170,15 @@ def _with_sent(
     for at in lines.tolist():
         seen = shown.get((row[at], numbers[at]), np.inf)
         orders[int(row[at])].append(
-            _Sent(day[at], due[at], units[at], held[at], coming[at], seen, at)
+            _Sent(day[at], due[at], units[at], held[at], coming[at], last[at], seen, at)
         )
 
     length, keys = DAYS.get(items.inputs.history.periods.unit), items.sourcing.keys.by_row()
     dated, received = defaultdict(list), defaultdict(list)
-    for item, time, amount in zip(*(each.tolist() for each in stock.due), strict=True):
-        dated[item].append((today + time * (length or 1), amount))
+    for item, when, amount in zip(
+        stock.due.item, _due_days(items, stock), stock.due.units, strict=True
+    ):
+        dated[item].append((when, amount))
     if items.orders is not None:
         come = items.orders.deliveries
         placed = np.rint(come.day - come.took * (length or 1))
@@ -182,7 +189,7 @@ def _with_sent(
     entries: list[Entry] = []
     for item, own in sorted(orders.items(), key=lambda each: keys[each[0]]):
         own.sort()
-        now = exported["on_hand"][item], stock.on_order[item], dated[item]
+        now = stock.on_hand[item], stock.on_order[item], dated[item]
         for at, order in enumerate(own):
             if order.shown <= today or (order.due <= today and order.day < today):
                 continue
@@ -217,7 +224,8 @@ def _is_shown(
 ) -> bool:
     """Whether the exports hold an order, judged by how they changed since the day it was sent."""
     since = [each for each in others if each.due > order.day]
-    entered = sum(each.units for each in since if order.day < each.shown < np.inf)
+    entries = [each for each in since if order.day < each.shown < np.inf]
+    entered = sum(each.units for each in entries)
     come = [each for each in since if each.due <= today and each.day < today]
     unentered = sum(each.units for each in come if each.shown == np.inf)
     on_order = undated + sum(units for _, units in dated)
@@ -225,8 +233,10 @@ def _is_shown(
     if on_order > without + _NOTHING:
         return True
     # Where an older order has come meanwhile, this one may stand in its place.
-    alike = sum(units for day, units in dated if units == order.units or day > order.due - 1)
-    if on_order < without - _NOTHING and undated + alike >= order.units:
+    fresh = [units for day, units in dated if day > order.last_due]
+    if on_order < without - _NOTHING and undated + sum(fresh) >= order.units:
+        return True
+    if fresh.count(order.units) > sum(each.units == order.units for each in entries):
         return True
     gained = on_hand + on_order - order.on_hand - order.on_order - entered - unentered
     return bool(gained >= order.units / 2)  # it came early, before any export showed it

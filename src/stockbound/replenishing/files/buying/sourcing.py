@@ -23,6 +23,8 @@ from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import header_key
 from stockbound.words import counted, first_few
 
+SAID = 10
+"""The most suppliers that one kind of notice speaks of. The rows' notes have them all."""
 _COMPARED = 50  # names for which a near match is looked for
 
 
@@ -78,16 +80,18 @@ def apply_terms(
     if not stated:
         return sourcing
 
-    uncosted = (sourcing.figure("min_value") > 0) & np.isnan(cost) & ~draft.refused
-    for at in np.unique(supplier[uncosted]).tolist():
-        skus = sorted({keys.skus[code] for code in keys.codes[uncosted & (supplier == at)]})
-        fault = f"Its minimum is by value, but there is no unit_cost for {first_few(skus, 3)}."
+    by_value, costed = sourcing.figure("min_value") > 0, np.bincount(supplier, cost > 0) > 0
+    draft.note(by_value & ~(cost > 0), "It has no unit_cost, so adds nothing to the minimum.")
+    for at in np.unique(supplier[by_value & ~costed[supplier]]).tolist():
+        fault = (
+            "Its minimum is by value, but its items have no unit_cost. Give costs, or min_units."
+        )
         suppliers[at] = suppliers[at]._replace(fault=suppliers[at].fault or fault)
     faults = [
         each.fault and f"Nothing is ordered from {each.name}. " + each.fault for each in suppliers
     ]
     draft.refuse(np.array(list(map(bool, faults)))[supplier], faults.__getitem__, supplier)
-    draft.notice(*filter(None, faults))
+    draft.notice(*list(filter(None, faults))[:SAID])
 
     for field in TIMES:
         inputs.times[field.name] = or_else(inputs.times[field.name], sourcing.figure(field.name))

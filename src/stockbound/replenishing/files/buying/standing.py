@@ -9,14 +9,13 @@ import numpy as np
 from stockbound.bounds.rows import show
 from stockbound.replenishing.files.buying.purchases import titled
 from stockbound.replenishing.files.buying.recall import Recalled, addressee
+from stockbound.replenishing.files.buying.sourcing import SAID
 from stockbound.replenishing.files.buying.suppliers import Supplier
 from stockbound.replenishing.files.reading import Items
 from stockbound.replenishing.files.rows import Rows
 from stockbound.tables.history.periods import DAYS
 from stockbound.tables.report import Report
 from stockbound.words import counted
-
-_SAID = 10  # suppliers that the summary speaks of; the sheet has them all
 
 
 class Standing(NamedTuple):
@@ -37,14 +36,17 @@ class Standing(NamedTuple):
 
 def refuse_unreachable(items: Items, rows: Rows) -> None:
     draft, sourcing = items.inputs.draft, items.sourcing
-    for supplier, site, own in sourcing.grouped(sourcing.stated and rows["unreachable"] > 0):
-        reason = (
-            f"Nothing is ordered from {titled(supplier.name, site)}. Its minimum of "
-            f"{_minimum(supplier)} cannot be reached within its items' max_stock. Raise that, or "
-            "agree a lower minimum."
-        )
-        draft.refuse(sourcing.order == sourcing.order[own[0]], reason)
-        draft.notice(reason)
+    if not sourcing.stated or items.stock is None:
+        return
+    stuck = rows["unreachable"] > 0
+    reasons = {
+        int(sourcing.order[own[0]]): f"Nothing is ordered from {titled(supplier.name, site)}. Its "
+        f"minimum of {_minimum(supplier)} cannot be reached with what sells, within max_stock. "
+        "Raise that, or agree a lower minimum."
+        for supplier, site, own in sourcing.grouped(stuck & ~draft.refused)
+    }
+    draft.refuse(np.isin(sourcing.order, list(reasons)), reasons.__getitem__, sourcing.order)
+    draft.notice(*list(reasons.values())[:SAID])
 
 
 def standings(items: Items, rows: Rows, recalled: Recalled | None) -> list[Standing]:
@@ -88,7 +90,9 @@ def standings(items: Items, rows: Rows, recalled: Recalled | None) -> list[Stand
             why = f"{show(added)} units were added to reach its minimum of {_minimum(supplier)}."
         if status not in ("refused", "order") and why:
             draft.note(own[needs[own] > 0], f"{supplier.name}: {why}")
-        value = (units[own] * sourcing.cost[own])[units[own] > 0].sum()
+        value = (
+            np.nansum(units[own] * sourcing.cost[own]) if (sourcing.cost[own] > 0).any() else np.nan
+        )
         figures = total, added, supplier.min_units, supplier.currency, value, supplier.min_value
         found.append(Standing(supplier.name, site, status, *figures, day, why))
     _note_cover(items)
@@ -97,9 +101,9 @@ def standings(items: Items, rows: Rows, recalled: Recalled | None) -> list[Stand
 
 def sentences(found: list[Standing], rows: Rows, items: Items, spent: float) -> Iterator[str]:
     told = [each for each in found if each.why and each.status != "refused"]
-    yield from (f"{titled(each.supplier, each.location)}: {each.why}" for each in told[:_SAID])
-    if len(told) > _SAID:
-        yield f"{len(told) - _SAID:,} more orders wait or are topped up, as the notes say."
+    yield from (f"{titled(each.supplier, each.location)}: {each.why}" for each in told[:SAID])
+    if len(told) > SAID:
+        yield f"{len(told) - SAID:,} more orders wait or are topped up, as the notes say."
     if (budget := items.inputs.defaults.get("budget")) is None or items.stock is None:
         return
     held = np.where(items.inputs.draft.refused, 0, np.nan_to_num(rows["held_back"]))

@@ -13,7 +13,7 @@ def draw(page: Page) -> None:
 SHEETS = (
     SheetDesign(
         REPORT_SHEET,
-        22,
+        27,
         "The Check inputs button lists here every row of the SKUs sheet that needs mending.",
         draw,
         buttons=("check-inputs",),

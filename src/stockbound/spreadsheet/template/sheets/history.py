@@ -113,7 +113,7 @@ SHEETS = (
     ),
     SheetDesign(
         sheets.RECORD_SHEET,
-        23,
+        26,
         "What Fill SKU facts last put in the SKUs table, with a note for each SKU.",
         draw_estimates,
         buttons=("fill-facts",),

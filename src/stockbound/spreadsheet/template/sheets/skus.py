@@ -263,7 +263,7 @@ def draw(page: Page) -> None:
 SHEETS = (
     SheetDesign(
         "SKUs",
-        20,
+        25,
         "One row a product: its facts, its target and its reorder point.",
         draw,
         buttons=("recompute-sheet", "recompute-all", "check-inputs"),

@@ -54,7 +54,7 @@ def _hint(page: Page, text: str) -> None:
 def draw_suppliers(page: Page) -> None:
     _hint(
         page,
-        "Type or paste a row for each supplier that has terms. Any cell but the first may be blank.",
+        "Type or paste a row for each supplier that has terms. Only its name is needed.",
     )
     _draw_form(page, 5, _SUPPLIERS, 12)
 
@@ -82,12 +82,12 @@ def draw_template(page: Page) -> None:
 
 
 def draw_log(page: Page) -> None:
-    page.widths({"B:C": 12, "D:G": 17, "H:L": 11})
+    page.widths({"B:C": 12, "D:G": 17, "H:M": 11})
     _hint(
         page,
         "To take back an order, change its lines from sent to cancelled. Keep the rest as it is.",
     )
-    if page.hand_over("B5:L5", layout.LOG_HERE):
+    if page.hand_over("B5:M5", layout.LOG_HERE):
         page.header("B6", HEADERS)
     page.worksheet.freeze_panes(6, 0)
 
