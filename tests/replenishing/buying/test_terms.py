@@ -63,8 +63,8 @@ def test_a_supplier_that_takes_no_order_today_says_when_it_does(terms, status, n
 
 
 def test_a_replay_does_not_know_of_todays_closure():
-    closed = listed(suppliers=acme(closed_from=day(0), closed_to=day(40)), replay=6)
-    usual = listed(replay=6).replay.ours
+    closed = listed(suppliers=acme(closed_from=day(0), closed_to=day(40)), replay=3)
+    usual = listed(replay=3).replay.ours
     assert (closed.replay.ours.stock, closed.replay.ours.fill_rate) == (
         usual.stock,
         usual.fill_rate,

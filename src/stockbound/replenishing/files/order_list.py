@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.demand.samples import Progress
+from stockbound.messages import advice
 from stockbound.replenishing.columns import NOTE, OUTPUTS
 from stockbound.replenishing.files import reports, summary
 from stockbound.replenishing.files.buying import standing
@@ -130,6 +131,8 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     curve = None if service is None else summary.round_services(rows.result.curve)
     draft.notice(*[shown.words] if shown and shown.words else [])
     draft.notice(*summary.sentences(items, rows, results, findings, replayed, service))
+    if recalled is None and items.inputs.history.sold_out is None and items.stock is not None:
+        draft.notice(advice("To keep a record of sell-outs from now on, {}.", log="FILE"))
     draft.notice(*standing.sentences(standings, rows, items, spent))
     return OrderList(
         items.as_of.day,

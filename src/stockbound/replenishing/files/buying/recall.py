@@ -131,6 +131,7 @@ def _with_sell_outs(items: Items, log: Log, rows: NDArray[np.intp], days: Any) -
         going = (history.demand[source, period] == 0) & (period > earliest.clip(0))
         period = period - 1
     if not marks.any():
+        inputs.draft.notice("The log keeps what has sold out, and so far adds nothing to the history.")
         return items
     since = np.datetime64(int(min(runs.min(initial=days.min()), days.min())), "D")
     inputs.draft.notice(

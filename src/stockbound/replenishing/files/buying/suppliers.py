@@ -73,6 +73,8 @@ def supplier_table(source: Source) -> Table:
 
 def read_suppliers(table: Table, period: str | None, said: Remarks) -> list[Supplier]:
     """A supplier may have several rows, for its closures. Their other cells must agree."""
+    if not len(table):
+        return []
     lines = Remarks(len(table)).start_from(table)
     columns: dict[str, list[Any]] = {field.name: table.texts(field.name) for field in _TEXTS}
     columns[CURRENCY.name] = [text.upper() for text in columns[CURRENCY.name]]
@@ -118,15 +120,14 @@ def read_suppliers(table: Table, period: str | None, said: Remarks) -> list[Supp
             )
         name = min(names[row] for row in own)
         found.append(Supplier(name, **terms, calendar=calendar, fault=faults[0] if faults else ""))
-    if found:
-        unread = [table.headers[at] for at in table.free()]
-        said.notice(
-            *lines.notices,
-            f"Read {table.source}: {counted(len(found), 'supplier')}"
-            + "".join(f", {reading}" for reading in table.readings(table.found))
-            + "."
-            + f" Not read: {first_few(unread, 6)}." * bool(unread),
-        )
+    unread = [table.headers[at] for at in table.free()]
+    said.notice(
+        *lines.notices,
+        f"Read {table.source}: {counted(len(found), 'supplier')}"
+        + "".join(f", {reading}" for reading in table.readings(table.found))
+        + "."
+        + f" Not read: {first_few(unread, 6)}." * bool(unread),
+    )
     return found
 
 
