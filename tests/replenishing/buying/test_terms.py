@@ -83,6 +83,26 @@ def test_totals_are_in_one_currency_and_documents_in_the_suppliers():
 
 
 @pytest.mark.parametrize(
+    ("columns", "ours", "theirs"),
+    [
+        ({"currency": ["USD", "USD", "EUR"]}, [1, 1.5, 4], [2, 3]),
+        ({"currency": ["EUR", None, "EUR"]}, [2, 3, 4], [4, 6]),
+        ({"currency": ["GBP", "$", "USD"]}, [np.nan, 1.5, np.nan], [np.nan, 3]),
+        ({"Unit cost (LCY)": [2, 3, 4]}, [2, 3, 4], [4, 6]),
+        ({"Unit cost (EUR)": [2, 3, 4]}, [2, 3, 4], [4, 6]),
+    ],
+)
+def test_a_stock_list_may_say_which_currency_its_costs_are_in(columns, ours, theirs):
+    items = stock(**columns)
+    if "currency" not in columns:
+        del items["unit_cost"]
+    buyer = {"name": ["Shop"], "currency": ["€"]}
+    result = listed(items, suppliers=acme(currency="USD", rate=0.5), buyer=buyer)
+    np.testing.assert_allclose(result["order_value"] / result["order_now"], ours)
+    np.testing.assert_allclose([n.unit_cost for n in result.purchase_orders[0].lines], theirs)
+
+
+@pytest.mark.parametrize(
     ("currencies", "rates", "own", "refused"),
     [
         (["EUR", "EUR"], [None, None], None, []),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from stockbound.errors import InputError
 from stockbound.replenishing.files.buying.suppliers import ADDRESS, CONTACT, CURRENCY, NAME
+from stockbound.replenishing.files.currencies import iso_code
 from stockbound.tables.fields import LOCATION, Field
 from stockbound.tables.keys import folded_site, site_of
 from stockbound.tables.reading import Source, read_table
@@ -53,4 +54,4 @@ def read_buyer(source: Source | None, said: Remarks) -> Buyer:
                 "without a location for the company, and one for each location."
             )
     company = sites.pop("", Party())
-    return Buyer(company._replace(currency=company.currency.upper()), sites)
+    return Buyer(company._replace(currency=iso_code(company.currency)), sites)

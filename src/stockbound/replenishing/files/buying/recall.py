@@ -66,7 +66,9 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         return items, None
     log = read_log(source)
     draft, today, stock = items.inputs.draft, items.as_of.day, items.stock
-    row = items.sourcing.keys.row_of(log.table.keys().by_row())
+    row = np.append(items.inputs.lots.first, -1)[
+        items.sourcing.keys.row_of(log.table.keys().by_row())
+    ]
     exported: dict[str, Any] = {}
     cancelled: list[int] = []
     added: list[Entry] = []
@@ -76,11 +78,10 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         last = np.full(len(draft), "NaT", "M8[D]")
         np.fmax.at(last, stock.due.item, _due_days(items, stock).astype("M8[D]"))
         exported = {"on_hand": stock.on_hand, "on_order": coming, "last_due": last.tolist()}
-        seen = ~draft.refused & ~items.inputs.lots.follows & (stock.on_hand == stock.on_hand)
-        empty, earlier = np.flatnonzero(seen & (stock.on_hand <= 0)), log.lines(SOLD_OUT, today)
-        cancelled = earlier[
-            np.isin(row[earlier], np.flatnonzero(seen & (stock.on_hand > 0)))
-        ].tolist()
+        seen = ~draft.refused & ~items.inputs.lots.follows & ~items.unbought.rows
+        shelf = (items.usable or stock).on_hand  # before what customers have yet to get
+        empty, earlier = np.flatnonzero(seen & (shelf <= 0)), log.lines(SOLD_OUT, today)
+        cancelled = earlier[np.isin(row[earlier], np.flatnonzero(seen & (shelf > 0)))].tolist()
         added += [{"date": today, "event": RUN}] * (not len(log.lines(RUN, today)))
         keys = items.sourcing.keys.by_row()
         new = sorted(keys[at] for at in np.setdiff1d(empty, row[earlier]).tolist())
@@ -131,7 +132,9 @@ def _with_sell_outs(items: Items, log: Log, rows: NDArray[np.intp], days: Any) -
         going = (history.demand[source, period] == 0) & (period > earliest.clip(0))
         period = period - 1
     if not marks.any():
-        inputs.draft.notice("The log keeps what has sold out, and so far adds nothing to the history.")
+        inputs.draft.notice(
+            "The log keeps what has sold out, and so far adds nothing to the history."
+        )
         return items
     since = np.datetime64(int(min(runs.min(initial=days.min()), days.min())), "D")
     inputs.draft.notice(
@@ -246,7 +249,7 @@ def _is_shown(
 def _refuse_unplaced(items: Items, log: Log, strays: NDArray[np.intp]) -> None:
     """An order that only one side gives a location may be the item's, and be placed twice."""
     loose = {(key.sku, bool(key.location)) for key in log.table.take(strays).keys().items}
-    items.inputs.draft.refuse(
+    items.inputs.draft.refuse_with(
         np.array([(key.sku, not key.location) in loose for key in items.sourcing.keys.by_row()]),
         f"{log.table.source} has an order for this SKU, but only one of the two gives a location. "
         "Make its line agree with the stock list.",

@@ -12,6 +12,7 @@ from stockbound.bounds.rows import show
 from stockbound.planning.joining import Inputs, or_else
 from stockbound.replenishing.files.buying.buyer import Buyer, read_buyer
 from stockbound.replenishing.files.buying.suppliers import Supplier, folded, read_suppliers
+from stockbound.replenishing.files.currencies import in_one_currency, stated_currencies
 from stockbound.tables.fields import LOCATION, VAGUE_RANK
 from stockbound.tables.history.fields import TIMES
 from stockbound.tables.history.model import Floats
@@ -66,11 +67,12 @@ def apply_terms(
     table: Table | None, details: Source | None, inputs: Inputs, names: list[str]
 ) -> Sourcing:
     """Fill the blank times of ``inputs`` from the suppliers, and put its costs in one currency."""
-    draft, cost = inputs.draft, inputs.settings["unit_cost"]
+    draft = inputs.draft
     stated = [] if table is None else read_suppliers(table, inputs.history.periods.length, draft)
     suppliers, supplier = _matched(stated, names, draft, "" if table is None else table.source)
     supplier = supplier[inputs.lots.first]
     suppliers, buyer = _with_rates(suppliers, stated, read_buyer(details, draft))
+    inputs.settings["unit_cost"], cost = _costs(inputs, suppliers, supplier, buyer.company.currency)
 
     keys = draft.table.keys(by_location=_has_sites(inputs))
     sites = [*map(folded_site, keys.locations or [""] * len(keys)), ""]
@@ -95,26 +97,43 @@ def apply_terms(
 
     for field in TIMES:
         inputs.times[field.name] = or_else(inputs.times[field.name], sourcing.figure(field.name))
-    rate = sourcing.figure("rate")
-    inputs.settings["unit_cost"] = cost * rate
-    home = buyer.company.currency or "your currency"
-    draft.note(
-        (rate != 1) & (cost > 0) & ~inputs.lots.follows,
-        lambda at, n, r: (
-            f"Its cost of {show(n)} {suppliers[at].currency} is {show(n * r, 6)} in {home}."
-        ),
-        supplier,
-        cost,
-        rate,
+    return sourcing
+
+
+def _costs(
+    inputs: Inputs, suppliers: list[Supplier], supplier: Any, home: str
+) -> tuple[Floats, Floats]:
+    """In the buyer's currency, and in the supplier's. The latter is meant, unless the list says."""
+    draft, cost = inputs.draft, inputs.settings["unit_cost"]
+    rate = np.array([each.rate for each in suppliers])[supplier]
+    ours = in_one_currency(draft, "unit_cost", np.where(rate == 1, cost, np.nan))
+    if (rate == 1).all():
+        return ours, ours
+    home, theirs = (
+        home or "your currency",
+        np.array([each.currency for each in suppliers])[supplier],
     )
-    if foreign := sorted(
-        {each.currency for each in suppliers if each.rate != 1 and not each.fault}
-    ):
+    coins = np.array(stated_currencies(draft.table, "unit_cost", home))
+    foreign = sorted({each.currency for each in suppliers if each.rate != 1 and each.currency})
+    converted = (rate != 1) & ((coins == "") | (coins == theirs))
+    unknown = np.where(rate == 1, np.isin(coins, foreign), ~converted & (coins != home))
+    ours = np.select([unknown, converted, rate == 1], [np.nan, cost * rate, ours], cost)
+    draft.note(
+        unknown & (cost > 0), "Its cost is in {}, unlike its supplier's, and was not used.", coins
+    )
+    if (shown := converted & (ours > 0) & ~inputs.lots.follows).any():
+        draft.note(
+            shown,
+            lambda n, coin, m: f"Its cost of {show(n)} {coin} is {show(m, 6)} in {home}.",
+            cost,
+            theirs,
+            ours,
+        )
         draft.notice(
             f"Costs from suppliers in {first_few(foreign)} were taken to be in that currency. The "
             f"list's values and totals are in {home}."
         )
-    return sourcing
+    return ours, np.where(converted, cost, np.round(ours / rate, 9))
 
 
 def todays_terms(sourcing: Sourcing, inputs: Inputs, day: dt.date) -> dict[str, Any]:

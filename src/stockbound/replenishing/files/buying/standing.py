@@ -54,7 +54,9 @@ def standings(items: Items, rows: Rows, recalled: Recalled | None) -> list[Stand
     draft, sourcing, today = items.inputs.draft, items.sourcing, items.as_of.day
     if not sourcing.stated or items.stock is None:
         return []
-    units, top_up = (np.where(draft.refused, 0, rows[name]) for name in ("order_now", "top_up"))
+    units, top_up = (
+        np.where(draft.refused, 0, np.nan_to_num(rows[name])) for name in ("order_now", "top_up")
+    )
     waiting, ahead, cut = rows["waiting"] > 0, rows["next_order"], rows["held_back"] > 0
     needs = (rows["order_up_to"] - rows["position"]).clip(0)
     unit, reasons, found = items.inputs.history.periods.unit, draft.refusals.reasons(), []

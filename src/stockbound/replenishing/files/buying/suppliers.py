@@ -9,6 +9,7 @@ import numpy as np
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.replenishing.files.buying.order_days import Calendar, OrderDays
+from stockbound.replenishing.files.currencies import iso_code
 from stockbound.replenishing.files.fields import SUPPLIER
 from stockbound.tables.fields import Field
 from stockbound.tables.history.durations import read_duration
@@ -77,7 +78,7 @@ def read_suppliers(table: Table, period: str | None, said: Remarks) -> list[Supp
         return []
     lines = Remarks(len(table)).start_from(table)
     columns: dict[str, list[Any]] = {field.name: table.texts(field.name) for field in _TEXTS}
-    columns[CURRENCY.name] = [text.upper() for text in columns[CURRENCY.name]]
+    columns[CURRENCY.name] = list(map(iso_code, columns[CURRENCY.name]))
     for field in filter(lambda field: table.has(field.name), (*TIMES, *_NUMBERS)):
         columns[field.name] = _figures(table, field, period, lines)
     columns[_DAYS.name] = _order_days(table, lines)
@@ -135,16 +136,16 @@ def _figures(table: Table, field: Field, period: str | None, lines: Remarks) -> 
     header = table.header(field.name)
     if field in TIMES:
         values = read_duration(table, field.name, period, lines)
-        lines.refuse(values > _LONGEST, f"{header} must be at most {_LONGEST:,} periods.")
+        lines.refuse_with(values > _LONGEST, f"{header} must be at most {_LONGEST:,} periods.")
     else:
         values = lines.accept(table.parse(field.name))
     positive = field.name in ("rate", "review_period")
     lines.refuse(
-        (values <= 0 if positive else values < 0) | np.isinf(values),
+        bad := (values <= 0 if positive else values < 0) | np.isinf(values),
         lambda n: f"{header} must be {'above 0' if positive else '0 or more'}; it is {n:g}.",
         values,
     )
-    return [value if value == value else None for value in values.tolist()]
+    return [value if value == value else None for value in np.where(bad, np.nan, values).tolist()]
 
 
 def _order_days(table: Table, lines: Remarks) -> list[OrderDays | None]:
