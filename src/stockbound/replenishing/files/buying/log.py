@@ -110,7 +110,8 @@ def read_log(source: Source) -> Log:
         fields={name: Field(name, "number" if name in _NUMBERS else "text") for name in HEADERS},
         found={name: headers.index(name) for name in HEADERS if name in headers},
     )
-    if table.has("format") and (table.parse("format").values > FORMAT).any():
+    stamped = table.has("format") and table.has("event")
+    if stamped and (table.parse("format").values[~table.column("event").blank] > FORMAT).any():
         raise FileError(
             f"{table.source} was written by a later Stockbound. Upgrade this one first."
         )

@@ -16,14 +16,14 @@ from stockbound.words import counted
 
 _NAVY, _GREY = "#1F3864", "#595959"
 _DATE, _MONEY, _PRICE = "yyyy-mm-dd", "#,##0.00", "#,##0.00####"
-_WIDTH = 104  # of a page, in characters
+_UPRIGHT, _SIDEWAYS = 104, 146  # the widths of a page, in characters
 _COLUMNS = {
     "number": ("Line", 5, "0"),
     "supplier_sku": ("Your code", 14, "@"),
     "sku": ("Our code", 16, "@"),
-    "description": ("Description", 20, "@"),
+    "description": ("Description", 28, "@"),
     "quantity": ("Quantity", 10, "General"),
-    "unit": ("Unit", 7, "@"),
+    "unit": ("Unit", 8, "@"),
     "packs": ("Packs", 11, "General"),
     "due_date": ("Wanted by", 12, _DATE),
     "unit_cost": ("Unit price", 11, _PRICE),
@@ -58,8 +58,9 @@ def _sheet_names(orders: list[PurchaseOrder]) -> Iterator[str]:
 def _draw(sheet: Any, order: PurchaseOrder, buyer: Buyer, look: Callable[..., Any]) -> None:
     columns = _columns(order)
     widths = {name: _COLUMNS[name][1] for name in columns}
+    page = _UPRIGHT if sum(widths.values()) <= _UPRIGHT + 10 else _SIDEWAYS
     widths["description" if "description" in widths else "sku"] += max(
-        _WIDTH - sum(widths.values()), 0
+        page - sum(widths.values()), 0
     )
     last = len(widths) - 1
     for at, width in enumerate(widths.values()):
@@ -69,7 +70,7 @@ def _draw(sheet: Any, order: PurchaseOrder, buyer: Buyer, look: Callable[..., An
         shown = look(text_wrap=True, **properties)
         sheet.merge_range(row, 0, row, last, "", shown)
         sheet.write_string(row, 0, text, shown)
-        sheet.set_row(row, properties.get("font_size", 11) * 1.4 * _lines(text, _WIDTH))
+        sheet.set_row(row, properties.get("font_size", 11) * 1.4 * _lines(text, page))
         return row + 1
 
     row = paragraph(0, f"Purchase order {order.number}", bold=True, font_size=18, font_color=_NAVY)
@@ -83,7 +84,7 @@ def _draw(sheet: Any, order: PurchaseOrder, buyer: Buyer, look: Callable[..., An
     heights = [1] * len(order.lines)
     for at, (name, cells) in enumerate(columns.items()):
         header, _, number = _COLUMNS[name]
-        side = {"align": "right" if name in _RIGHT else "left"}
+        side = {"align": "right" if name in _RIGHT else "left", "indent": int(name == "unit")}
         sheet.write_string(
             top, at, header, look(bold=True, font_color="white", bg_color=_NAVY, **side)
         )
@@ -115,6 +116,8 @@ def _draw(sheet: Any, order: PurchaseOrder, buyer: Buyer, look: Callable[..., An
     sheet.hide_gridlines(2)
     sheet.ignore_errors({"number_stored_as_text": f"A1:Z{row}"})
     sheet.set_paper(9)
+    if page == _SIDEWAYS:
+        sheet.set_landscape()
     sheet.set_margins(0.6, 0.6, 0.7, 0.8)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(top)

@@ -89,6 +89,9 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         stock, shown = _with_sent(items, stock, log, row)
         added += shown
     lines = np.setdiff1d(log.lines(SOLD_OUT), cancelled)
+    if len(strays := lines[row[lines] < 0]):
+        names = first_few(log.table.take(strays).keys().items, 3)
+        draft.notice(f"{log.table.source} has sell-outs of items not in the list: {names}.")
     lines = lines[(row[lines] >= 0) & (log.figures["date"][lines] <= today)]
     days = np.append(as_days(log.figures["date"][lines]), np.full(len(empty), as_days(today)))
     items = _with_sell_outs(items._replace(stock=stock), log, np.append(row[lines], empty), days)

@@ -43,7 +43,7 @@ NEEDED = (
     _own("supplier_number", "Supplier number", 0, "", "For the Start sheet."),
     NOTE,
 )
-COLUMNS = (*NEEDED, *_RESULTS.values())
+COLUMNS = (*NEEDED[:-1], *_RESULTS.values(), NOTE)
 """Of the table Orders. An older workbook may lack those that are not ``NEEDED``.
 
 Any other column is the user's, and moves with its item.

@@ -109,7 +109,7 @@ def _save(book: Book, typed: _Typed) -> list[str]:
     names = ([folder / f"Purchase orders {e}.xlsx", folder / f"Import {e}.csv"] for e in endings)
     printed, imported = next(pair for pair in names if not any(map(Path.exists, pair)))
     said = Papers(printed, imported, template).write(typed.orders, typed.items.sourcing.buyer)
-    if typed.recalled is not None:
+    if typed.recalled and not typed.recalled.sent_today:
         said.append("Once they have gone out, press Mark as sent.")
     return said
 

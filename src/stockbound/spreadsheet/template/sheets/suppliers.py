@@ -82,7 +82,8 @@ def draw_template(page: Page) -> None:
 
 
 def draw_log(page: Page) -> None:
-    page.widths({"B:C": 12, "D:G": 17, "H:M": 11})
+    page.widths({"B:C": 12, "D:G": 17})
+    page.worksheet.set_column("H:M", 12, page.workbook.add_format({"align": "right"}))
     _hint(
         page,
         "To take back an order, change its lines from sent to cancelled. Keep the rest as it is.",
