@@ -28,7 +28,7 @@ CHOICES = {
         *("blocked", "on_order", "due_1", "due_2", "due_3", "due_4", "lot", "expiry", "status"),
         *("owner", "discontinued_on", "supplier", "lead_time", "lead_time_sd", "review_period"),
         *("unit", "pack_unit", "pack_size", "min_order", "max_stock", "unit_cost", "price"),
-        *("currency", "fill_rate", "forecast", "uplift", "replaces"),
+        *("currency", "fill_rate", "forecast", "uplift", "replaces", "supplier_sku"),
     ),
     "Open orders": (
         *("sku", "location", "ordered_qty", "received_qty", "open_qty", "cancelled", "status"),

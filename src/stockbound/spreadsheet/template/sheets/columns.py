@@ -58,7 +58,7 @@ def draw(page: Page) -> None:
 SHEETS = (
     SheetDesign(
         sheet.SHEET,
-        19,
+        23,
         "What each pasted column was taken to be. Overrule it from the list in the last column.",
         draw,
         buttons=("orders",),
