@@ -12,12 +12,8 @@ from stockbound.spreadsheet.template.sheets.orders import figure, recorded
 from stockbound.spreadsheet.template.style import BLUE, NUMBER, ORANGE, PERCENT, WHOLE
 
 _PRESS = {
-    True: "Enable macros when Excel asks, and press Make order list.",
+    True: "Enable macros, and press Make order list; then Purchase orders and Mark as sent.",
     False: "This file has no buttons. Save it, and run: stockbound recalc BOOK --button orders",
-}
-_SEND = {
-    True: "Fill in Suppliers and Buyer. Then, on Orders, press Purchase orders and Mark as sent.",
-    False: "Fill in Suppliers and Buyer. Then use --button purchase-orders, and --button send.",
 }
 _LAST_STEP = {
     True: "On a Mac, press Recompute all after a change.",
@@ -38,9 +34,8 @@ def draw(page: Page) -> None:
     page.heading("B26:M26", "Getting your orders")
     steps = (
         "Paste your exports on History and Stock, and any on Open orders, In stock and Promotions.",
-        "Type the lead time and the target at the top of the Orders sheet.",
+        "Type the lead time and the target at the top of Orders, and any terms on Suppliers.",
         _PRESS[page.macros],
-        _SEND[page.macros],
         "For a reorder point that stands for months, give the item a row on the SKUs sheet.",
         "Yellow cells are for typing in, and the others are results. " + _LAST_STEP[page.macros],
     )
