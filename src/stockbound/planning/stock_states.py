@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from stockbound.messages import advice
 from stockbound.planning.stock import ENDS, EXPIRY, LOT, LOT_STATUS, STOPPED, UNUSABLE
-from stockbound.tables.column import Column, combined_codes
+from stockbound.tables.column import Column, combined_codes, trimmed
 from stockbound.tables.fields import LOCATION, SKU
 from stockbound.tables.history.fields import STATUS
 from stockbound.tables.history.lines.clues import party_of
@@ -33,7 +33,7 @@ _NO_STATE = (
 )
 _MARKS = (
     (
-        Sign("", "mark", "cancelled, blocked purchase, blocked order", "item purchase"),
+        Sign("", "mark", "service, cancelled, blocked purchase, blocked order", "item purchase"),
         "yes",
         "stopped",
     ),
@@ -65,6 +65,8 @@ def with_states(table: Table) -> Table:
         unusable[column.rows("theirs")] = _THEIRS
         ended = column.rows("stopped") | whole | _services(table, column)
         for name, rows in column.named(ended):
+            if column.headed and by_lot:  # it may stand on the first lot only
+                rows = rows | ((column.codes < 0) & np.isin(item, item[rows]))
             stopped[rows] = f"'{column.header}' is '{name:.40}'"
     table = with_signs(table.naming(**{f"status part {c.at + 1}": c.at for c in columns}), _SIGNS)
     if table.has(OWNER):
@@ -127,12 +129,8 @@ def _marks(table: Table) -> list[Statuses]:
             if not (amount and len(split_words(header)) == 1) and not (
                 answer == "no" and rows.all()
             ):
-                codes, names = table.columns[at].labels()
-                states = [
-                    state if rows[np.argmax(codes == code)] else "fine"
-                    for code in range(len(names))
-                ]
-                marks.append(Statuses(at, header, codes, names, states, False))
+                name = trimmed(table.columns[at][int(rows.argmax())]) or "blank"
+                marks.append(Statuses(at, header, rows - 1, [name], [state], False))
     return marks
 
 

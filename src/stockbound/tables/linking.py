@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.messages import advice
 from stockbound.tables.column import Column
@@ -28,14 +29,14 @@ def with_listed_skus(table: Table, items: Table) -> Table:
 
     Another column may, or the two tables may share something else, such as a barcode or a name.
     """
-    own, skus = table.found.get(SKU.name), items.texts(SKU.name)
-    share = 0.0 if own is None else _share(table.columns[own], set(skus))
+    own, listed = table.found.get(SKU.name), set(items.column(SKU.name).labels()[1])
+    share = 0.0 if own is None else _share(table.columns[own], listed)
     if share > 0.5 or table.options.columns.get(SKU.name) == "":
         return table
     for theirs in _could_name(items, items.found[SKU.name]):
         codes, names = items.columns[theirs].labels()
         meant: dict[str, str | None] = {}
-        for code, sku in zip(codes.tolist(), skus, strict=True):
+        for code, sku in zip(codes.tolist(), items.texts(SKU.name), strict=True):
             if code >= 0:  # a name that two SKUs share names neither
                 meant[names[code]] = sku if meant.get(names[code], sku) == sku else None
         known = {name: sku for name, sku in meant.items() if sku}
@@ -56,11 +57,18 @@ def with_listed_skus(table: Table, items: Table) -> Table:
     return table
 
 
-def unnamed(table: Table, rows: np.ndarray, what: str) -> str:
+def unnamed(table: Table, rows: NDArray[np.bool_], what: str, items: Table | None) -> str:
     """The message that ``rows``, which hold most of the units, have no SKU."""
+
+    def serves(at: int) -> bool:
+        if (gappy := table.columns[at].blank[rows].any()) or items is None:
+            return not gappy
+        theirs = (items.columns[i] for i in _could_name(items, items.found[SKU.name]))
+        return any(_share(table.columns[at], set(each.labels()[1])) > 0.5 for each in theirs)
+
     header = table.header(SKU.name)
     named = (at for at in _could_name(table) if senses(table.headers[at]) & {"item", "name"})
-    other = next((at for at in named if not table.columns[at].blank[rows].any()), None)
+    other = next(filter(serves, named), None)
     return (
         f"Most of the units {what} in {table.source} have no SKU: '{header}' is blank, first in "
         f"row {table.row_numbers[rows.argmax()]}. Fill it in."

@@ -94,7 +94,7 @@ def read_history(
         days = any(table.has(field.name) for field in (STOCKOUT_DAYS, DAYS_IN_STOCK))
         local = marks is not None or days or _gives_stock(table, fields)
         by_site = apart or bool(local)
-        history = read_lines(table, fields, options, listed.packs, by_site, censored, today)
+        history = read_lines(table, fields, options, listed, by_site, censored, today)
     else:
         grid = _grid(layout, fields, options, listed)
         table = grid.items
@@ -104,6 +104,7 @@ def read_history(
         history = with_in_stock(history, marks, listed.skus, censored)
     if items is not None or (history.table.has(LOCATION.name) and not apart):
         history = by_item(history, apart)
+    history.table.select(sorted(history.table.found.values())).record()
     _describe(history, layout, table, apart)
     return history
 

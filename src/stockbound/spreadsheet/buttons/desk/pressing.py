@@ -42,7 +42,7 @@ def orders_area(book: Book) -> Area:
 
 
 def press(book: Book) -> Outcome:
-    """Nothing is written unless every pasted cell can be read."""
+    """No order is written unless every pasted cell can be read."""
     faults: list[str] = []
     sheet = OrdersSheet(book, orders_area(book), faults)
     job = None
@@ -59,6 +59,8 @@ def press(book: Book) -> Outcome:
                 return Outcome("The order list was not changed.", (worded(message, voice),))
             raise InputError(worded(message, voice)) from None
     if faults or results is None:
+        if job:  # the cells may be bad only because their column was misread
+            show_columns(book, job, if_new=True)
         mend = f"Nothing was changed. Mend {counted(len(faults), 'cell')}, and press again."
         return Outcome(mend, tuple(faults))
     assert job is not None
