@@ -27,14 +27,7 @@ def in_one_currency(draft: Draft, name: str, values: Floats) -> Floats:
     table = draft.table
     if not table.has(name):
         return values
-    header, column = table.header(name), table.column(name)
-    coins = [""] * len(table)
-    if "coin" not in senses(header) and "lcy" not in split_words(header):
-        coins = table.texts(_COLUMN.name)
-    if not column.is_numbers and any(re.search(CURRENCY, text) for text in sample(column)):
-        marks = (re.search(CURRENCY, text) for text in table.texts(name))
-        coins = [coin or (mark[0] if mark else "") for coin, mark in zip(coins, marks, strict=True)]
-    coins = [_SYMBOLS.get(coin.upper(), coin.upper()) for coin in coins]
+    header, coins = table.header(name), _coins(table, name)
     counts = Counter(coin for coin, value in zip(coins, values.tolist(), strict=True) if value > 0)
     # Stock systems leave the firm's own currency blank.
     usual = (
@@ -52,3 +45,28 @@ def in_one_currency(draft: Draft, name: str, values: Floats) -> Floats:
         f"compare them, give all in {usual or 'your own currency'}."
     )
     return np.where(other, np.nan, values)
+
+
+def stated_currencies(table: Table, name: str, own: str) -> list[str]:
+    """Each row's, by its header too. It is ``own`` for the firm's, and empty if nothing says."""
+    if not table.has(name):
+        return [""] * len(table)
+    header = table.header(name)
+    named = re.search(rf"(?<![^\W\d_]){CURRENCY}(?![^\W\d_])", header)
+    usual = own if "lcy" in split_words(header) or table.has(_COLUMN.name) else ""
+    return [coin or (iso_code(named[0]) if named else usual) for coin in _coins(table, name)]
+
+
+def iso_code(currency: str) -> str:
+    return _SYMBOLS.get(currency.upper(), currency.upper())
+
+
+def _coins(table: Table, name: str) -> list[str]:
+    header, column = table.header(name), table.column(name)
+    coins = [""] * len(table)
+    if "coin" not in senses(header) and "lcy" not in split_words(header):
+        coins = table.texts(_COLUMN.name)
+    if not column.is_numbers and any(re.search(CURRENCY, text) for text in sample(column)):
+        marks = (re.search(CURRENCY, text) for text in table.texts(name))
+        coins = [coin or (mark[0] if mark else "") for coin, mark in zip(coins, marks, strict=True)]
+    return list(map(iso_code, coins))

@@ -18,6 +18,8 @@ from stockbound.planning.stock_units import refuse_bare_packs
 from stockbound.replenishing.columns import NOTE, OUTPUTS, TERMS
 from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.as_of import AsOf, as_of
+from stockbound.replenishing.files.buying.sourcing import Sourcing, apply_terms, todays_terms
+from stockbound.replenishing.files.buying.suppliers import supplier_table
 from stockbound.replenishing.files.currencies import in_one_currency, with_currency
 from stockbound.replenishing.files.open_orders import OpenOrders, read_open_orders
 from stockbound.replenishing.files.order_columns import order_lines
@@ -35,6 +37,7 @@ from stockbound.tables.reading import Source
 from stockbound.tables.table import Table
 
 _LEAD_TIMES = ("lead_time", "lead_time_sd")
+_TIMES = (*_LEAD_TIMES, "review_period")
 _COSTS = ("holding_cost", "shortage_cost")
 _MOST_UPLIFT = 5
 
@@ -52,6 +55,9 @@ class Job(NamedTuple):
     options: HistoryOptions
     units_will_do: bool = False
     """Whether to count service in units where ``count_in`` asks for figures that no item has."""
+    suppliers: Source | None = None
+    buyer: Source | None = None
+    log: Source | None = None
 
 
 class LeadTimes(NamedTuple):
@@ -87,6 +93,7 @@ class Items(NamedTuple):
     usable: Usable | None
     """The stock list's own figures, with its lots."""
     unbought: Unbought
+    sourcing: Sourcing
 
 
 def read_job(job: Job) -> Items:
@@ -97,7 +104,8 @@ def read_job(job: Job) -> Items:
         table = with_unknown_states(with_doubts(with_currency(_without_results(table)))).record()
     lines = None if job.open_orders is None else order_lines(job.open_orders)
     offers = None if job.promotions is None else promotion_lines(job.promotions)
-    others = [each for each in (lines, offers) if each is not None]
+    vendors = None if job.suppliers is None else supplier_table(job.suppliers)
+    others = [each for each in (lines, offers, vendors) if each is not None]
     count_in = job.given.get("count_in", "units")
     priced = count_in in ("price", "margin")
     wanted = (*fields.OF_HISTORY, *[fields.PRICE] * priced)
@@ -105,7 +113,7 @@ def read_job(job: Job) -> Items:
     history = read_history(
         job.history, wanted, job.options, table, job.in_stock, others, censored=True, today=last_day
     )
-    defaults = {name: value for name, value in job.given.items() if name not in _LEAD_TIMES}
+    defaults = {name: value for name, value in job.given.items() if name not in _TIMES}
     inputs = with_sell_outs(join(history, table, defaults, fields.NUMBERS, once=True))
     refuse_bare_packs(inputs.draft, history.units)
     draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
@@ -113,9 +121,8 @@ def read_job(job: Job) -> Items:
     if lines is not None:
         orders = read_open_orders(lines, inputs, suppliers, today.day)
         suppliers = orders.suppliers
+    sourcing = apply_terms(vendors, job.buyer, inputs, suppliers)
     terms, prices = _terms(inputs), read_prices(inputs, priced)
-    cost = in_one_currency(draft, "unit_cost", terms["unit_cost"])
-    terms["unit_cost"] = inputs.settings["unit_cost"] = cost
     prices = in_one_currency(draft, fields.PRICE.name, prices) if priced else prices
     count_in, terms["unit_value"] = unit_values(inputs, prices, count_in, job.units_will_do)
 
@@ -127,12 +134,16 @@ def read_job(job: Job) -> Items:
     if orders is not None:
         measured = np.isnan(own[0]) & ~np.isnan(orders.deliveries.lead_times()[0])
         draft.note(measured, "Its lead time is that of past deliveries.")
+    review = job.given.get("review_period")
+    review = or_else(given_duration("review_period", review, history.periods.length, draft), 1.0)
     inputs.times.update(
-        lead_times.known(), review_period=or_else(inputs.times["review_period"], 1.0)
+        lead_times.known(), review_period=or_else(inputs.times["review_period"], review)
     )
+    times = inputs.times | todays_terms(sourcing, inputs, today.day)
     stock, usable = None, _usable(inputs, today.day)
     if usable is not None:
-        stock = less_promised(_stock(inputs, usable, orders), usable.promised, inputs, today.day)
+        stock = _stock(inputs, usable, orders)
+        stock = less_promised(stock, usable.promised, inputs._replace(times=times), today.day)
     inputs.require_lead_time()
     unbought = read_unbought(inputs, terms["forecast"], stock, today.day)
     terms["forecast"] = np.where(unbought.unsold, 0.0, terms["forecast"])
@@ -140,9 +151,9 @@ def read_job(job: Job) -> Items:
     return Items(
         inputs,
         today,
-        inputs.times | terms,
+        times | terms,
         stock,
-        suppliers,
+        sourcing.names if sourcing.stated else suppliers,
         orders,
         lead_times,
         count_in,
@@ -150,6 +161,7 @@ def read_job(job: Job) -> Items:
         offers,
         usable,
         unbought,
+        sourcing,
     )
 
 

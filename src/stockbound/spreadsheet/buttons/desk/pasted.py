@@ -12,6 +12,7 @@ from stockbound.replenishing.files.reading import Job
 from stockbound.spreadsheet.buttons import column_choices, history_sheets
 from stockbound.spreadsheet.buttons.book import Book
 from stockbound.spreadsheet.buttons.desk import layout
+from stockbound.spreadsheet.buttons.desk.log_sheet import log_source
 from stockbound.spreadsheet.buttons.pasted_history import read_pasted, source_below
 from stockbound.tables.column import column_letter, trimmed
 from stockbound.tables.history.options import HistoryOptions, typed_day
@@ -23,6 +24,8 @@ def voice(settings: Settings) -> str | None:
     """The button's voice: the settings are on Orders, History and Columns."""
     if "in_stock" in settings:
         return f"paste it on a sheet named {layout.IN_STOCK}"
+    if "buyer" in settings:
+        return f"type your details on the sheet {layout.BUYER}"
     if picked := column_choices.on_the_sheet(settings):
         return picked
     labels = {column.name: label for label, column in layout.SETTINGS.items()}
@@ -42,7 +45,7 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     history = read_pasted(book)
     names = layout.STOCK, layout.IN_STOCK, layout.OPEN_ORDERS, layout.PROMOTIONS
     stock, in_stock, orders, promotions = (
-        source and history.choices.applied(source) for source in (_pasted(book, n) for n in names)
+        source and history.choices.applied(source) for source in (pasted(book, n) for n in names)
     )
     columns = {label.casefold(): column for label, column in layout.SETTINGS.items()}
     settings = {}
@@ -55,8 +58,10 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
                     faults.append(f"{layout.ORDERS}!{column_letter(at)}{row}: {error}")
     settings = {name: value for name, value in settings.items() if value is not None}
     options = HistoryOptions.typed(history.settings)
-    pasted = history.source, stock, in_stock, orders, promotions
-    return Job(*pasted, settings, options, units_will_do=True)
+    tables = history.source, stock, in_stock, orders, promotions
+    buying = pasted(book, layout.SUPPLIERS), pasted(book, layout.BUYER), log_source(book)
+    job = Job(*tables, settings, options, units_will_do=True)
+    return job._replace(suppliers=buying[0], buyer=buying[1], log=buying[2])
 
 
 def show_columns(book: Book, job: Job, if_new: bool = False) -> bool:
@@ -87,12 +92,12 @@ def refused_cells(book: Book, job: Job) -> list[str]:
     return [f"{place}: {reason}" for place, reason in lines.items()]
 
 
-def _pasted(book: Book, sheet: str) -> Source | None:
+def pasted(book: Book, sheet: str) -> Source | None:
     if sheet not in book.sheet_names():
         return None
     grid = book.values(book.used_area(sheet))
     start = next((at for at, row in enumerate(grid[:20], 1) if layout.PASTE_HERE in row), 0)
-    return source_below(sheet, grid, start) if start or sheet != layout.PROMOTIONS else None
+    return source_below(sheet, grid, start) if start or sheet not in layout.SINCE_3 else None
 
 
 def _setting(column: Input, cell: Cell) -> Any:
