@@ -44,6 +44,8 @@ class ReadOptions:
     """What a column called "service level" means."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header to read for a field. An empty header means that the table lacks the field."""
+    faults: list[Fault] | None = field(default=None, compare=False, repr=False)
+    """A list to which reading adds each cell that it refuses."""
     ignore: Collection[str] = ()
     """The headers of columns that are not to be read."""
     active: Collection[str] = ()
@@ -52,8 +54,6 @@ class ReadOptions:
     """Statuses that mean it is not."""
     seen: dict[str, Seen] | None = field(default=None, compare=False, repr=False)
     """A dict in which reading says, by header, what it made of each column."""
-    faults: list[Fault] | None = field(default=None, compare=False, repr=False)
-    """A list to which reading adds each cell that it refuses."""
 
     def __post_init__(self) -> None:
         for name in ("ignore", "active", "inactive"):

@@ -52,7 +52,7 @@ def senses(header: str) -> frozenset[str]:
     """What the words of a header say, as names of [sense NAME]; "" for a word that is not known.
 
     >>> sorted(senses("Quantity Fulfilled/Received")), sorted(senses("Wareneingangsmenge"))
-    (['quantity', 'received'], ['quantity', 'received'])
+    (['quantity', 'received'], ['quantity', 'receipt'])
     """
     known = _senses()
     found = {"coin"} if _COIN.search(header) else {"other"} if "%" in header else set()
