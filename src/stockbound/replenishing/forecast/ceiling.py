@@ -31,8 +31,10 @@ def read_ceiling(
     count = (sales > 0).sum(1)
     guess = np.maximum(1 - credibility, 1 / np.maximum(count, 1) ** 2) * (count > 0)
     rows, ceiling = guess > _SLIGHT, np.full(len(sales), np.inf)
-    sales, seen, cover = sales[rows], seen[rows], cover[rows]
-    usual = cover * sales.sum(1) / np.maximum(seen.sum(1), 1)  # more, if little was seen
+    sales, cover, count = sales[rows], cover[rows], count[rows]
+    # More, if little was seen. The sale that starts a record counts as far as others follow it.
+    seen = np.maximum(seen[rows].sum(1), 1)
+    usual = cover * sales.sum(1) / seen * (1 - np.maximum(1 / count - 1 / seen, 0))
     most = np.maximum(most_sold(sales, cover), usual)
     ceiling[rows] = _GROWTH * most + _MORE_SALES * sales.max(1) + _FEW_UNITS * step[rows]
     return ceiling, guess

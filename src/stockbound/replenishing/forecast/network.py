@@ -16,6 +16,7 @@ _RIDGE = 1500.0  # the effective number of cases at which the ridge on B is 1
 _HIDDEN_RIDGE = 0.1  # on A, as a share of that
 _MOST_GAIN = 1.0  # rate x curvature; at 2, some exactly regular histories amplify errors
 _BLOCK = 512
+_REACH = 2.0  # the sds beyond the inputs that were met, at which half of what was learnt is left
 
 
 class Network:
@@ -41,6 +42,7 @@ class Network:
         batches = minibatches(weights, phase, _STEPS, _BATCH)
         some = inputs[np.concatenate(batches[:16])]
         self._centre, self._scale, self._start = some.mean(0), some.std(0) + 0.05, start
+        self._ends = some.min(0), some.max(0)
         width = inputs.shape[1] + 1
         cut = width * _HIDDEN
         values = np.zeros(cut + (_HIDDEN + width) * len(start))
@@ -80,11 +82,15 @@ class Network:
         values[:] = average / (_STEPS - _STEPS // 2)
 
     def __call__(self, inputs: Numbers) -> Numbers:
-        """The outputs, for inputs on the last axis."""
+        """The outputs, for inputs on the last axis. Beyond those it met, they fade to the start."""
         rows = inputs.reshape(-1, inputs.shape[-1])
         blocks = np.split(rows, range(_BLOCK, len(rows), _BLOCK))
-        outputs = np.concatenate([self._layer(block)[0].T @ self._second for block in blocks])
+        outputs = np.concatenate([self._learnt(block) for block in blocks])
         return (outputs + self._start).reshape(*inputs.shape[:-1], -1)
+
+    def _learnt(self, inputs: Numbers) -> Numbers:
+        beyond = (inputs - inputs.clip(*self._ends)) / (self._scale * _REACH)
+        return self._layer(inputs)[0].T @ self._second / (1 + (beyond**2).sum(1, keepdims=True))
 
     def _layer(self, inputs: Numbers) -> tuple[Numbers, Numbers]:
         """[h(x A), x] and the slope of h, with a column a case. x is clipped, and ends in a 1."""

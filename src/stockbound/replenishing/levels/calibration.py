@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from stockbound.bounds.rows import Numbers
+from stockbound.replenishing.forecast.history import LONGEST
 from stockbound.replenishing.forecast.learning import Hindcast
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.forecast.quantiles import Quantiles
@@ -28,8 +29,9 @@ from stockbound.replenishing.levels.prices import (
 PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
 _OLDEST_WEIGHT = 0.2
 _MOST_OUTLIERS = 4
-# Of stock above the level, a period later. Less counts where the demand was partly guessed.
-_KEPT, _KEPT_IF_CENSORED, _KEPT_IF_PROMOTED = 0.6, 0.25, 0.98
+# Of stock above the level, a period later: by the share of demand that sell-outs hid, as that is
+# partly a guess, and with promotions.
+_KEPT, _KEPT_IF_PROMOTED = ((0, 0.08), (0.6, 0.25)), 0.98
 _PERIODS_AHEAD = 12  # for which the range of service is given
 _DRIFT = 0.15  # the sd of the shortage, as a share of it, from changes that the past does not show
 _UNSEEN = 2  # on its variance: a short past has rarely seen its worst period
@@ -142,9 +144,7 @@ class Calibration:
         outlook = self._outlook
         need = hindcast.forecast.less(outlook.overshoot[rows])
         levels = [level_at(need, self._odds(p, marginal, rows), outlook.step[rows]) for p in PRICES]
-        kept = _KEPT_IF_CENSORED if np.any(self._fitted.lost) else _KEPT
-        kept = _KEPT_IF_PROMOTED if self._request.promotions else kept
-        held = _held(np.array(levels), hindcast.latest, kept)
+        held = _held(np.array(levels), hindcast.latest, self._kept())
         over = hindcast.demand - outlook.position(held, hindcast.luck, rows)
         if (lost := self._request.terms.lost_sales[rows] == 1).any():
             over = _without_lost(over, hindcast, lost)
@@ -160,6 +160,13 @@ class Calibration:
         now = _relative_spread(outlook.demand, self._marginal, shares, outlook.mean * outlook.last)
         short *= np.sqrt(now / then).clip(0.5, 2)
         return _ratio(short, (hindcast.last * weight).sum(0), hindcast)
+
+    def _kept(self) -> float:
+        if self._request.promotions:
+            return _KEPT_IF_PROMOTED
+        lost = 0.0 if self._fitted.lost is None else np.nansum(self._fitted.lost)
+        sold = np.nansum(self._request.history[:, -LONGEST:])
+        return np.interp(lost / (lost + sold + 1e-300), *_KEPT)
 
 
 def _held(levels: Numbers, demand: Numbers, kept: float) -> Numbers:

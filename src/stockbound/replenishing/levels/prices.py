@@ -4,7 +4,7 @@ The least sum of cost x stock, for a given sum of shortages, has a Lagrange mult
 short is worth, in units held for a review period (Everett 1963). A price is its logarithm. Each
 item is then a newsvendor, whose level covers demand with the log-odds
 
-    price + log(marginal share) + log(value / median value) - log(cost / median cost)
+    price + log(marginal share) + log(value / cost) - the range's mean of that
 """
 
 from collections.abc import Callable
@@ -72,7 +72,8 @@ def allocation(outlook: Outlook, terms: SimpleNamespace) -> Callable[..., Number
     """
     dearness = relative(terms.unit_cost) / relative(terms.unit_value)
     log_cost, min_fill_rate = np.log(np.maximum(dearness, 1e-3)), terms.min_fill_rate
-    usual = (log_cost > 0) & np.isnan(min_fill_rate)
+    log_cost = log_cost - log_cost.mean()
+    usual = (log_cost > TIE) & np.isnan(min_fill_rate)
     floor = odds_for(outlook, np.where(usual, _USUAL_FLOOR, min_fill_rate))
 
     def odds(price: Numbers, marginal: Numbers, rows: Numbers = slice(None)) -> Numbers:
