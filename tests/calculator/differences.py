@@ -125,8 +125,8 @@ def _whole_columns(call, cells):
 @_rule()
 def _text_as_condition(call, cells):
     """Excel takes no text but TRUE and FALSE for a condition. Calc also takes "5"."""
-    if call.name in ("AND", "OR", "XOR"):  # which pass over the text of a cell
-        return _each(call, lambda a: a.form == "literal" and type(a.value) is str and _FAILS)
+    if call.name in ("AND", "OR", "XOR"):  # which pass over other text, as they do a blank cell
+        return _each(call, lambda a: a.form == "literal" and type(a.value) is str and "D!N1")
     if not re.match("FV|PV|PMT|NPER|RATE|RANK|.*MATH", call.name):  # whose switches are numbers
         return _each(call, lambda a: a.role == "b" and type(a.value) is str and _FAILS)
 
@@ -502,9 +502,10 @@ def _numbers_as_text(call, cells):
 
 @_rule("SWITCH")
 def _mixed_cases(call, cells):
-    """Excel compares each case as = does. Calc gives an error for a number against text."""
+    """Excel compares each case as = does, but for blanks. Calc fails on a number against text."""
     subject, case, *outcomes = (a.text or "D!N1" for a in call.arguments)
-    return f"IF({subject}={case},{outcomes[0]},{[*outcomes, _FAILS][1]})"
+    same = f"({subject}={case})*(ISBLANK({subject})=ISBLANK({case}))"
+    return f"IF({same},{outcomes[0]},{[*outcomes, _FAILS][1]})"
 
 
 @_rule("RATE")

@@ -132,7 +132,7 @@ def test_a_typed_quantity_and_a_note_follow_their_item_until_cleared(book):
 
 def test_a_typed_quantity_survives_a_proposal_that_equals_it_and_a_new_period(book):
     press(book, Orders_F9=70)
-    assert by_sku(press(book, Stock_E7=165), "order_now")["H-201"] == 70
+    assert by_sku(press(book, Stock_E7=175), "order_now")["H-201"] == 70
     result = recalc(
         book, button="orders", inputs={"History!S14:S19": ["2025-06", 300, 9, 0, 80, 50]}
     )
