@@ -7,7 +7,7 @@ import numpy as np
 
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.learning import Fitted, fit
-from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
+from stockbound.replenishing.forecast.quantiles import Quantiles
 from stockbound.replenishing.forecast.season import Season
 from stockbound.replenishing.inputs import Request
 
@@ -51,10 +51,15 @@ class Outlook(NamedTuple):
 
     def stock(self, level: Numbers) -> Numbers:
         """The units expected on the shelf just before the next order arrives."""
-        return self._mean(lambda y: np.maximum(y - self.demand.outcomes, 0) @ CHANCES, level)
+
+        def left(position: Numbers) -> Numbers:
+            chance, total = self.demand.above(position)
+            return np.maximum(position * (1 - chance) - (self.demand.mean - total), 0)
+
+        return self._mean(left, level)
 
     def stockout(self, level: Numbers) -> Numbers:
-        return self._mean(lambda y: (self.demand.outcomes > y) @ CHANCES, level)
+        return self._mean(lambda y: self.demand.above(y)[0], level)
 
     def unmet(self, level: Numbers) -> Numbers:
         """The share of the review period's demand that is expected to be short.
@@ -62,15 +67,16 @@ class Outlook(NamedTuple):
         Lumpy demand falls in that period whole or not at all, and smooth demand in proportion.
         The two are mixed so that the share has the mean and variance it has in a gamma process.
         """
-        outcomes, last = self.demand.outcomes, self.last[:, None]
         lumpy = self.sd**2 / (self.sd**2 + self.mean**2 + 1e-300)
 
         def short(position: Numbers) -> Numbers:
-            over = np.maximum(outcomes - position, 0)
-            smooth = np.minimum(over / last, outcomes) @ CHANCES
-            return lumpy * (over @ CHANCES) + (1 - lumpy) * smooth
+            # Smooth demand D is short by (D - position) / last of its share, but by at most all.
+            chance, total = self.demand.above(position)
+            far, whole = self.demand.above(position / np.maximum(1 - self.last, 1e-12))
+            smooth = whole + (total - whole - position * (chance - far)) / self.last
+            return lumpy * (total - position * chance) + (1 - lumpy) * smooth
 
-        return self._mean(short, level) / (outcomes @ CHANCES + 1e-300)
+        return np.maximum(self._mean(short, level), 0) / (self.demand.mean + 1e-300)
 
     def position(self, level: Numbers, luck: Numbers, rows: Numbers = slice(None)) -> Numbers:
         """After ordering. It is uniform over a pack (Hadley and Whitin 1963), by ``luck``."""
@@ -80,9 +86,9 @@ class Outlook(NamedTuple):
     def _mean(self, measure: Callable[[Numbers], Numbers], level: Numbers) -> Numbers:
         """Over the positions that a level leads to."""
         if not self.overshoot.any():
-            return measure(level[:, None])
+            return measure(level)
         lucks = (_STRETCHES[1:] + _STRETCHES[:-1]) / 2
-        return np.diff(_STRETCHES) @ [measure(self.position(level, u)[:, None]) for u in lucks]
+        return np.diff(_STRETCHES) @ [measure(self.position(level, u)) for u in lucks]
 
 
 def make_forecast(request: Request) -> Outlook:

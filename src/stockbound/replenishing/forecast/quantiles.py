@@ -1,6 +1,6 @@
 """The distribution of demand in a window, held as a few quantiles."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import expit, gammaincinv
@@ -14,6 +14,8 @@ _EDGES = np.concatenate([np.linspace(-5, 5, 41), np.linspace(5.5, 10, 10)])
 _NODES = np.concatenate([[-6], (_EDGES[1:] + _EDGES[:-1]) / 2, [11]])
 CHANCES = np.diff(expit(_EDGES), prepend=0, append=1)
 """The chance of each of a distribution's ``outcomes``."""
+_LEAST_LOG_SHAPE, _SHAPE_STEP, _SHAPES = -10.0, 0.025, 1520
+_TAIL_CHANCES = np.append(CHANCES[::-1].cumsum()[::-1], 0)
 
 
 class Quantiles:
@@ -30,8 +32,11 @@ class Quantiles:
     def gamma(cls, mean: Numbers, sd: Numbers, unit: Numbers) -> "Quantiles":
         """A gamma distribution, for where no shape has been learnt."""
         scale = (np.maximum(sd, 1e-6 * mean) ** 2 / (mean + 1e-30) + 1e-30)[:, None]
-        shape = np.maximum(mean[:, None] / scale, 1e-9)
-        return cls(gammaincinv(shape, expit(ODDS)) * scale - unit[:, None] / 2, unit)
+        log_shape = np.log(np.maximum(mean[:, None] / scale, 1e-9))
+        place = np.clip((log_shape - _LEAST_LOG_SHAPE) / _SHAPE_STEP, 0, _SHAPES - 2)
+        below, table = place[:, 0].astype(int), _gamma_table()
+        ratios = table[below] + (table[below + 1] - table[below]) * (place % 1)
+        return cls(ratios * mean[:, None] - unit[:, None] / 2, unit)
 
     def rows(self, which: Numbers) -> "Quantiles":
         return Quantiles(self.values[which], self.unit[which])
@@ -55,6 +60,24 @@ class Quantiles:
         low = self.values[:, below]
         found = np.maximum(low + (self.values[:, below + 1] - low) * share, 0)
         return np.where(self.unit[:, None] > 0, np.ceil(found), found)
+
+    def above(self, level: Numbers) -> tuple[Numbers, Numbers]:
+        """P(D > level), and E(D; D > level), of which the expected stock and shortage are made."""
+        outcomes, totals = self._tails
+        first = (outcomes <= level).sum(0, dtype=np.uint8)
+        return _TAIL_CHANCES[first], totals[first, np.arange(len(first))]
+
+    @cached_property
+    def _tails(self) -> tuple[Numbers, Numbers]:
+        outcomes = np.ascontiguousarray(self.outcomes.T)
+        totals = np.zeros((len(outcomes) + 1, outcomes.shape[1]))
+        for at in reversed(range(len(outcomes))):
+            totals[at] = totals[at + 1] + CHANCES[at] * outcomes[at]
+        return outcomes, totals
+
+    @property
+    def mean(self) -> Numbers:
+        return self._tails[1][0]
 
     def moments(self) -> tuple[Numbers, Numbers]:
         """The mean and the sd."""
@@ -89,3 +112,10 @@ def _between(odds: Numbers) -> tuple[Numbers, Numbers]:
     for edge in ODDS[1:-1]:
         below += odds > edge
     return below, (odds - ODDS.take(below)) / np.diff(ODDS).take(below)
+
+
+@cache
+def _gamma_table() -> Numbers:
+    """By shape, the quantiles over the mean. Lines between them err by about 1e-4 of the sd."""
+    shapes = np.exp(_LEAST_LOG_SHAPE + _SHAPE_STEP * np.arange(_SHAPES))[:, None]
+    return gammaincinv(shapes, expit(ODDS)) / shapes

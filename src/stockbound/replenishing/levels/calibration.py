@@ -77,7 +77,10 @@ class Calibration:
 
     def counting(self, value: Numbers) -> "Calibration":
         """Of the fill rate, with each item's unit counted at ``value``."""
-        return Calibration(self._request, self._outlook, self._odds, self._rows, False, value)
+        other = Calibration(self._request, self._outlook, self._odds, self._rows, False, value)
+        if not self._by_cycle:
+            other._by_price = self._by_price
+        return other
 
     def levels(self, price: Numbers) -> Numbers:
         return level_at(self._outlook.need, self._odds(price, self._marginal), self._outlook.step)
@@ -99,29 +102,35 @@ class Calibration:
         """The service to expect of any levels, corrected as at the price that does as well."""
         if not self._size.any():
             return np.nan
-        return float(max(1 - self._missed(levels) * np.exp(self._at(levels, self._log_bias)), 0))
+        missed = self._missed(self._measure(levels))
+        return float(max(1 - missed * np.exp(self._at(missed, self._log_bias)), 0))
 
     def service_range(self, levels: Numbers) -> tuple[float, float]:
         """Where the service of the next periods falls four times in five, for a gamma shortage."""
         if not self._size.any():
             return np.nan, np.nan
         replay, missed = self._replay, 1 - self.service(levels)
-        doubt = _UNSEEN * self._at(levels, replay.doubt) * (1 + replay.periods / _PERIODS_AHEAD)
+        doubt = self._at(self._missed(self._measure(levels)), replay.doubt)
+        doubt *= _UNSEEN * (1 + replay.periods / _PERIODS_AHEAD)
         variance = doubt + _DRIFT**2 + (1 - self._fitted.credibility) / 2
         low, high = 1 - missed * variance * gammaincinv(1 / variance, [0.9, 0.1])
         return float(max(low, 0)), float(high)
 
-    def _at(self, levels: Numbers, by_price: Numbers) -> float:
-        """At the price that does as well as ``levels``; if several do, at the highest."""
-        return np.interp(TIE - np.log(self._missed(levels)), -np.log(self._expected), by_price)
+    def _at(self, missed: float, by_price: Numbers) -> float:
+        """At the price that is expected to miss as much; if several are, at the highest."""
+        return np.interp(TIE - np.log(missed), -np.log(self._expected), by_price)
 
-    def _missed(self, levels: Numbers) -> float:
-        return self._measure(levels) @ self._size / (self._size.sum() + 1e-300) + 1e-9
+    def _missed(self, by_item: Numbers) -> Numbers:
+        return by_item @ self._size / (self._size.sum() + 1e-300) + 1e-9
+
+    @cached_property
+    def _by_price(self) -> Numbers:
+        return np.array([self._measure(self.levels(price)) for price in PRICES])
 
     @cached_property
     def _expected(self) -> Numbers:
         """By price, what today's forecasts expect the range to miss."""
-        return np.array([self._missed(self.levels(price)) for price in PRICES])
+        return self._missed(self._by_price)
 
     @cached_property
     def _log_bias(self) -> Numbers:
@@ -165,8 +174,8 @@ class Calibration:
         if self._request.promotions:
             return _KEPT_IF_PROMOTED
         lost = 0.0 if self._fitted.lost is None else np.nansum(self._fitted.lost)
-        sold = np.nansum(self._request.history[:, -LONGEST:])
-        return np.interp(lost / (lost + sold + 1e-300), *_KEPT)
+        sold = np.nansum(self._request.history[:, -LONGEST:]) if lost else 1.0
+        return np.interp(lost / (lost + sold), *_KEPT)
 
 
 def _held(levels: Numbers, demand: Numbers, kept: float) -> Numbers:

@@ -1,5 +1,6 @@
 """CSV files, in any of the ways that spreadsheets and databases write them."""
 
+import codecs
 import csv
 import io
 import re
@@ -16,6 +17,7 @@ from stockbound import limits
 from stockbound.errors import FileError
 from stockbound.tables.column import Column, TextColumnBuilder, cell_text
 from stockbound.tables.formats.encoding import STRAY_BYTES, find_encoding
+from stockbound.tables.formats.splitting import Untidy, split_file
 from stockbound.tables.options import Dialect, ReadOptions
 from stockbound.tables.sheet import RawSheet
 from stockbound.tables.table import Table
@@ -39,7 +41,7 @@ def read_csv(path: Path, options: ReadOptions) -> RawSheet:
         dialect = _sniff(stream.read(_SAMPLE).lstrip("\ufeff"), options, path)
         dialect = replace(dialect, encoding=encoding, bom=bom)
         try:
-            sheet = _read_rows(stream, dialect, path.name, strict=True)
+            sheet = _split(path, dialect) or _read_rows(stream, dialect, path.name, strict=True)
         except csv.Error:  # such as "12" pipe, which Excel reads too
             sheet = _read_rows(stream, dialect, path.name, strict=False)
     sheet.notices += [notice] if notice else []
@@ -90,6 +92,27 @@ def _regularity(sample: str, separator: str) -> tuple[float, bool]:
     uncut = sum(any(s in cell for s in stronger for cell in row) for row in rows)
     score = widths.total() + max(widths.values()) / 2 - 0.75 * uncut
     return score / len(rows), False
+
+
+def _split(path: Path, dialect: Dialect) -> RawSheet | None:
+    """The quick way, for a large and tidy file whose encoding leaves ASCII as it is."""
+    plain = re.fullmatch(r"utf-8|ascii|cp125\d|iso8859-\d+", dialect.encoding)
+    if not plain or dialect.separator not in _SEPARATORS or path.stat().st_size < _SAMPLE:
+        return None
+    with path.open("rb") as stream:
+        stream.seek(len(codecs.BOM_UTF8) * dialect.bom)
+        if dialect.sep_line and b"\r" in stream.readline()[:-2]:
+            return None
+        try:
+            columns, lengths = split_file(
+                stream,
+                dialect.separator,
+                lambda data: data.decode(dialect.encoding, STRAY_BYTES),
+                lambda rows, width: limits.check_size(path.name, rows, width, limits.CELLS),
+            )
+        except Untidy:
+            return None
+    return RawSheet(path.name, list(map(_unwrapped, columns)), dialect=dialect, lengths=lengths)
 
 
 def _read_rows(stream: TextIO, dialect: Dialect, source: str, strict: bool) -> RawSheet:
