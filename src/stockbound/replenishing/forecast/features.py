@@ -35,6 +35,8 @@ class Features(NamedTuple):
     sd: Numbers
     values: Numbers
     """On a last axis, numbers without units, which therefore compare across items."""
+    overdue: Numbers
+    """The sales that the time since the last one would usually have held."""
 
 
 def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers) -> Features:
@@ -87,7 +89,8 @@ def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers)
         *sizes,
         *roots,
     ]
-    logged = sd / size, size, window, 1 + since_sale, 1 + since_sale * frequency
+    overdue = since_sale * frequency
+    logged = sd / size, size, window, 1 + since_sale, 1 + overdue
     values = np.empty((len(in_units) + len(logged) + 2, *sd.shape))
     parts = chain(
         (part / sd for part in in_units), map(np.log, logged), (frequency, smooth(sold, 2))
@@ -95,7 +98,7 @@ def read_features(past: Past, moments: Numbers, window: Numbers, ahead: Numbers)
     for out, part in zip(values, parts, strict=True):
         np.arcsinh(part, out=out)
     spread = sd * np.sqrt(ahead * np.sqrt(lift))
-    return Features(level * ahead, spread, np.moveaxis(values, 0, -1))
+    return Features(level * ahead, spread, np.moveaxis(values, 0, -1), overdue)
 
 
 def _kernel(rate: float, time: Numbers, moments: Numbers) -> Numbers:

@@ -27,6 +27,7 @@ _BLOCK = 2048
 _FOLDS = 2  # stretches of the recent past, each forecast by a network that has not seen it
 _RECENT_WEIGHT = 2  # of the other recent stretch, so that each network is as up to date as one
 _TRIAL = 0.25  # an untried item is stocked as one at this quantile of the range
+_STOPPED = 2.5  # sales overdue, from which an item has probably stopped selling
 _LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
 _SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
@@ -199,5 +200,9 @@ def _regress(
 
 
 def _quantiles(network: Network, features: Features, unit: Numbers) -> Numbers:
-    centre = features.mean - unit[:, None] / 2
-    return centre[..., None] + features.sd[..., None] * (network(features.values) @ _BASIS)
+    """An item that has stopped selling is raised only as far as the network has met its like."""
+    centre, scores = features.mean - unit[:, None] / 2, network(features.values) @ _BASIS
+    stopped = -np.expm1(-((features.overdue[..., None] / _STOPPED) ** 2))
+    doubt = stopped * (1 - network.familiarity(features.values))
+    scores -= doubt * np.maximum(scores - _START @ _BASIS, 0)
+    return centre[..., None] + features.sd[..., None] * scores

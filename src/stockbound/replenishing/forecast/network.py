@@ -16,7 +16,7 @@ _RIDGE = 1500.0  # the effective number of cases at which the ridge on B is 1
 _HIDDEN_RIDGE = 0.1  # on A, as a share of that
 _MOST_GAIN = 1.0  # rate x curvature; at 2, some exactly regular histories amplify errors
 _BLOCK = 512
-_REACH = 2.0  # the sds beyond the inputs that were met, at which half of what was learnt is left
+_REACH = 2.0  # the sds beyond the inputs that were met, at which the familiarity is a half
 
 
 class Network:
@@ -82,15 +82,16 @@ class Network:
         values[:] = average / (_STEPS - _STEPS // 2)
 
     def __call__(self, inputs: Numbers) -> Numbers:
-        """The outputs, for inputs on the last axis. Beyond those it met, they fade to the start."""
+        """The outputs, for inputs on the last axis."""
         rows = inputs.reshape(-1, inputs.shape[-1])
         blocks = np.split(rows, range(_BLOCK, len(rows), _BLOCK))
-        outputs = np.concatenate([self._learnt(block) for block in blocks])
+        outputs = np.concatenate([self._layer(block)[0].T @ self._second for block in blocks])
         return (outputs + self._start).reshape(*inputs.shape[:-1], -1)
 
-    def _learnt(self, inputs: Numbers) -> Numbers:
+    def familiarity(self, inputs: Numbers) -> Numbers:
+        """1 within the range of the inputs that it met, and falling towards 0 beyond that."""
         beyond = (inputs - inputs.clip(*self._ends)) / (self._scale * _REACH)
-        return self._layer(inputs)[0].T @ self._second / (1 + (beyond**2).sum(1, keepdims=True))
+        return 1 / (1 + (beyond**2).sum(-1, keepdims=True))
 
     def _layer(self, inputs: Numbers) -> tuple[Numbers, Numbers]:
         """[h(x A), x] and the slope of h, with a column a case. x is clipped, and ends in a 1."""
