@@ -45,6 +45,26 @@ def advised(run):
 
 
 ORDERS = {
+    "fr, a bare order number": ("Commande;Article;Qté commandée|4501;A;20|4502;B;3", [25, 8]),
+    "a later promise": (
+        "Item,Qty,Requested Receipt Date,Promised Receipt Date|A,20,@,2027-07-01|B,3,@,",
+        [5, 8],
+    ),
+    "a revised date": ("Item,Qty,Due date,Revised date|A,20,@,2027-07-01|B,3,@,@", [5, 8]),
+    "an unknown date": (
+        "Item,Qty,Luotu,Saapuu|A,20,2026-12-01,2027-07-01|B,3,,@",
+        [5, 8],
+    ),
+    "less confirmed": ("Item,Ordered qty,Confirmed qty|A,20,10|B,3,0", [15, 8]),
+    "rejected units": ("Item,Ordered,Accepted,Rejected|A,20,15,5|B,20,10,2", [5, 13]),
+    "a sales order": ("Type,Item,Qty|Sales Order,A,20|Purchase Order,B,3", [5, 8]),
+    "a quote": ("Item,Qty,IsQuote|A,20,True|B,3,False", [5, 8]),
+    "not approved": ("Item,Qty,Is Approved|A,20,False|B,3,True", [5, 8]),
+    "no approvals": ("Item,Qty,Is Approved|A,20,False|B,3,False", [25, 8]),
+    "checked in": ("Item,Order Qty,# Checked In|A,20,10|B,3,0", [15, 8]),
+    "cases and their units": ("Item,Qty,Units per case,Total units|A,2,12,24|B,1,6,6", [29, 11]),
+    "pl": ("Indeks;Ilość zamówiona;Ilość przyjęta;Stan|A;20;10;Otwarte|B;20;0;Anulowane", [15, 5]),
+    "sv": ("Artikelnr;Antal;Inlevererat;Makulerad|A;20;10;Nej|B;20;0;Ja", [15, 5]),
     "de": (
         "Bestellnr.;Pos;Artikelnr.;Bestellte Menge;Wareneingangsmenge;Lieferwoche;"
         "Bestätigter Termin;Positionsstatus;Nettowert"
@@ -202,6 +222,15 @@ def test_the_tally_of_orders_adds_up_to_the_file(listed):
 
 
 STOCKS = {
+    "the other end of a movement": (
+        "Product,Location,Quantity|A,WH/Stock,5|A,Partners/Vendors,-305|B,WH/Stock,7",
+        [5, 7],
+    ),
+    "reserved for production": (
+        "Item,Actual Qty,Reserved Qty,Reserved Qty for Production|A,15,0,10|B,15,3,0",
+        [5, 12],
+    ),
+    "it": ("Codice;Giacenza;Impegnato;Ordinato|A;15;10;0|B;5;0;20", [5, 25]),
     "de": (
         "Artikelnr.;Gesamtbestand;Reservierter Bestand;Menge in Bestellung;Sperrbestand;"
         "Meldebestand;Bestandswert|A;30;4;10;6;20;90,00|B;5;0;0;0;20;15,00",
@@ -489,14 +518,14 @@ ASKING = {
     "an order's status": {"orders": "Item,Qty,Status|A,10,Z1|B,9,Z2"},
     "a status beside known ones": {"orders": "Item,Qty,Status|A,10,On hold|B,9,Open"},
     "a part that has come": {"orders": "Item,Qty,Status|A,10,Partially received|B,9,Open"},
-    "a quantity in other words": {"orders": "Item,Qty,Levererat|A,10,4|B,9,0"},
+    "a quantity in other words": {"orders": "Item,Qty,Toimitettu|A,10,4|B,9,0"},
     "a mark in other words": {"orders": "Item,Qty,Closed short|A,10,yes|B,9,no"},
     "a balance": {"orders": "Item,Ordered,Balance|A,40,10"},
     "a share that has come": {"orders": "Item,Qty,% Received|A,40,75|B,9,0"},
     "a line's number under Item": {"orders": "PO,Item,Material,Qty|1,10,A,20|1,10,A,20"},
     "a customer's lot": {"stock": "Item,Lot,Customer,On hand|A,1,Acme,90|A,2,,5"},
     "sales in boxes": {"history": lines("Date,Item,Qty,UOM,Stock UOM", "@,A,1,Box,Nos")},
-    "no quantity": {"orders": "Item,Antal|A,10"},
+    "no quantity": {"orders": "Item,Määrä|A,10"},
     "a line's quantity twice": {"orders": "PO,Line,Item,Qty|1,1,A,40|1,1,A,40"},
     "boxes of no size": {"orders": "Item,Qty (boxes)|A,2"},
     "boxes beside a pack size": {
@@ -539,3 +568,50 @@ def test_python_takes_the_answers_as_keywords():
     assert "ignore=['Open orders']" in sb.order_list(stock, **asked).refused[0]
     result = sb.order_list(stock, **asked, ignore="Open orders", active=30, inactive="90,99")
     assert list(result["position"]) == [25]
+
+
+@pytest.mark.parametrize("minimum", ["500 kr", "500 zł", "Kč 500", "500 EUR"])
+def test_a_minimum_in_any_currency_is_no_number_of_units(listed, minimum):
+    run = listed(f"Item,On hand,Min order|A,5,{minimum}|B,5,60")
+    assert answers(run, "order_now")[0] < 40 and answers(run, "order_now")[1] == 60
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"), [("Cost,Price unit", "200,100"), ("Case cost,Case size", "24,12")]
+)
+def test_a_cost_for_many_units_is_divided(listed, columns, cells):
+    run = listed(f"Item,On hand,{columns}|A,5,{cells}|B,5,2,1")
+    assert answers(run, "order_value") == [2 * units for units in answers(run, "order_now")]
+
+
+def test_a_purchase_unit_that_names_its_size_is_the_pack(listed):
+    run = listed("Item,On hand,Purchase UoM|A,5,Box of 50|B,5,Dozens")
+    assert answers(run, "order_now")[0] == 50 and answers(run, "order_now")[1] % 12 == 0
+
+
+def test_an_inactive_supplier_is_passed_over(listed):
+    rows = "A,Acme,Active,3,5|A,Bolt,Inactive,2,5|B,Acme,Active,2,5"
+    run = listed(f"Item,Supplier,Supplier status,Cost,On hand|{rows}")
+    assert [row["Supplier"] for row in run.rows if row["order_now"]] == ["Acme", "Acme"]
+
+
+def test_an_order_under_a_parents_name_is_a_near_match(listed):
+    run = listed(orders="Item,Qty|Tools : A,20|B,3")
+    assert run("order_now")[0] is None and "'Tools : A', which may be this item" in run.said
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Référence,from,to,uplift|A,@",
+        "Promoted item,from,to,uplift|A,@",
+        "Barcode,from,to,uplift|4006381333931,@",
+        "Category,from,to,uplift|tools,@",
+        "sku,from,to,uplift,Status|A,@,Active|B,@,Cancelled",
+        "sku,from,to,uplift,Active|A,@,Yes|B,@,No",
+    ],
+)
+def test_a_promotion_lifts_only_what_it_is_for(listed, lines):
+    stock = "Item,On hand,Barcode,Category|A,5,4006381333931,Tools|B,5,4006381333948,Books"
+    run = listed(stock, flags=["--promotions", lines.replace("@", "2026-12-21,2027-01-31,100%")])
+    assert answers(run, "forecast") == pytest.approx([60, 30], rel=0.1)

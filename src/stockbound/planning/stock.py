@@ -197,6 +197,9 @@ def usable_stock(draft: Draft, given: Mapping[str, Floats], lots: Lots, today: d
     days, why = _days_left(draft, today), np.full(len(draft), "", dtype=object)
     if UNUSABLE in table.converted:
         why = table.converted[UNUSABLE].map(trimmed, object)
+    # The other end of a movement, such as Partners/Vendors, is below 0 and owes nobody anything.
+    aside = (why != "") & (lots.total(why == "") > 0)
+    held, available = (np.where(aside & (x < 0), 0.0, x) for x in (held, available))
     why[days <= 0] = "have expired"
     if lots.echo.any():
         held, available = (

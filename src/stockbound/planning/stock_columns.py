@@ -8,7 +8,7 @@ import numpy as np
 from stockbound.messages import advice
 from stockbound.planning.stock import BLOCKED, EXPIRY, LOT
 from stockbound.planning.stock_states import OWNER, with_states
-from stockbound.planning.stock_units import in_units
+from stockbound.planning.stock_units import in_units, with_named_packs
 from stockbound.tables.fields import DUE, LOCATION, SKU, VAGUE_RANK, Field
 from stockbound.tables.history.fields import QUANTITY
 from stockbound.tables.history.units import with_unit
@@ -80,7 +80,8 @@ def with_stock_columns(table: Table, bare: bool = False) -> Table:
     table = _with_amounts(_with_on_hand(table, bare))
     if not (bare or table.has("on_hand") or table.has("available")):
         return with_unit(table)
-    return in_units(with_unit(with_states(_with_own_rows(table))))
+    table = in_units(with_unit(with_states(_with_own_rows(table))))
+    return with_named_packs(table) if bare else table
 
 
 def with_doubts(table: Table) -> Table:
@@ -186,7 +187,7 @@ def _with_listed_parts(table: Table) -> Table:
             named.setdefault(f"due_{int(digits[0])}", at)
         elif coming and not table.has("on_order") and not digits:
             named[f"on_order part {at + 1}"] = at
-        elif is_word("more reserved", word):
+        elif is_word("more reserved", re.sub("(?i)qty|quantity", "", word)):
             named[f"reserved part {at + 1}"] = at
     named = {name: at for name, at in named.items() if name.split()[0] not in table.options.columns}
     return table.matching(list(map(Field, named))).naming(**named)

@@ -131,6 +131,10 @@ def _marks(table: Table) -> list[Statuses]:
             ):
                 name = trimmed(table.columns[at][int(rows.argmax())]) or "blank"
                 marks.append(Statuses(at, header, rows - 1, [name], [state], False))
+    for at in Sign("", "word", "supplier status").columns(table):
+        codes, names = table.columns[at].labels()
+        states = ["stopped" * (_state(table, n, True) in ("stopped", "blocked")) for n in names]
+        marks += [Statuses(at, table.headers[at], codes, names, states, False)] * any(states)
     return marks
 
 

@@ -9,13 +9,14 @@ import numpy as np
 from stockbound.messages import advice
 from stockbound.planning.stock import BLOCKED
 from stockbound.tables.column import Column, trimmed
-from stockbound.tables.fields import COUNTS, SKU, UNIT
+from stockbound.tables.fields import COUNTS, PACK_UNIT, SKU, UNIT
 from stockbound.tables.history.model import Floats
 from stockbound.tables.history.units import Pack, pack_in, read_packs, units_in
 from stockbound.tables.judging import Sign, numbers, unread
+from stockbound.tables.numbers import CURRENCY
 from stockbound.tables.report import Draft
 from stockbound.tables.table import Flaw, Table
-from stockbound.tables.vocabulary import header_key, meanings, senses
+from stockbound.tables.vocabulary import header_key, is_word, meanings, senses
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
 _WORDED = re.compile(r"[^-\d.,\s]")
@@ -29,6 +30,33 @@ def in_units(table: Table) -> Table:
     for name in table.found if table.has(SKU.name) else ():
         if name.split()[0] in (COUNTS | {BLOCKED, "unit_cost"}) - {"pack_size"}:
             table = _converted(table, name)
+    return _with_single_costs(table) if table.has("unit_cost") else table
+
+
+def with_named_packs(table: Table) -> Table:
+    """Without a column of sizes, a purchase unit such as "Box of 12" gives the pack size."""
+    if "pack_size" in (*table.found, *table.options.columns) or not table.has(PACK_UNIT.name):
+        return table
+    pairs = zip(table.texts(PACK_UNIT.name), table.texts(UNIT.name), strict=True)
+    sizes = np.array([units_in(pack, Pack(unit or "each")) for pack, unit in pairs])
+    if not (sizes > 1).any():
+        return table
+    table = table.noticing(f"The pack sizes are those that '{table.header(PACK_UNIT.name)}' names.")
+    return table.adding("pack_size", np.where(sizes > 1, sizes, np.nan))
+
+
+def _with_single_costs(table: Table) -> Table:
+    """SAP's "Price unit" says that a cost is for 100 units. Odoo's is a price."""
+    for at in (*unread(table), table.found.get("price")):
+        if at is None or not is_word("header cost_per", table.headers[at]):
+            continue
+        per = np.nan_to_num(numbers(table, at), nan=1.0)
+        if np.isin(per, (0, 1, 10, 100, 1_000, 10_000)).all():
+            cost, cells = table.parse("unit_cost").values, table.column("unit_cost").cells()
+            kept = Column.of(np.where(per > 1, cost / np.maximum(per, 1), np.array(cells, object)))
+            table = replace(
+                table.naming(cost_per=at), converted={**table.converted, "unit_cost": kept}
+            )
     return table
 
 
@@ -90,9 +118,8 @@ def _converted(table: Table, name: str) -> Table:
 def _split(cell: object, usual: str) -> tuple[object, str]:
     """A cell such as "5 cases" as its number and its unit."""
     text = trimmed(cell)
-    if "coin" in senses(usual) or (
-        isinstance(cell, str) and "coin" in senses(re.sub(r"\d", " ", text))
-    ):
+    mark = re.sub(r"[\d.,' ]", " ", text).strip() if isinstance(cell, str) else ""
+    if "coin" in senses(usual) | senses(mark) or re.fullmatch(CURRENCY, mark):
         return cell, _MONEY
     found = _WITH_UNIT.fullmatch(text) if isinstance(cell, str) else None
     return (

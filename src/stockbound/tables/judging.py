@@ -47,10 +47,11 @@ class Sign(NamedTuple):
         return any(way <= said <= way | allowed for way in ways)
 
     def columns(self, table: Table, loose: bool = False) -> list[int]:
-        """The free columns that fit, those with only known words first."""
+        """The free columns that fit: first those with only known words, and that say quantity."""
         named = (at for at in unread(table) if self.names(table.headers[at], loose))
         fitting = [at for at in named if self.holds in shapes(table.columns[at])]
-        return sorted(fitting, key=lambda at: "" in senses(table.headers[at]))
+        said = {at: senses(table.headers[at]) for at in fitting}
+        return sorted(said, key=lambda at: ("" in said[at], "quantity" not in said[at]))
 
 
 def unread(table: Table) -> list[int]:

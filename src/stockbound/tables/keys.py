@@ -86,7 +86,7 @@ class Keys:
 def near_misses(keys: Sequence[Key], others: Iterable[Key]) -> dict[int, Key]:
     """By place among ``keys``, one of ``others`` that differs only in case, punctuation or zeros.
 
-    Where either has no location, only the SKUs are compared.
+    So does "Tools : A-1" from "A-1". Where either has no location, only the SKUs are compared.
     """
 
     def loosely(name: str) -> str:
@@ -97,8 +97,9 @@ def near_misses(keys: Sequence[Key], others: Iterable[Key]) -> dict[int, Key]:
     exact, skus = set(map(Key.folded, keys)), {key.sku for key in keys}
     alike: dict[str, list[Key]] = {}
     for other in sorted(others):
-        if other.folded() not in exact and (name := loosely(other.sku)):
-            alike.setdefault(name, []).append(other)
+        for name in {loosely(other.sku), loosely(other.sku.rpartition(":")[2])} - {""}:
+            if other.folded() not in exact:
+                alike.setdefault(name, []).append(other)
     return {
         at: other
         for at, key in enumerate(keys if alike else ())

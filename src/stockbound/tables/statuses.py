@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.messages import advice
-from stockbound.tables.column import without_point
-from stockbound.tables.judging import MOST_WORDS, SAMPLE, sample, shapes, unread
+from stockbound.tables.column import trimmed, without_point
+from stockbound.tables.judging import MOST_WORDS, SAMPLE, Sign, marked, sample, shapes, unread
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import header_key, is_word, phrase, senses, split_words
+from stockbound.tables.vocabulary import header_key, is_word, meanings, phrase, senses, split_words
 
 UNKNOWN, BLANK = "", "blank"
 """The states of a word that we do not know, and of one such as NULL."""
@@ -85,6 +85,34 @@ def state_in(
     denied = any(not state and is_word("part not", run) for run, state in runs)
     found = (state for state in by_weight if state in states and all(states))
     return next(found, UNKNOWN), denied
+
+
+def switched_off(table: Table, void_only: bool = False) -> dict[int, str]:
+    """The rows of a plain list, such as of suppliers, that a status or a mark takes out, and why.
+
+    With ``void_only``, those that are cancelled or drafts, and not those that may only have ended.
+    """
+    states = ("cancelled", "draft") if void_only else ("cancelled", "draft", "stopped", "blocked")
+    known = meanings("item") | {k: s for k, s in meanings("kind").items() if s in states}
+
+    def state_of(text: str, headed: bool) -> str:
+        if (active := answered(table, text)) is not None:
+            return UNKNOWN if active else "cancelled"
+        state, denied = state_in(text, known, states, headed)
+        return UNKNOWN if denied else state
+
+    found = [
+        (c.at, c.rows(*states)) for c in find_statuses(table, "status", state_of, ()) if c.headed
+    ]
+    for needs, answer in ((", ".join(states), "yes"), *[("active", "no")] * (not void_only)):
+        for at in Sign("", "word", needs, "supplier purchase order").columns(table):
+            payments = table.columns[at].map(lambda cell: "billed" in senses(str(cell)), bool)
+            found.append((at, marked(table.columns[at], answer) & ~payments))
+    return {
+        row: f"'{table.headers[at]}' is '{trimmed(table.columns[at][row]) or 'blank':.40}'."
+        for at, rows in found
+        for row in np.flatnonzero(rows).tolist()
+    }
 
 
 def answered(table: Table, text: str) -> bool | None:

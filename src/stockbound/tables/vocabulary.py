@@ -55,9 +55,13 @@ def senses(header: str) -> frozenset[str]:
     (['quantity', 'received'], ['quantity', 'receipt'])
     """
     known = _senses()
+    if header.casefold() in map(str.casefold, listed("sense order")):
+        return frozenset({"order"})  # "Commande", which only its accent parts from "Commandé"
     found = {"coin"} if _COIN.search(header) else {"other"} if "%" in header else set()
     for run, sense in phrase(header.replace("#", " no "), known):
         found.update([sense] if sense else ["other"] if run.isdecimal() else _compound(run, known))
+    if header.startswith("#") and found & {"received", "open"}:
+        found = found - {"number"} | {"quantity"}
     return frozenset(found - {"filler"})
 
 

@@ -196,3 +196,11 @@ def test_lines_that_came_during_the_run_are_not_lost(log, monkeypatch):
     with pytest.raises(sb.StockboundError, match="something else changed it"):
         listed(log=log, send=True)
     assert lines(log) == lines(PINNED) and list(log.parent.iterdir()) == [log]
+
+
+def test_a_list_for_a_day_before_orders_were_sent_is_refused(tmp_path):
+    listed(log=tmp_path / "log.csv", send=True, today=day(2))
+    before = (tmp_path / "log.csv").read_bytes()
+    with pytest.raises(sb.InputError, match="sent on 2025-04-02"):
+        listed(log=tmp_path / "log.csv", send=True)
+    assert (tmp_path / "log.csv").read_bytes() == before

@@ -137,3 +137,10 @@ def test_flags_that_cannot_work_save_nothing(command, tmp_path, monkeypatch, fla
     run = command("replenish", "sku,on_hand|A,0", *asked, *flags)
     assert run.status == 2 and words in run.said
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in1.csv", "in3.csv"]
+
+
+def test_packs_totals_and_other_currencies_in_a_template(tmp_path):
+    template = "Item,Qty (cases),Unit Cost (LCY),Item Total,Total\n"
+    lines, words = imported(tmp_path, template, stock(pack_size=[100] * 3))
+    assert lines[1:] == ["A,1,,200,500", "B,1,,300,500", "C,1,,400,400"]
+    assert "cannot fill Unit Cost (LCY)" in words

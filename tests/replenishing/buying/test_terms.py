@@ -192,3 +192,29 @@ def test_the_budget_says_what_it_cuts_and_costs():
     assert f"holds back {cut['held_back'].sum():.0f} units" in said(cut)
     assert f"{100 * cut.rows.result.budget_shortfall:.1f} points of fill rate" in said(cut)
     assert "The budget of 9,000.00 is enough." in said(listed(budget=9000))
+
+
+@pytest.mark.parametrize("terms", [{"min_value": "€900"}, {"Minimum order (EUR)": 900}])
+def test_a_minimum_in_the_buyers_currency_is_converted(terms):
+    buyer = {"name": ["Shop"], "currency": ["EUR"]}
+    result = listed(suppliers=acme(currency="USD", rate=0.5, **terms), buyer=buyer)
+    plain = listed(suppliers=acme(currency="USD", rate=0.5, min_value=1800), buyer=buyer)
+    assert list(result["order_now"]) == list(plain["order_now"])
+    assert result.standings == plain.standings and "1,800" in said(result)
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"currency": "USD", "rate": 0.5, "min_value": "£200"}, "Its minimum is in GBP"),
+        ({"Status": "Inactive"}, "'Status' is 'Inactive'"),
+        ({"Blocked": "All"}, "'Blocked' is 'All'"),
+    ],
+)
+def test_a_supplier_that_cannot_be_ordered_from_is_refused_alone(terms, words):
+    result = listed(suppliers=acme(**terms))
+    assert list(np.isnan(result["order_now"])) == [True, True, False] and words in said(result)
+
+
+def test_a_supplier_that_is_blocked_for_payment_is_still_ordered_from():
+    assert not listed(suppliers=acme(Blocked="Payment")).refused

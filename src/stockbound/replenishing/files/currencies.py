@@ -14,6 +14,7 @@ from stockbound.tables.vocabulary import senses, split_words
 from stockbound.words import counted, first_few
 
 _COLUMN = Sign("currency", "word", "currency", "number name money supplier purchase item")
+_NAMED = re.compile(rf"(?<![^\W\d_]){CURRENCY}(?![^\W\d_])")
 _SYMBOLS = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "EURO": "EUR"}
 
 
@@ -52,9 +53,15 @@ def stated_currencies(table: Table, name: str, own: str) -> list[str]:
     if not table.has(name):
         return [""] * len(table)
     header = table.header(name)
-    named = re.search(rf"(?<![^\W\d_]){CURRENCY}(?![^\W\d_])", header)
+    named = _NAMED.search(header)
     usual = own if "lcy" in split_words(header) or table.has(_COLUMN.name) else ""
     return [coin or (iso_code(named[0]) if named else usual) for coin in _coins(table, name)]
+
+
+def written_currency(text: str) -> str:
+    """The one that a header or a cell names. A sign that many share, such as $, names none."""
+    code = iso_code(found[0]) if (found := _NAMED.search(text)) and found[0] not in "$¥" else ""
+    return code if re.fullmatch("[A-Z]{3}", code) else ""
 
 
 def iso_code(currency: str) -> str:

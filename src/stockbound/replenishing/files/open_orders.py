@@ -20,7 +20,9 @@ from stockbound.replenishing.files.order_columns import (
     DUE,
     NAMES,
     PLACED,
+    firm_columns,
     with_doubts,
+    with_future_dates,
     with_quantities,
 )
 from stockbound.replenishing.files.order_states import read_states, with_whole_orders
@@ -63,8 +65,13 @@ def read_open_orders(
     table = with_listed_skus(with_listed_names(table, listed.skus), draft.table)
     table.require(SKU.name)
     table = _with_location(with_quantities(with_whole_orders(table)), inputs)
+    table = with_future_dates(table, today)
     row, faults = _rows(table, inputs), Remarks(len(table)).start_from(table)
     due, placed, arrived = (read_days(table, field, faults) for field in (DUE, PLACED, ARRIVED))
+    for at in firm_columns(table, "date"):
+        later = Field(f"{DUE.name} part {at + 1}")
+        table = table.naming(**{later.name: at})
+        due = np.fmax(due, read_days(table, later, faults))
     # A day of receipt that is still to come is a plan.
     planned = arrived > as_days(inputs.defaults.get("today") or max(today, dt.date.today()))
     amounts = still_to_come(table, (arrived == arrived) & ~planned, faults)
@@ -216,7 +223,7 @@ def _summary(
         f"Read {table.source}: {np.count_nonzero(waiting):,} of {counted(len(table), 'line')} "
         f"open, with {waiting.sum():,.10g} units; {late.sum():,} late."
     )
-    if readings := table.readings(name for name in table.found if name in NAMES):
+    if readings := table.readings(name for name in table.found if name.split()[0] in NAMES):
         text += f" Read {', '.join(readings)}."
     if unread := [h for at in table.free() if (h := table.headers[at]) not in statuses]:
         text += f" Not read: {first_few(unread, 6)}."

@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from stockbound.messages import advice
 from stockbound.planning.joining import Inputs
-from stockbound.replenishing.files.order_columns import CANCELLED, LINE, OPEN, ORDERED, RECEIVED
+from stockbound.replenishing.files.order_columns import (
+    CANCELLED,
+    LINE,
+    OPEN,
+    ORDERED,
+    RECEIVED,
+    firm_columns,
+)
 from stockbound.tables.column import combined_codes
 from stockbound.tables.fields import SKU, UNIT, Field
 from stockbound.tables.history.fields import ORDER
@@ -23,7 +30,7 @@ from stockbound.tables.history.units import (
     unit_factors,
     with_unit,
 )
-from stockbound.tables.judging import without_money
+from stockbound.tables.judging import numbers, without_money
 from stockbound.tables.remarks import Remarks
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import senses
@@ -59,9 +66,14 @@ def still_to_come(table: Table, arrived: NDArray[np.bool_], lines: Remarks) -> A
     if field is OPEN:
         waiting = np.where(arrived & np.isnan(stated), 0.0, stated)
         return Amounts(table, stated, waiting, np.zeros(len(table), dtype=bool), if_blank)
-    got = amount(RECEIVED)
+    got, promised = amount(RECEIVED), stated
+    for at in firm_columns(table, "number"):  # 0 is a line that has had no answer yet
+        firm, table = numbers(table, at), table.naming(confirmed_qty=at)
+        if (less := (firm > 0) & (firm < promised)).any():
+            lines.notice(f"Where '{table.headers[at]}' is less than was ordered, only that counts.")
+            promised = np.where(less, firm, promised)
     gone = np.nan_to_num(got) + np.nan_to_num(amount(CANCELLED))
-    waiting = np.where(arrived & np.isnan(got), 0.0, np.maximum(stated - gone, 0.0))
+    waiting = np.where(arrived & np.isnan(got), 0.0, np.maximum(promised - gone, 0.0))
     table, waiting = _once_a_line(table, stated, gone, waiting)
     return Amounts(table, stated, waiting, (got == 0) & (stated > 0), if_blank)
 

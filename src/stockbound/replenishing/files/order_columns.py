@@ -1,6 +1,8 @@
 """Which column of a table of purchase orders is which."""
 
+import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +25,7 @@ from stockbound.tables.judging import (
 )
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import senses
+from stockbound.tables.vocabulary import is_word, senses, split_words
 from stockbound.words import first_few
 
 OPEN, ORDERED, RECEIVED, DUE, PLACED, ARRIVED = (
@@ -58,7 +60,12 @@ _SIGNS = (
     Sign(ARRIVED.name, "date", "received, receipt", _DATED + "other"),
     Sign(PLACED.name, "date", "ordered, order date, purchase date", _DATED + "other"),
     Sign(RECEIVED.name, "number", "received, receipt quantity", _COUNTED + "receipt", True),
-    Sign(ORDERED.name, "number", "ordered, quantity", _COUNTED.replace("delivery", "")),
+    Sign(
+        ORDERED.name,
+        "number",
+        "ordered, quantity, ordered quantity",
+        _COUNTED.replace("delivery", ""),
+    ),
     Sign(ORDERED.name, "number", "quantity order, quantity ordered", _COUNTED, True),
     Sign(CANCELLED.name, "number", "cancelled", _COUNTED, True),
     Sign(SUPPLIER.name, "text", "supplier name, supplier", "number"),
@@ -106,6 +113,8 @@ def with_quantities(table: Table) -> Table:
         parts = [table.column(n).labels()[0] for n in (ORDER.name, LINE, SKU.name) if table.has(n)]
         table = with_own_figures(table, ORDERED.name, combined_codes(parts)[0])
     table = with_signs(table, [_DELIVERED])
+    if table.has(RECEIVED.name) and "accepted" in split_words(table.header(RECEIVED.name)):
+        table = with_signs(table, [Sign(CANCELLED.name, "number", "unusable", _COUNTED)])
     # What is "to receive" may be only the next delivery, so the difference of the two is surer.
     if not (table.has(ORDERED.name) and table.has(RECEIVED.name)):
         table = with_signs(table, [_OPEN])
@@ -113,6 +122,26 @@ def with_quantities(table: Table) -> Table:
         table = with_signs(table, _LAST_RESORT)
     _require_quantity(table.record())
     return table
+
+
+def firm_columns(table: Table, holds: str) -> list[int]:
+    """The unread dates or numbers that the supplier has confirmed, beside those asked for."""
+    sign = Sign("", holds, "due quantity" if holds == "number" else "due", _DATED + "receipt", True)
+    words = {at: split_words(table.headers[at]) for at in sign.columns(table)}
+    return [at for at in words if any(is_word("part firm", word) for word in words[at])]
+
+
+def with_future_dates(table: Table, today: dt.date) -> Table:
+    """Under a header that we do not know, the only column with days still to come is when due."""
+    if DUE.name in (*table.found, *table.options.columns):
+        return table
+    ahead = []
+    for at in Sign("", "date", ",", "date", True).columns(table):
+        if "number" not in shapes(table.columns[at]):  # an order's number may pass for a date
+            with suppress(InputError):
+                days = table.parse_dates(table.columns[at], table.headers[at]).values
+                ahead += [at] * bool((days > np.datetime64(today)).any())
+    return table.naming(due_date=ahead[0]) if len(ahead) == 1 else table
 
 
 def _borne_out(table: Table) -> Table:

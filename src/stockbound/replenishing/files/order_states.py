@@ -33,7 +33,7 @@ _BY_WEIGHT = ("closed", "part", *_VOID, "open", "received", "billed", "plain")
 _NO_STATE = ("name", "supplier", "sold", "quantity", "money", "billed", "unit", "place")
 _MARK = f"{CANCELLED.name} mark"
 _ABOUT = "order purchase line item delivery date number"
-_CANCELS = "cancelled, returned, blocked", _ABOUT + " cancelled"
+_CANCELS = "cancelled, returned, blocked, draft", _ABOUT + " cancelled"
 _CLOSES = "closed, received", _ABOUT + " closed received receipt"
 _MARKS = (
     (Sign("", "mark", *_CANCELS), "yes", "cancelled"),
@@ -41,6 +41,7 @@ _MARKS = (
     (Sign("", "mark", *_CLOSES), "yes", "closed"),
     (Sign("", "date", "closed", _CLOSES[1]), "yes", "closed"),
     (Sign("", "mark", "open, active", _ABOUT), "no", "closed"),
+    (Sign("", "mark", "approval", _ABOUT), "no", "draft"),
 )
 
 
@@ -154,7 +155,8 @@ def _marks(table: Table) -> list[Statuses]:
     for at, (answer, state) in () if unwanted else sorted(found.items()):
         header, codes = table.headers[at], marked(table.columns[at], answer) - 1
         name = header if answer == "yes" else f"not {header}"
-        marks.append(Statuses(at, header, codes, [name], [state], False))
+        if state != "draft" or (codes < 0).any():  # a firm that approves nothing has all "no"
+            marks.append(Statuses(at, header, codes, [name], [state], False))
     return marks
 
 

@@ -12,13 +12,18 @@ from stockbound.planning.joining import Inputs
 from stockbound.replenishing.files.fields import PRICE as PRICE_FIELD
 from stockbound.replenishing.files.open_orders import read_days, refuse_near_misses
 from stockbound.replenishing.inputs import PRICE, UPLIFT, Promotion
+from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION, SKU, Field
 from stockbound.tables.history.listed import Listed, predecessors, with_listed_names
 from stockbound.tables.history.model import Floats
+from stockbound.tables.judging import Sign, shapes, unread, with_signs
 from stockbound.tables.keys import Key, site_of
+from stockbound.tables.linking import with_listed_skus
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.remarks import Remarks
+from stockbound.tables.statuses import switched_off
 from stockbound.tables.table import Table
+from stockbound.tables.vocabulary import header_key
 from stockbound.words import counted, first_few
 
 _FROM, _TO, _NAME = (
@@ -95,6 +100,7 @@ def read_promotions(table: Table, inputs: Inputs, keys: list[Key], prices: Float
     draft, periods = inputs.draft, inputs.history.periods
     table = with_listed_names(table, Listed.of(draft.table).skus)
     table.require(_FROM.name)
+    table = _with_items(table, draft.table)
     edges = periods.edges(_FURTHEST)
     if edges is None:
         raise InputError(
@@ -104,7 +110,13 @@ def read_promotions(table: Table, inputs: Inputs, keys: list[Key], prices: Float
     lines = Remarks(len(table)).start_from(table)
     first, last, price, discount, uplift = _figures(table, lines)
     targets = _targets(table, inputs, keys)
-    left_out = _refuse(table, inputs, keys, targets, lines)
+    ended = {at: why for at, why in switched_off(table).items() if first[at] >= edges[len(periods)]}
+    off = ended | switched_off(table, void_only=True)
+    left_out = _refuse(table, inputs, keys, targets, lines) | off
+    if off:
+        lines.refuse_each(off)
+        rows = first_few(table.row_numbers[sorted(off)].tolist())
+        lines.notice(f"Not used, as cancelled or not active: row {rows} of {table.source}.")
 
     start = np.searchsorted(edges, np.nan_to_num(first), side="right") - 1
     if (open_ended := np.isnan(last) & ~lines.refused).any():
@@ -146,14 +158,31 @@ def read_promotions(table: Table, inputs: Inputs, keys: list[Key], prices: Float
             name[past], None, len(table)
         )
     cut = np.where(cut == cut, cut, usual[name])
-    unread = [table.headers[at] for at in table.free()]
+    others = [table.headers[at] for at in table.free()]
     draft.notice(
         *lines.notices,
         f"Read {table.source}: {counted(len(table), 'line')} of promotions."
-        + f" Not read: {first_few(unread, 6)}." * bool(unread),
+        + f" Not read: {first_few(others, 6)}." * bool(others),
     )
     own = np.where(past, np.nan, uplift[line])
     return Promotions(table, names, left_out, line, item, period, share, cut, own)
+
+
+def _with_items(table: Table, items: Table) -> Table:
+    """With the SKUs under any header, and the column named that has a group of the stock list's."""
+    theirs = {header_key(header): at for at, header in enumerate(items.headers)}
+    table = with_signs(
+        with_listed_skus(table, items), [Sign(SKU.name, "text", "item", "number", True)]
+    )
+    for at in unread(table):
+        if (own := theirs.get(header_key(table.headers[at]))) is not None:
+            names, listed = (
+                set(map(str.casefold, c.labels()[1]))
+                for c in (table.columns[at], items.columns[own])
+            )
+            if names & listed and "number" not in shapes(table.columns[at]):
+                return table.naming(group=at)
+    return table
 
 
 def _usual_prices(
@@ -210,7 +239,19 @@ def _targets(table: Table, inputs: Inputs, keys: list[Key]) -> list[Any]:
         for sku, site in zip(table.texts(SKU.name), sites, strict=True)
     )
     found = {key: np.array(some) for key, some in rows.items()}
-    return [found.get(key.folded(), np.empty(0, int)) for key in wanted]
+    none, members = np.empty(0, int), defaultdict(set)
+    if table.has("group"):
+        at = list(map(header_key, listed.headers)).index(header_key(table.header("group")))
+        for key, cell in zip(own, listed.columns[at].cells(), strict=True):
+            members[trimmed(cell).casefold()].add(key.sku)
+
+    def of(key: Key, group: str) -> Any:
+        skus = sorted(members[group.casefold()] - {""}) if group and not key.sku else [key.sku]
+        return np.concatenate(
+            [none, *(found.get(key._replace(sku=s).folded(), none) for s in skus)]
+        )
+
+    return list(map(of, wanted, table.texts("group")))
 
 
 def _refuse(
@@ -227,8 +268,8 @@ def _refuse(
     own = draft.table.keys().by_row()
     draft.refuse_each({row: reasons[key] for row, key in enumerate(own) if key in reasons})
     if unknown := [at for at, rows in enumerate(targets) if not len(rows)]:
-        texts = zip(table.texts(SKU.name), table.texts(LOCATION.name), strict=True)
-        names = [str(Key(sku or "all items", site)) for sku, site in texts]
+        texts = zip(*map(table.texts, (SKU.name, "group", LOCATION.name)), strict=True)
+        names = [str(Key(sku or group or "all items", site)) for sku, group, site in texts]
         named = [f"{names[at]} in row {table.row_numbers[at]}" for at in unknown]
         draft.notice(
             f"Not used, as the stock list and the history have no such item: "

@@ -116,6 +116,7 @@ def line_factors(table: Table, quantity: str, said: Remarks) -> Floats | None:
         if "number" in shapes(table.columns[b])
     ]
     sources += [(at, numbers(table, at)) for at in _FACTOR.columns(table)]
+    sources += _pack_factors(table, quantity)
     factors = None
     for at, values in sources:
         values = np.where(values != 0, np.abs(values), np.nan)
@@ -123,6 +124,21 @@ def line_factors(table: Table, quantity: str, said: Remarks) -> Floats | None:
             said.notice(f"'{quantity}' was converted to stock units by '{table.headers[at]}'.")
         factors = values if factors is None else np.where(np.isnan(factors), values, factors)
     return factors
+
+
+def _pack_factors(table: Table, quantity: str) -> list[tuple[int, Floats]]:
+    """A column of pack sizes, where the quantity times that makes another column of units."""
+    said = {at: senses(table.headers[at]) for at in (*table.found.values(), *unread(table))}
+    counts = [at for at in unread(table) if "quantity" in said[at] and "money" not in said[at]]
+    found = []
+    for pack in (at for at in said if "pack" in said[at] and "money" not in said[at]):
+        for total in (at for at in counts if at != pack and quantity in table.headers):
+            sizes, own = numbers(table, pack), numbers(table, table.headers.index(quantity))
+            if (sizes > 1).any() and np.allclose(
+                own * sizes, numbers(table, total), equal_nan=True
+            ):
+                found.append((pack, sizes))
+    return found
 
 
 def read_packs(table: Table) -> dict[str, Pack]:

@@ -16,7 +16,7 @@ from stockbound.tables.reading import Source, read_sheets, read_table
 from stockbound.tables.report import Report
 from stockbound.tables.sheet import RawSheet
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import is_word
+from stockbound.tables.vocabulary import is_word, senses, split_words
 from stockbound.words import counted, first_few
 
 _OF_ORDER = (
@@ -38,7 +38,7 @@ _FIELDS = [
 ]
 """A header is first looked up among the words of imports, and then among those of exports."""
 _ROWS = 30  # of a template, that are looked at
-_CHILD = re.compile(r"([^/]+)/(.+)|(?P<field>.+) \((?P<table>.+)\)")
+_CHILD = re.compile(r"([^/:]+?) ?[/:] ?(.+)|(?P<field>.+) \((?P<table>.+)\)")
 _DAY = re.compile(r"(\d\d?)([./-])(\d\d?)\2\d{4}")
 
 
@@ -49,6 +49,8 @@ class _Column(NamedTuple):
     fixed: str
     of_line: bool
     """Whether its header puts it in a table of lines under the order, as lines/product does."""
+    whole: bool = False
+    """Whether it is about the order, though it stands on every line."""
 
 
 class Template(NamedTuple):
@@ -66,6 +68,12 @@ def read_template(source: Source | None) -> Template:
     table = _template_table(replace(source, home="Import template").choosing(()))
     examples = [column.labels()[1] for column in table.columns]
     columns = [_column(*each, table.source) for each in zip(table.headers, examples, strict=True)]
+    # Beside "Item Total", a bare "Total" is the order's.
+    sums = {
+        c.header: bool(senses(c.header) & {"item", "line"}) for c in columns if c.name == "amount"
+    }
+    if any(sums.values()):
+        columns = [c if sums.get(c.header, True) else c._replace(whole=True) for c in columns]
     names = {column.name for column in columns}
     for needed in ({"sku", "supplier_sku"}, {"quantity", "packs"}):
         if not needed & names:
@@ -125,7 +133,7 @@ def import_report(
     cells, gaps = [], []
     for column in template.columns:
         once = nested and not column.of_line
-        value = _value(column, once, buyer)
+        value = _value(column, once or (column.whole and not column.of_line), buyer)
         filled = [at == 1 or not once for _, at, _ in lines]
         found = [value(*each) if shown else None for each, shown in zip(lines, filled, strict=True)]
         found = [cell if cell == cell and cell != "" else None for cell in found]
@@ -186,7 +194,13 @@ def _split(header: str) -> tuple[str, bool]:
 def _meaning(header: str) -> str:
     """A column that might be one of ours, as Code or Name might, is better left empty."""
     ranks = ((field.name, field.rank(header)) for field in _FIELDS)
-    return next((name for name, rank in ranks if rank is not None and rank < VAGUE_RANK), "")
+    name = next((name for name, rank in ranks if rank is not None and rank < VAGUE_RANK), "")
+    said = senses(header)
+    if name in ("unit_cost", "amount") and (
+        said & {"pack", "coin"} or "lcy" in split_words(header)
+    ):
+        return ""  # ours are for one unit, in the supplier's currency
+    return "packs" if name == "quantity" and "pack" in said else name
 
 
 def _value(column: _Column, once: bool, buyer: Buyer) -> Callable[[PurchaseOrder, int, Line], Any]:

@@ -129,6 +129,7 @@ def read_log(source: Source) -> Log:
 def _parsed(table: Table) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
     lines = Remarks(len(table)).start_from(table)
     event = table.column("event").map(lambda cell: trimmed(cell).casefold(), object)
+    event[event == "canceled"] = CANCELLED
     figures = {name: read_dates(table, name, lines) for name in ("date", "due", "last_due")}
     figures |= {name: lines.accept(table.parse(name)) for name in _NUMBERS}
     blank = {name: table.column(name).blank for name in HEADERS}

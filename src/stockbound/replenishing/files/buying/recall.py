@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.bounds.rows import show
+from stockbound.errors import InputError
 from stockbound.replenishing.files.buying.log import (
     RUN,
     SENT,
@@ -66,6 +67,12 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         return items, None
     log = read_log(source)
     draft, today, stock = items.inputs.draft, items.as_of.day, items.stock
+    if (last_sent := log.figures["date"][log.lines(SENT)]).size and last_sent.max() > today:
+        raise InputError(
+            f"{log.table.source} has orders that were sent on {last_sent.max()}, and a list for "
+            f"{today} would order them again. Make the list for that day or a later one, or "
+            "without the log."
+        )
     row = np.append(items.inputs.lots.first, -1)[
         items.sourcing.keys.row_of(log.table.keys().by_row())
     ]

@@ -243,13 +243,17 @@ def _with_rates(
         given = {1.0} if currency == home else rates.get(currency, set())
         if rate != rate and len(given) == 1:
             rate = min(given)
-        elif rate != rate:
+        if rate != rate:
             fault = (
                 f"Its currency is {currency}, but it has no rate. Give what 1 {currency} costs in "
                 "your own currency, or 1 if that is yours."
             )
         elif currency == home and rate != 1:
             fault = f"Its rate is {show(rate)}, but it has no currency other than your own."
+        elif supplier.min_currency not in ("", currency) and currency:
+            supplier = supplier._replace(min_value=supplier.min_value / rate)
+            if supplier.min_currency != home:
+                fault = f"Its minimum is in {supplier.min_currency}. Give it in {currency}."
         return supplier._replace(currency=currency, rate=rate, fault=supplier.fault or fault)
 
     return list(map(rated, used)), buyer._replace(company=buyer.company._replace(currency=home))

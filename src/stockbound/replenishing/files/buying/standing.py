@@ -111,7 +111,8 @@ def sentences(found: list[Standing], rows: Rows, items: Items, spent: float) -> 
     held = np.where(items.inputs.draft.refused, 0, np.nan_to_num(rows["held_back"]))
     whole = f"budget of {budget:,.2f}" + f", of which {spent:,.2f} was sent today," * bool(spent)
     if not held.any():
-        yield f"The {whole} is enough."
+        others = " for the items that were not refused" * bool(items.inputs.draft.refused.any())
+        yield f"The {whole} is enough{others}."
         return
     yield (
         f"The {whole} holds back {held.sum():,.10g} units of {counted((held > 0).sum(), 'item')}, "

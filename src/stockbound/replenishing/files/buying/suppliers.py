@@ -9,16 +9,18 @@ import numpy as np
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.replenishing.files.buying.order_days import Calendar, OrderDays
-from stockbound.replenishing.files.currencies import iso_code
+from stockbound.replenishing.files.currencies import iso_code, written_currency
 from stockbound.replenishing.files.fields import SUPPLIER
 from stockbound.tables.fields import Field
 from stockbound.tables.history.durations import read_duration
 from stockbound.tables.history.fields import TIME_UNIT, TIMES
 from stockbound.tables.history.periods import DAYS
+from stockbound.tables.judging import shapes
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.remarks import Remarks
+from stockbound.tables.statuses import switched_off
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import is_word
+from stockbound.tables.vocabulary import is_word, senses
 from stockbound.words import counted, first_few
 
 NAME = Field("name", "text", words="header party_name")
@@ -46,6 +48,8 @@ class Supplier(NamedTuple):
     review_period: float = np.nan
     min_value: float = np.nan
     min_units: float = np.nan
+    min_currency: str = ""
+    """The currency that its header or its cell gives ``min_value``, until it is converted."""
     calendar: Calendar = Calendar()
     fault: str = ""
     """Why nothing can be ordered from it."""
@@ -63,8 +67,15 @@ def supplier_table(source: Source) -> Table:
         named = table.matching([NAME]).found
         table = table.naming(supplier=named.get(NAME.name, named.get("supplier_code")))
     table.require(SUPPLIER.name)
-    for header in (table.headers[at] for at in table.free()):
-        if is_word("supplier minimum", header.split("(")[0]):
+    for at in table.free():
+        header = table.headers[at]
+        if is_word("supplier lead_time", header) and "number" in shapes(table.columns[at]):
+            table = table if table.has("lead_time") else table.naming(lead_time=at)
+        if not is_word("supplier minimum", header.split("(")[0]):
+            continue
+        if "coin" in senses(header) and not table.has("min_value"):
+            table = table.naming(min_value=at)
+        else:
             raise InputError(
                 f"{table.source} has a column '{header}', which may be money or units. Head it "
                 "min_value or min_units."
@@ -81,6 +92,12 @@ def read_suppliers(table: Table, period: str | None, said: Remarks) -> list[Supp
     columns[CURRENCY.name] = list(map(iso_code, columns[CURRENCY.name]))
     for field in filter(lambda field: table.has(field.name), (*TIMES, *_NUMBERS)):
         columns[field.name] = _figures(table, field, period, lines)
+    if table.has("min_value"):
+        columns["min_currency"] = [
+            written_currency(text) or written_currency(table.header("min_value")) if text else ""
+            for text in table.texts("min_value")
+        ]
+    lines.refuse_each({row: f"Its {why}" for row, why in switched_off(table).items()})
     columns[_DAYS.name] = _order_days(table, lines)
     closures = _closures(table, lines)
 
@@ -106,8 +123,9 @@ def read_suppliers(table: Table, period: str | None, said: Remarks) -> list[Supp
         for name, cells in columns.items():
             given = {cells[row] for row in own} - {"", None}
             if len(given) > 1:
+                header = table.header(name.replace("min_currency", "min_value"))
                 faults.append(
-                    f"Rows {first_few(numbers)} of {table.source} differ in {table.header(name)}. "
+                    f"Rows {first_few(numbers)} of {table.source} differ in {header}. "
                     "Give it in one of them."
                 )
             elif given:
