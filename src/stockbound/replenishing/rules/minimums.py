@@ -55,8 +55,8 @@ def topped_up(request: Request, needs: Needs, least: Numbers) -> Numbers:
             of,
         )
 
-    most = np.where(suppliers.met(least * needs.pack)[of], least, needs.room)
-    most = np.where(request.terms.on_hold == 1, 0, most)
+    room = np.where(request.terms.on_hold == 1, 0.0, needs.room)
+    most = np.where(suppliers.met(least * needs.pack)[of], np.minimum(least, room), room)
     few, first = within(most)
     # The pack that reaches the minimum may be far too large, where lesser ones would do.
     if not (overshot := suppliers.met(first * needs.pack / 1.1)[of] & (first > few)).any():
