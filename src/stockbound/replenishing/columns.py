@@ -208,6 +208,16 @@ TERMS = (
         "No limit",
         flag=_ITEM,
     ),
+    Input(
+        "shelf_life",
+        "time",
+        "The time for which a delivery can be sold.",
+        "It keeps",
+        POSITIVE,
+        zero_is_blank=True,
+        in_history=False,
+        in_items=False,
+    ),
     *(
         Input(name, kind, help, blank, in_history=False, in_items=False, replayed=kind != "flag")
         for name, kind, help, blank in _OF_SUPPLIERS

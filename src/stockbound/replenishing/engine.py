@@ -42,6 +42,10 @@ def replenish(
     supplier_min_units: ArrayLike | None = None,
     on_hold: ArrayLike = False,
     budget: float | None = None,
+    supplied_by: ArrayLike | None = None,
+    kits: ArrayLike | None = None,
+    transfers: bool = False,
+    shelf_life: ArrayLike | None = None,
 ) -> Replenishment:
     """Forecast each item's demand, and say what to order in this period.
 
@@ -64,6 +68,12 @@ def replenish(
     Items with the same ``supplier``, or all if none is named, share an order. That is nothing, or
     at least ``supplier_min_value`` at ``unit_cost`` and ``supplier_min_units``. An item that is
     ``on_hold`` is not ordered today. All the orders together cost at most ``budget``.
+
+    ``supplied_by`` is the index of the row that supplies a row, or -1. Such a row's order is what
+    its depot sends now, out of ``on_hand`` and ``due[:, 0]``. A depot's history is only what it
+    sells itself. ``kits`` has lines of a kit's row, a component's row and a quantity, and a kit is
+    not ordered. With ``transfers``, excess covers the orders of rows with the same ``product``.
+    An order is no more than is expected to sell in the ``shelf_life`` after it arrives.
 
     ``forecast`` is a planner's own demand a period, and an ``uplift`` of 0.2 adds a fifth.
     ``due[:, k]`` arrives at the start of period k + 1, and ``on_order`` within the lead time. NaN

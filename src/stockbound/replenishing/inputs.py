@@ -12,6 +12,7 @@ from stockbound.demand.history import Times, per_sku, read_history, read_times, 
 from stockbound.errors import InputError
 from stockbound.policies.room.rule import check_amounts
 from stockbound.replenishing.columns import LARGEST, STOCK, TERMS, Input
+from stockbound.replenishing.network.links import Network, read_network, without_refused
 from stockbound.replenishing.suppliers import Suppliers, read_suppliers
 
 CYCLES = {"day": 7, "week": 52, "month": 12, None: 1}
@@ -88,6 +89,8 @@ class Request(NamedTuple):
     refused: Numbers
     single: bool
     """Whether the history was one item's list."""
+    network: Network | None = None
+    """Which rows draw on which; None if each stands alone."""
 
 
 def read_request(
@@ -113,15 +116,24 @@ def read_request(
         values = np.where(bad[:, None], np.nan, values)
     times = _read_times(count, given, refusals)
     terms = {term.name: _read(term, count, given, refusals) for term in TERMS}
-    _check_targets(SimpleNamespace(**terms), refusals)
+    buys = aims = np.ones(count, dtype=bool)
+    if network := read_network(count, given, refusals):
+        sells = (most > 0) | (terms["forecast"] > 0) | network.kits.parents(count)
+        buys, aims = network.buys, ~network.is_kit & (sells | ~network.is_depot)
+        terms |= {name: network.inherited(terms[name]) for name in ("unit_cost", "unit_value")}
+        terms |= {n: np.where(buys, t, np.nan) for n, t in terms.items() if "supplier_min" in n}
+    _check_targets(SimpleNamespace(**terms), aims, refusals)
     stock = _read_stock(count, given, refusals)
 
     sold_out = _read_sold_out(values, given.get("sold_out"))
     promotions = _read_promotions(values.shape, given.get("promotions"), refusals)
     product = _read_groups("product", count, given.get("product"))
+    if network and given.get("product") is None:
+        product = np.unique(network.top, return_inverse=True)[1]
     supplier = _read_groups("supplier", count, given.get("supplier"), alone=False)
     suppliers = read_suppliers(supplier, SimpleNamespace(**terms), refusals)
-    budget = _read_budget(given.get("budget"), terms["unit_cost"], refusals)
+    budget = _read_budget(given.get("budget"), np.where(buys, terms["unit_cost"], 0), refusals)
+    network = network and without_refused(network, given, refusals)
 
     refused = np.zeros(count, dtype=bool) if refusals is None else refusals.mask.copy()
     if refused.any():
@@ -131,9 +143,10 @@ def read_request(
         terms = {name: np.where(refused, np.nan, term) for name, term in terms.items()}
         on_hand, on_order = (np.where(refused, 0.0, x) for x in (stock.on_hand, stock.on_order))
         stock = Stock(on_hand, rows_of(stock.due, ~refused[stock.due.item]), on_order)
-    step = _step(values, times.cover)
+    step = usual_step(values, times.cover)
     past = values, sold_out, promotions, product, period, gap, times
-    return Request(*past, SimpleNamespace(**terms), stock, suppliers, budget, step, refused, single)
+    now = SimpleNamespace(**terms), stock, suppliers, budget, step
+    return Request(*past, *now, refused, single, network)
 
 
 def _read_sold_out(history: Numbers, given: ArrayLike | None) -> Numbers | None:
@@ -232,8 +245,9 @@ def _read_times(count: int, given: Mapping[str, Any], refusals: Refusals | None)
     return times
 
 
-def _check_targets(terms: SimpleNamespace, refusals: Refusals | None) -> None:
-    unserved = np.isnan(terms.fill_rate) & np.isnan(terms.max_stockout)
+def _check_targets(terms: SimpleNamespace, rows: Numbers, refusals: Refusals | None) -> None:
+    """Only ``rows`` need one."""
+    unserved = np.isnan(terms.fill_rate) & np.isnan(terms.max_stockout) & rows
     uncosted = np.isnan(terms.holding_cost)
     reason = "Give both holding_cost and shortage_cost, each above 0, or neither."
     refuse(refusals, uncosted != np.isnan(terms.shortage_cost), reason)
@@ -266,7 +280,7 @@ def _read_stock(count: int, given: Mapping[str, Any], refusals: Refusals | None)
     return Stock(on_hand, due, on_order)
 
 
-def _step(history: Numbers, cover: Numbers) -> Numbers:
+def usual_step(history: Numbers, cover: Numbers) -> Numbers:
     """A power of ten, at most a tenth of what an item that is sold in fractions needs to cover.
 
     A few fractions, as where a period was scaled to its days in stock, leave an item whole.

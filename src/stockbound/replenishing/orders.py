@@ -15,10 +15,11 @@ class Orders(NamedTuple):
     packs: Numbers
     """NaN where there is no pack size."""
     value: Numbers
-    """NaN where there is no unit cost."""
+    """NaN where there is no unit cost, and 0 for what a depot sends, which is not bought."""
 
 
 def make_orders(request: Request, needs: Needs) -> Orders:
     terms, units = request.terms, multiple(needs.packs, needs.pack)
     packs = np.where(terms.pack_size > 0, needs.packs, np.nan)
-    return Orders(units, packs, multiple(units, terms.unit_cost))
+    value = multiple(units, terms.unit_cost)
+    return Orders(units, packs, np.where(request.network.buys, value, 0) if request.network else value)

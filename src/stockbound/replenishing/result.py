@@ -15,7 +15,9 @@ from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels import guarantee
 from stockbound.replenishing.levels.prices import relative
 from stockbound.replenishing.levels.targets import Curve, service_curve
-from stockbound.replenishing.rules import minimums
+from stockbound.replenishing.network.kits import can_make
+from stockbound.replenishing.network.transfers import Moves
+from stockbound.replenishing.rules import minimums, shelf_life
 from stockbound.replenishing.signs import is_unusual, read_signs
 from stockbound.replenishing.stages import run_stages
 
@@ -29,15 +31,23 @@ class Replenishment:
     """
 
     def __init__(self, request: Request) -> None:
-        outlook, levels, needs, orders = run_stages(request)
+        outlook, levels, needs, orders, self._flows, pooled = run_stages(request)
+        self._listed, self._origin = request._replace(history=None), np.arange(len(levels.values))
+        later = request.stock.due.before(request.times.cover + np.inf)
+        later -= request.stock.due.before(request.times.cover)
+        self._stocked = request = request if pooled is None else pooled.request
+        self._serves, usual = ~request.refused, levels.usual
+        if pooled:
+            request, self._origin = request._replace(times=pooled.times), pooled.origin
+            self._serves = pooled.serves
+            usual = np.where(pooled.network.depot < 0, usual, levels.values)
         signs = read_signs(request, outlook.fitted.season)
-        self._request = request._replace(history=None)
+        self._request, self._stocked = (r._replace(history=None) for r in (request, self._stocked))
         self._outlook, self._levels, self._periods = outlook, levels, request.history.shape[1]
 
         terms, stock, cover = request.terms, request.stock, request.times.cover
         level, position, cut = levels.values, needs.position, needs.room < needs.wanted
-        later = stock.due.before(cover + np.inf) - stock.due.before(cover)
-        spare = position - levels.usual - np.maximum(needs.smallest, outlook.mean)
+        spare = position - usual - np.maximum(needs.smallest, outlook.mean)
         spare -= outlook.overshoot - outlook.own_overshoot
         self._needs, asking = needs, request.suppliers.total(needs.own * (terms.on_hold != 1)) > 0
         waits = asking & (request.suppliers.total(needs.before_budget) == 0)
@@ -65,9 +75,8 @@ class Replenishment:
         """Demand expected in the lead time and review period together."""
         self.spread = self._shaped(outlook.sd)
         """The standard deviation of that demand."""
-        self.excess = self._shaped(
-            steps_down(np.minimum(spare, stock.on_hand), request.step).clip(0)
-        )
+        left = stock.on_hand - self._flows.sent - self._flows.moved_out
+        self.excess = self._shaped(steps_down(np.minimum(spare, left), request.step).clip(0))
         """Units on hand beyond the level and another ``forecast``, or the least order if more."""
         self.capped = self._shaped(cut | levels.capped)
         """Whether ``max_stock`` cut the level or the order."""
@@ -103,7 +112,8 @@ class Replenishment:
 
         Periods are taken as independent and alike. NaN where no demand is forecast.
         """
-        return self._shaped(guarantee.worst_fill_rate(self._request, self._outlook, self._sure))
+        worst = guarantee.worst_fill_rate(self._request, self._outlook, self._sure)
+        return self._shaped(np.where(self._serves, worst, np.nan))
 
     @cached_property
     def expected_fill_rate(self) -> Numbers:
@@ -112,12 +122,68 @@ class Replenishment:
         With lost sales it errs low. NaN where no demand is forecast.
         """
         unmet = np.minimum(self._outlook.unmet(self._reached), 1)
-        return self._shaped(np.where(self._outlook.mean > 0, 1 - unmet, np.nan))
+        return self._shaped(np.where(self._serves & (self._outlook.mean > 0), 1 - unmet, np.nan))
 
     @cached_property
     def runs_out(self) -> Numbers:
         """The period, from 1, in which stock is expected to run out before this order arrives."""
-        return self._shaped(run_down.runs_out(self._request, self._outlook))
+        stock = self._request.stock
+        stock = stock._replace(on_hand=stock.on_hand + self._flows.below)
+        first = run_down.runs_out(self._request._replace(stock=stock), self._outlook)
+        return self._shaped(np.where(self._serves, first, np.nan))
+
+    @cached_property
+    def to_stores(self) -> Numbers:
+        """The units that a depot sends now."""
+        return self._shaped(self._flows.sent + 0 * self._needs.position)
+
+    @cached_property
+    def depot_short(self) -> Numbers:
+        """The units that a store needs, and its depot lacks."""
+        return self._shaped(self._flows.unsent)
+
+    @cached_property
+    def stock_below(self) -> Numbers:
+        """The part of the position that is in a depot's stores, or in a component's kits."""
+        return self._shaped(self._flows.below)
+
+    @property
+    def moves(self) -> Moves:
+        """The transfers, as arrays of each one's ``giver`` and ``taker`` row, and its ``units``."""
+        return self._flows.moves
+
+    @cached_property
+    def transfer_in(self) -> Numbers:
+        """The units that other locations give it. They count in its position."""
+        return self._shaped(self._flows.moved_in)
+
+    @cached_property
+    def transfer_out(self) -> Numbers:
+        """The units that it gives."""
+        return self._shaped(self._flows.moved_out)
+
+    @cached_property
+    def can_make(self) -> Numbers:
+        """For a kit, how many could be made of the components on hand, if no other kit were."""
+        request = self._listed
+        made = can_make(request, request.network) if request.network else request.step * np.nan
+        return self._shaped(made)
+
+    @cached_property
+    def may_expire(self) -> Numbers:
+        """The units of the order that a pack or a minimum forces, and that may not sell in time."""
+        return self._shaped(shelf_life.may_expire(self._stocked, self._needs))
+
+    @cached_property
+    def expiry_cost(self) -> Numbers:
+        """What those units cost."""
+        return self.may_expire * self._shaped(self._request.terms.unit_cost)
+
+    @cached_property
+    def short_lived(self) -> Numbers:
+        """Whether its shelf life holds the level down."""
+        most = shelf_life.highest_level(self._stocked, self._outlook.until)
+        return self._shaped((self._levels.values >= most) & (self._outlook.mean > 0))
 
     @cached_property
     def next_order(self) -> Numbers:
@@ -141,7 +207,7 @@ class Replenishment:
             for packs in (needs.before_budget, needs.packs)
         )
         size = outlook.mean * outlook.last * relative(self._request.terms.unit_value)
-        size *= ~self._request.refused
+        size *= ~self._request.refused & (network.buys if (network := self._request.network) else 1)
         return float(np.nan_to_num(after - before) @ size / (size.sum() + 1e-300))
 
     @cached_property
@@ -181,7 +247,7 @@ class Replenishment:
 
     def service_by(self, value: ArrayLike) -> float:
         """The range's fill rate to expect, if each item's unit counts ``value``; 1 gives units."""
-        value = per_sku("value", value, len(self._levels.usual))
+        value = per_sku("value", value, len(self._listed.refused))[self._origin]
         return self._levels.calibration.counting(value).service(self._levels.usual)
 
     @cached_property
@@ -200,12 +266,14 @@ class Replenishment:
 
     @cached_property
     def curve(self) -> Curve:
-        """Service against stock and money, with today's choice."""
-        return service_curve(self._request, self._outlook, self._levels)
+        """Service against stock and money, with today's choice. A depot's stock is not in it."""
+        request = self._request._replace(refused=~self._serves)
+        return service_curve(request, self._outlook, self._levels)
 
     def _shaped(self, values: Numbers) -> Numbers:
         blank = np.nan if values.dtype.kind == "f" else values.dtype.type(0)
-        values = np.where(self._request.refused, blank, values.T).T
+        refused = self._listed.refused
+        values = np.where(refused, blank, values[: len(refused)].T).T
         if not self._request.single:
             return values
         return values[0] if values.ndim > 1 else values[0].item()

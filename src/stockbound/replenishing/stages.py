@@ -2,29 +2,59 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from stockbound.replenishing.forecast.outlook import Outlook, make_forecast
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels.targets import Levels, set_levels
+from stockbound.replenishing.network import pooling, split
+from stockbound.replenishing.network.flows import Flows, apply_flows
+from stockbound.replenishing.network.levels import as_customers_see_it, chain_levels
 from stockbound.replenishing.orders import Orders, make_orders
 from stockbound.replenishing.rules import apply_rules
 from stockbound.replenishing.rules.needs import Aim, Needs
+from stockbound.replenishing.rules.shelf_life import highest_level
 
 _THREADS = ThreadpoolController()
 
 
 class Stages(NamedTuple):
+    """With depots or kits, the arrays have the further rows of ``pooled`` after the list's own."""
+
     forecast: Outlook
     levels: Levels
     needs: Needs
     orders: Orders
+    flows: Flows
+    pooled: pooling.Pooled | None
 
 
 def run_stages(request: Request) -> Stages:
     # The matrices are small. More threads gain little, and on a busy machine lose manyfold.
     with _THREADS.limit(limits=1, user_api="blas"):
-        forecast = make_forecast(request)
-        levels = set_levels(request, forecast)
-    needs = apply_rules(request, Aim(levels.values, levels.odds, forecast.demand, forecast.until))
-    return Stages(forecast, levels, needs, make_orders(request, needs))
+        if pooled := request.network and pooling.pool(request, request.network):
+            request, sampled = pooled.request, split.sample(pooled)
+            forecast = pooling.forecast(pooled, np.flatnonzero(sampled))
+            alone = _fresh(request, forecast, set_levels(as_customers_see_it(pooled), forecast))
+            levels, demand = chain_levels(pooled, forecast, alone, sampled)
+        else:
+            forecast = make_forecast(request)
+            levels, demand = set_levels(request, forecast), forecast.demand
+    levels = _fresh(request, forecast, levels)
+    aim = Aim(levels.values, levels.odds, demand, forecast.until)
+    return Stages(forecast, levels, *order(request, pooled, aim), pooled)
+
+
+def order(request: Request, pooled: pooling.Pooled | None, aim: Aim) -> tuple[Needs, Orders, Flows]:
+    """The last two stages, which the textbook rule goes through too."""
+    if pooled:
+        needs, flows = apply_flows(pooled, aim)
+    else:
+        needs, flows = apply_rules(request, aim), Flows.none(len(aim.level))
+    return needs, make_orders(request, needs), flows
+
+
+def _fresh(request: Request, forecast: Outlook, levels: Levels) -> Levels:
+    most = highest_level(request, forecast.until)
+    return levels._replace(values=np.fmin(levels.values, most), usual=np.fmin(levels.usual, most))

@@ -53,6 +53,15 @@ class Room:
         self._timed[at] += units * np.maximum(time - wait, 0.0)
         self.position = self.position + units
 
+    @property
+    def at_hand(self) -> Numbers:
+        """The stock with what is there at the very start of this period."""
+        return self.on_hand + self._arriving[self.now] * (self._timed[self.now] == 0)
+
+    def take(self, units: Numbers) -> None:
+        """Remove ``units`` of that, which are sent elsewhere or thrown away."""
+        self.on_hand, self.position = self.on_hand - units, self.position - units
+
     def run(self, policy: Callable[["Room"], Numbers], warm_up: int = 0) -> Outcome:
         """``policy`` gives the units to order now. The first ``warm_up`` periods do not count."""
         lost, totals = self._lost, np.zeros((len(Outcome._fields), len(self.on_hand)))

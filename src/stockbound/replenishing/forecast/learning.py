@@ -26,6 +26,7 @@ _BLOCK = 2048
 _FOLDS = 2
 _UP = 2
 _LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
+_UNSAMPLED = 1e-9
 _SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
 _HALF_CREDIBLE = 100.0  # k
@@ -59,6 +60,8 @@ class Hindcast(NamedTuple):
     """The number of items that the row stands for, or 0 where the window was not all seen."""
     luck: Numbers
     """Evenly spread from 0 to 1."""
+    first: Numbers
+    """The demand in the window's first period."""
     window: Numbers
     review: Numbers
 
@@ -79,15 +82,18 @@ class Fitted(NamedTuple):
     """Whether anything sold at all."""
 
 
-def fit(request: Request) -> Fitted:
-    """Forecast about the periods of cover: a whole number of them, that the history can test."""
+def fit(request: Request, followed: Numbers = ()) -> Fitted:
+    """Forecast about the periods of cover: a whole number of them, that the history can test.
+
+    The rows ``followed`` are in the hindcast even if they are not sampled, and then weigh nothing.
+    """
     cover, review = request.times.cover, request.times.review
     window = np.clip(np.round(cover), 1, max(min(request.history.shape[1], LONGEST) // 3, 1))
     review = np.clip(np.round(review * window / cover), 1, window).astype(int)
     history = read_demand(request, (window := window.astype(int), review))
     past, season = history.past, history.season
     (count, periods), seen, unit = past.sales.shape, past.seen, past.unit[:, 0]
-    networks, hindcast, credibility = _train(history, window, review)
+    networks, hindcast, credibility = _train(history, window, review, followed)
 
     values = np.empty((count, len(ODDS)))
     ahead = season.total(window)[:, None]
@@ -107,13 +113,15 @@ def fit(request: Request) -> Fitted:
 
 
 def _train(
-    history: History, window: Numbers, review: Numbers
+    history: History, window: Numbers, review: Numbers, followed: Numbers
 ) -> tuple[list[Network], Hindcast | None, float]:
     """The fitted network, its hindcast, and the credibility that they deserve."""
     past, numbers, periods = history.past, history.numbers, history.demand.shape[1]
     moments = np.arange(2, periods - window.min())[-_MOST_MOMENTS:]
     most = _MOST_CASES // max(len(moments), 1)
     items, stands_for = poisson_sample(np.sqrt(past.sales.sum(1)), most, numbers)
+    items = np.append(items, np.setdiff1d(followed, items)).astype(int)
+    stands_for = np.pad(stands_for, (0, len(items) - len(stands_for)), constant_values=_UNSAMPLED)
     past, window, review = past.rows(items), window[items, None], review[items, None]
     ends = moments + 1 + window
     asked, missing = np.fmax(history.demand[items], 0), np.isnan(history.demand[items])
@@ -143,7 +151,7 @@ def _train(
         scored.append(_quantiles(networks[-1], then, past.unit[:, 0]))
     forecast = Quantiles(np.hstack(scored), past.unit)
     luck = phases(numbers[items] * 3**0.5 % 1, len(moments))
-    outcome = features.mean, demand, _totals(asked, ends, review), weight, luck
+    outcome = features.mean, demand, _totals(asked, ends, review), weight, luck, asked[:, moments + 1]
     hindcast = Hindcast._make([items, forecast, *(x[:, recent] for x in outcome), window, review])
     windows = float((known / window).sum())
     return networks, hindcast, windows / (windows + _HALF_CREDIBLE)

@@ -85,10 +85,10 @@ class Outlook(NamedTuple):
         return np.diff(_STRETCHES) @ [measure(self.position(level, u)[:, None]) for u in lucks]
 
 
-def make_forecast(request: Request) -> Outlook:
+def make_forecast(request: Request, fitted: Fitted | None = None) -> Outlook:
     """Fit the history, stretch that to the true times, and let the planner overrule it."""
     times, terms, gap = request.times, request.terms, request.gap
-    fitted = fit(request)
+    fitted = fitted or fit(request)
     demand = fitted.demand
     mean, sd = demand.moments()
     stretch = _seasons(fitted.season, gap, times.cover) / fitted.season.total(fitted.window)

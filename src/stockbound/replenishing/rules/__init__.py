@@ -10,8 +10,9 @@ from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.rules.budget import within_budget
 from stockbound.replenishing.rules.minimums import reach_minimums
 from stockbound.replenishing.rules.needs import Aim, Needs, read_needs
+from stockbound.replenishing.rules.shelf_life import within_shelf_life
 
-RULES: list[Callable[[Request, Needs], Needs]] = [reach_minimums, within_budget]
+RULES: list[Callable[[Request, Needs], Needs]] = [within_shelf_life, reach_minimums, within_budget]
 
 
 def apply_rules(request: Request, aim: Aim) -> Needs:

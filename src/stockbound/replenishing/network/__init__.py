@@ -1,0 +1,1 @@
+"""Depots and kits: one row's need is another row's demand."""

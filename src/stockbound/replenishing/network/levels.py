@@ -1,0 +1,48 @@
+"""The levels of depots and stores, from those that the stores would have if they stood alone."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from stockbound.bounds.rounding import steps_down, steps_up
+from stockbound.bounds.rows import Numbers
+from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.replenishing.forecast.quantiles import Quantiles
+from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.levels.prices import level_at
+from stockbound.replenishing.levels.targets import Levels
+from stockbound.replenishing.network.echelons import echelon_demand
+from stockbound.replenishing.network.pooling import Pooled
+from stockbound.replenishing.network.split import find_split
+
+
+def as_customers_see_it(pooled: Pooled) -> Request:
+    """Without the depots and kits, whose demand is counted on the shelves that meet it."""
+    request, serves = pooled.request, pooled.serves
+    terms = {name: np.where(serves, term, np.nan) for name, term in vars(request.terms).items()}
+    return request._replace(times=pooled.times, terms=SimpleNamespace(**terms), refused=~serves)
+
+
+def chain_levels(
+    pooled: Pooled, outlook: Outlook, alone: Levels, sampled: Numbers
+) -> tuple[Levels, Quantiles]:
+    """The levels, and the demand that each must cover."""
+    network, step, cover = pooled.network, outlook.step, pooled.times.cover
+    count, supply, is_depot = len(step), network.supply, network.is_depot
+    if not len(supply.child):
+        return alone, outlook.demand
+    # What a guarantee adds to a store's level, or a limit takes from it, passes up to its depot.
+    odds, beyond = alone.odds, (alone.usual - level_at(outlook.need, alone.odds, step)) * pooled.serves
+    for tier in supply.tiers(count):
+        odds = np.where(tier.parents(count), tier.mean(odds, outlook.mean / cover), odds)
+        beyond = beyond + tier.total(beyond[tier.child], count)
+    push, reserve = find_split(pooled, outlook, odds, sampled, alone.by_cycle)
+    odds = odds + np.where(network.depot >= 0, push, reserve * is_depot)
+
+    demand = echelon_demand(supply, outlook.demand, outlook.overshoot, cover)
+    level = level_at(demand.less(outlook.own_overshoot), odds, step)
+    pushed = np.fmin(level, steps_down(pooled.request.terms.max_stock, step))
+    values = np.maximum(alone.values, pushed * (network.depot >= 0))
+    echelon = steps_up(np.maximum(level + beyond, 0), step) * ~network.is_kit
+    values, usual = (np.where(is_depot, echelon, each) for each in (values, alone.usual))
+    return alone._replace(values=values, odds=odds, usual=usual), demand
