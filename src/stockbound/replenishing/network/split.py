@@ -108,9 +108,9 @@ class _Chain:
         values = np.where(seen[..., None], hindcast.forecast.values[at], -1)
         window, self._review = hindcast.window[which, 0], hindcast.review[which, 0]
         self._rate = (hindcast.mean[at] * seen).T / window
-        self._demand = hindcast.first[which] * (seen & ~self._is_depot[:, None])
+        self._demand = hindcast.latest[which, 1:] * (seen & ~self._is_depot[:, None])
         self._warm_up = int(window.max(initial=0))
-        self.periods = (len(time) - self._warm_up) * bool(len(stores))
+        self.periods = (len(time) - 1 - self._warm_up) * bool(len(stores))
         if self.periods <= 0:
             return
         lead = window - self._review
