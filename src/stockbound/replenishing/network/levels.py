@@ -27,7 +27,8 @@ def chain_levels(
     pooled: Pooled, outlook: Outlook, alone: Levels, sampled: Numbers
 ) -> tuple[Levels, Quantiles]:
     """The levels, and the demand that each must cover."""
-    network, step, cover = pooled.network, outlook.step, pooled.times.cover
+    network, terms = pooled.network, pooled.request.terms
+    step, cover = outlook.step, pooled.times.cover
     count, supply, is_depot = len(step), network.supply, network.is_depot
     if not len(supply.child):
         return alone, outlook.demand
@@ -36,13 +37,14 @@ def chain_levels(
     for tier in supply.tiers(count):
         odds = np.where(tier.parents(count), tier.mean(odds, outlook.mean / cover), odds)
         beyond = beyond + tier.total(beyond[tier.child], count)
-    push, reserve = find_split(pooled, outlook, odds, sampled, alone.by_cycle)
-    odds = odds + np.where(network.depot >= 0, push, reserve * is_depot)
+    split, demand = find_split(pooled, outlook, odds, sampled, alone.by_cycle)
+    odds = odds + np.where(network.depot >= 0, split.push, split.reserve * is_depot)
 
-    demand = echelon_demand(supply, outlook.demand, outlook.overshoot, cover)
+    demand = echelon_demand(supply, demand, outlook.overshoot, cover)
     level = level_at(demand.less(outlook.own_overshoot), odds, step)
-    pushed = np.fmin(level, steps_down(pooled.request.terms.max_stock, step))
-    values = np.maximum(alone.values, pushed * (network.depot >= 0))
+    pushed = np.fmin(level, steps_down(terms.max_stock, step))
+    own = (terms.each_sku == 1) | (terms.min_fill_rate > 0)
+    values = np.where(network.depot >= 0, np.maximum(pushed, alone.values * own), alone.values)
     echelon = steps_up(np.maximum(level + beyond, 0), step) * ~network.is_kit
     values, usual = (np.where(is_depot, echelon, each) for each in (values, alone.usual))
     return alone._replace(values=values, odds=odds, usual=usual), demand

@@ -39,6 +39,12 @@ class Pooled(NamedTuple):
         return self.origin != np.arange(len(self.origin))
 
     @property
+    def stated(self) -> Numbers:
+        """The rows with a planner's own forecast or uplift, in them or below them."""
+        terms = self.request.terms
+        return self.takes @ ((terms.forecast >= 0) | (np.nan_to_num(terms.uplift) != 0)) > 0
+
+    @property
     def serves(self) -> Numbers:
         """The rows whose shelves meet the demand, and so whose service counts."""
         return ~(self.network.is_depot | self.network.is_kit | self.request.refused)
@@ -93,12 +99,11 @@ def pool(request: Request, network: Network) -> Pooled:
 
 
 def forecast(pooled: Pooled, followed: Numbers) -> Outlook:
-    """Where a planner's own forecast or uplift lies below a row, it gets the sum of forecasts."""
+    """A row with a planner's figures below it gets the sum of the forecasts there."""
     request = pooled.request._replace(times=pooled.times)
     terms, cover, fitted = request.terms, pooled.times.cover, fit(request, followed)
     outlook = make_forecast(request, fitted)
-    stated = (terms.forecast >= 0) | (np.nan_to_num(terms.uplift) != 0)
-    if not (rows := (pooled.takes @ stated > 0) & ~stated).any():
+    if not (rows := pooled.stated & pooled.network.links.parents(len(cover))).any():
         return outlook
     ahead = pooled.takes[rows] @ outlook.by_period(int(np.ceil(cover[rows].max())))
     within = (cover[rows, None] - np.arange(ahead.shape[1])).clip(0, 1)

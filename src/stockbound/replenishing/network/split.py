@@ -6,6 +6,7 @@ miss no more than stores do whose supplier never runs out, the one with the leas
 That comparison is a control variate: the range's calibration carries over to the chain.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,13 +22,17 @@ from stockbound.replenishing.levels.prices import level_at, relative
 from stockbound.replenishing.network.echelons import echelon_demand, of_use
 from stockbound.replenishing.network.links import Links
 from stockbound.replenishing.network.pooling import Pooled
+from stockbound.replenishing.network.steady import steady_demand
 
-_OFFSETS = np.array([-5, -2.5, -1.25, -0.5, 0.0, 0.4, 0.8, 1.4, 2.2, 3.5])
-_PUSHES, _RESERVES = np.arange(5, 10), np.array([2, 3, 5, 7, 9])
-_UNMOVED = 4
+DEBUG, ABS, SLACK = [], 0, 0
+_STEADINESS = np.array([0.0, 1.0])
+_OFFSETS = np.array([-5, -3, -1.75, -0.75, 0.0, 0.5, 1.0, 1.75, 3.0])
+_PUSHES, _RESERVES, _UNMOVED = [5, 6, 7, 8], [2, 3, 4, 6, 8], 4  # places in the offsets
+_TRIALS = np.array([(0, _UNMOVED, _UNMOVED), *product(range(len(_STEADINESS)), _PUSHES, _RESERVES)]).T
 _MOST_ROWS, _FEWEST_CHAINS = 1200, 3
 _LARGEST_CHAIN = 4000  # rows; a larger one is too slow to run
 _HALF_CREDIBLE = 10.0  # shortages, and periods
+_HANDICAP = 0.05  # the share of stock that the steady demand must save to be preferred
 _ALIKE = 0.01  # pushes whose stock differs by this share are about as good
 
 
@@ -36,6 +41,7 @@ class Split(NamedTuple):
 
     push: float = 1.0
     reserve: float = 0.5
+    steadiness: float = 0.0
 
 
 def sample(pooled: Pooled) -> Numbers:
@@ -56,31 +62,45 @@ def sample(pooled: Pooled) -> Numbers:
 
 def find_split(
     pooled: Pooled, outlook: Outlook, odds: Numbers, weight: Numbers, by_cycle: bool
-) -> Split:
-    """``odds`` are those of stores that stand alone, and ``weight`` is the ``sample``."""
-    hindcast, terms = outlook.fitted.hindcast, pooled.request.terms
-    if hindcast is None or not weight.any():
-        return Split()
-    chain = _Chain(pooled, outlook, hindcast, odds, weight[hindcast.items] > 0)
-    if chain.periods <= 0:
-        return Split()
-    ran, rows = chain.run(), chain.rows
+) -> tuple[Split, Quantiles]:
+    """The split, and the demand to set levels on. ``odds`` are those of stores that stand alone,
+    and ``weight`` is the ``sample``."""
+    hindcast, terms, demand = outlook.fitted.hindcast, pooled.request.terms, outlook.demand
+    if hindcast is None or not (weight * (pooled.network.depot >= 0)).any():
+        return Split(), demand
+    which = weight[hindcast.items] > 0
+    warm_up = int(hindcast.window[which].max())
+    if (periods := len(hindcast.moments) - 1 - warm_up) <= 0:
+        return Split(), demand
+    steady, rows = steady_demand(pooled, outlook, hindcast, weight), hindcast.items[which]
+    ran = _Chain(pooled, outlook, hindcast, steady.then, odds, which).run(warm_up)
     missed = ran.short_periods if by_cycle else ran.short * relative(terms.unit_value)[rows]
     missed = np.log(missed @ weight[rows] + 1e-9)
-    stock = ran.mean_stock[1:] @ (weight * relative(terms.unit_cost))[rows]
+    stock = np.log(ran.mean_stock @ (weight * relative(terms.unit_cost))[rows] + 1e-9)
+    allowed = np.log(ran.demand[0] @ weight[rows] * 0.05)
+    DEBUG.append(np.exp(missed[0] - allowed))
+    found = _cheapest(missed[0] + ABS * (allowed - missed[0]) + SLACK - missed[1:], stock[1:])
     shortages = ran.short_periods[0].sum()
+    credibility = np.prod([n / (n + _HALF_CREDIBLE) for n in (shortages, 4 * periods)])
+    split = Split(*(credibility * found + (1 - credibility) * np.array(Split())).round(3).tolist())
+    values = demand.values + split.steadiness * (steady.now - demand.values)
+    return split, Quantiles(values, demand.unit)
 
-    # A push does more with a greater reserve, so each is taken at the reserve that just suffices.
-    met = np.maximum.accumulate(missed[0] - missed[1:].reshape(len(_PUSHES), -1), axis=1)
-    met += 1e-6 * np.arange(len(_RESERVES))
-    reserves = np.array([np.interp(0, each, _OFFSETS[_RESERVES]) for each in met])
-    stocks = np.log(stock.reshape(met.shape) + 1e-9)
-    least = np.array([np.interp(0, *each) for each in zip(met, stocks, strict=True)])
-    least -= np.minimum(met[:, -1], 0)
+
+def _cheapest(to_spare: Numbers, stock: Numbers) -> Numbers:
+    """From each trial's log service beyond what is needed, and its log stock.
+
+    Each steadiness and push is taken with the reserve that just suffices. Those that then hold
+    about the least stock are averaged, so that chance does not make the answer jump.
+    """
+    count = len(_RESERVES)
+    met = np.maximum.accumulate(to_spare.reshape(-1, count), axis=1) + 1e-6 * np.arange(count)
+    reserves = [np.interp(0, each, _OFFSETS[_RESERVES]) for each in met]
+    least = np.array([np.interp(0, *each) for each in zip(met, stock.reshape(met.shape), strict=True)])
+    steadiness, push, _ = _TRIALS[:, 1::count]
+    least += _HANDICAP * _STEADINESS[steadiness] - np.minimum(met[:, -1], 0)
     liked = np.exp((least.min() - least) / _ALIKE)
-    found = np.array([_OFFSETS[_PUSHES], reserves]) @ liked / liked.sum()
-    credibility = np.prod([n / (n + _HALF_CREDIBLE) for n in (shortages, 4 * chain.periods)])
-    return Split(*(credibility * found + (1 - credibility) * np.array(Split())).round(3).tolist())
+    return np.array([_OFFSETS[push], reserves, _STEADINESS[steadiness]]) @ liked / liked.sum()
 
 
 class _Chain:
@@ -90,9 +110,9 @@ class _Chain:
     """
 
     def __init__(
-        self, pooled: Pooled, outlook: Outlook, hindcast: Hindcast, odds: Numbers, which: Numbers
+        self, pooled: Pooled, outlook: Outlook, hindcast: Hindcast, steady: Numbers, odds: Numbers, which: Numbers
     ) -> None:
-        self.rows = rows = hindcast.items[which]
+        rows = hindcast.items[which]
         count, place = len(rows), np.full(len(odds) + 1, -1)
         place[rows] = np.arange(count)
         depot = place[pooled.network.depot[rows]]
@@ -105,30 +125,26 @@ class _Chain:
         known, time = hindcast.weight[which] > 0, np.arange(hindcast.weight.shape[1])
         last = np.maximum(np.maximum.accumulate(time * known, 1), known.argmax(1)[:, None])
         at, seen = (np.flatnonzero(which)[:, None], last), known.any(1, keepdims=True)
-        values = np.where(seen[..., None], hindcast.forecast.values[at], -1)
         window, self._review = hindcast.window[which, 0], hindcast.review[which, 0]
         self._rate = (hindcast.mean[at] * seen).T / window
         self._demand = hindcast.latest[which, 1:] * (seen & ~self._is_depot[:, None])
-        self._warm_up = int(window.max(initial=0))
-        self.periods = (len(time) - 1 - self._warm_up) * bool(len(stores))
-        if self.periods <= 0:
-            return
         lead = window - self._review
         self._lead = np.maximum(lead - self._supply.mean(lead, self._rate.mean(0)).round(), 0)
 
         overshoot, step = outlook.overshoot[rows], outlook.step[rows]
         self._pack = overshoot + step
-        demand = Quantiles(values, hindcast.forecast.unit[which, 0])
-        need = echelon_demand(self._supply, demand, overshoot, window).less(overshoot[:, None])
-        levels = [level_at(need, (odds[rows] + x)[:, None], step[:, None]) for x in _OFFSETS]
-        self._levels = np.moveaxis(levels, 2, 0)
-        push, reserve = (
-            np.append(_UNMOVED, each)[:, None]
-            for each in np.meshgrid(_PUSHES, _RESERVES, indexing="ij")
-        )
-        self._choice = np.where(depot >= 0, push, reserve), np.arange(count)
+        levels = []
+        for share in _STEADINESS:
+            values = (1 - share) * hindcast.forecast.values[at] + share * steady[at]
+            demand = Quantiles(np.where(seen[..., None], values, -1), hindcast.forecast.unit[which, 0])
+            need = echelon_demand(self._supply, demand, overshoot, window).less(overshoot[:, None])
+            levels.append([level_at(need, (odds[rows] + x)[:, None], step[:, None]) for x in _OFFSETS])
+        self._levels = np.moveaxis(levels, 3, 0)
+        """By moment, steadiness, offset and item."""
+        steadiness, push, reserve = _TRIALS[..., None]
+        self._choice = steadiness, np.where(depot >= 0, push, reserve), np.arange(count)
 
-    def run(self) -> Outcome:
+    def run(self, warm_up: int) -> Outcome:
         level = self._levels[0][self._choice]
         pairs, count = level.shape
         stock = np.maximum(level - self._supply.total(level[:, self._supply.child], count), 0)
@@ -136,7 +152,7 @@ class _Chain:
         demand = np.tile(self._demand, (pairs, 1))
         lead, review, lost = (np.tile(x, pairs) for x in (self._lead, self._review, self._lost))
         room = Room(demand, np.broadcast_to(lead[:, None], demand.shape), review, lost, stock.ravel())
-        ran = room.run(self._order, self._warm_up)
+        ran = room.run(self._order, warm_up)
         return Outcome(*(each.reshape(pairs, count) for each in ran))
 
     def _order(self, room: Room) -> Numbers:
@@ -156,7 +172,7 @@ class _Chain:
         if len(pair):
             store, depot, _ = rows_of(supply, link)
             groups, group = np.unique(pair * count + depot, return_inverse=True)
-            gap = np.maximum(levels[:, store] - position[pair, store], 0)
+            gap = np.maximum(levels[_TRIALS[0, pair], :, store].T - position[pair, store], 0)
             sizes = np.minimum(np.ceil(gap / pack[store] - 1e-9) * pack[store], units[pair, store])
             steps = np.diff(sizes, axis=0, prepend=0)
             asked = np.array([np.bincount(group, each) for each in steps])
