@@ -108,6 +108,7 @@ def order_list(
     in_stock: Any = None,
     open_orders: Any = None,
     promotions: Any = None,
+    kits: Any = None,
     suppliers: Any = None,
     buyer: Any = None,
     purchase_orders: str | os.PathLike[str] | None = None,
@@ -151,6 +152,7 @@ def order_list(
         None if t is None else source(t, further, n) for n, t in named.items()
     )
     job = job._replace(suppliers=terms, buyer=own, log=kept)
+    job = job._replace(kits=None if kits is None else source(kits, further, "kits"))
     papers = Papers.checked(
         job, output, purchase_orders, import_file, like, as_flag("send", send) == 1
     )

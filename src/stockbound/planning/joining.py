@@ -1,6 +1,6 @@
 """A history, a table of items and defaults, joined into one row of inputs an item."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -156,10 +156,12 @@ def join(
     defaults: Mapping[str, Any],
     numbers: Sequence[Field] = NUMBERS,
     once: bool = False,
+    apart: Collection[str] = (),
 ) -> Inputs:
     """Each item's ``numbers``: from ``items`` first, then from the history, then from ``defaults``.
 
     A time in ``defaults`` may be text with a unit. With ``once``, an item's rows are one item.
+    The history's SKUs ``apart`` are used even if ``items`` lacks them.
     """
     own = Draft(history.table, history.remarks)
     source: NDArray[np.integer] = np.arange(len(own))
@@ -180,7 +182,7 @@ def join(
             source = history.keys.row_of(keys.by_row())
         history, rows, retired = take_over(draft, keys.by_row(), history, source)
         if items is not None:
-            report_misses(draft, keys, history, rows)
+            report_misses(draft, keys, history, rows, apart)
 
     def setting(read: Callable[[Draft], Floats], by_lot: bool = False) -> Floats:
         values = read(draft) if by_lot else lots.filled(read(draft))

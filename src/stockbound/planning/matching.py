@@ -1,6 +1,7 @@
 """Finding each item of a table in a history."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,10 +100,16 @@ def refuse_repeated_stock(draft: Draft, keys: Keys, lots: Lots) -> None:
     draft.refuse_with(unclear, reason)
 
 
-def report_misses(draft: Draft, keys: Keys, history: History, source: NDArray[np.integer]) -> None:
+def report_misses(
+    draft: Draft,
+    keys: Keys,
+    history: History,
+    source: NDArray[np.integer],
+    apart: Collection[str] = (),
+) -> None:
     """Say which items are in only one of the two. Names must be the same, zeros and all."""
     items, own = draft.table, history.keys
-    if (source < 0).all() and not draft.refused.all():
+    if (source < 0).all() and not draft.refused.all() and set(apart).isdisjoint(own.skus):
         what = "SKU" if own.locations is None else "item"
         raise InputError(
             f"No {what} of {items.source} ({first_few(keys.items, 3)}) is in "
@@ -110,7 +117,8 @@ def report_misses(draft: Draft, keys: Keys, history: History, source: NDArray[np
             "both, leading zeros too."
         )
     missed = np.setdiff1d(own.first, source)
-    if unlisted := [own.items[code] for code in own.codes[missed].tolist()]:
+    unlisted = [own.items[code] for code in own.codes[missed].tolist()]
+    if unlisted := [key for key in unlisted if key.sku not in apart]:
         draft.notice(
             f"{counted(len(unlisted), 'SKU' if own.locations is None else 'item')} of the history "
             f"not in {items.source}, and so not planned: {first_few(unlisted)}."

@@ -115,6 +115,17 @@ _OF_SUPPLIERS: tuple[tuple[str, Literal["number", "flag"], str, str], ...] = (
     ("on_hold", "flag", "It cannot be ordered today.", "It can"),
 )
 
+SHELF_LIFE = Input(
+    "shelf_life",
+    "time",
+    "The time for which a delivery can be sold.",
+    "It keeps",
+    POSITIVE,
+    zero_is_blank=True,
+    in_history=False,
+    in_items=False,
+)
+
 TERMS = (
     Input(
         "fill_rate",
@@ -208,16 +219,7 @@ TERMS = (
         "No limit",
         flag=_ITEM,
     ),
-    Input(
-        "shelf_life",
-        "time",
-        "The time for which a delivery can be sold.",
-        "It keeps",
-        POSITIVE,
-        zero_is_blank=True,
-        in_history=False,
-        in_items=False,
-    ),
+    SHELF_LIFE,
     *(
         Input(name, kind, help, blank, in_history=False, in_items=False, replayed=kind != "flag")
         for name, kind, help, blank in _OF_SUPPLIERS
@@ -251,6 +253,9 @@ STOCK = (
 SUPPLIER = Input("supplier", "text", "The orders are totalled by it.", "That of its last order")
 SUPPLIER_SKU = Input(
     "supplier_sku", "text", "The supplier's own code for the item, for its purchase orders.", "None"
+)
+SUPPLIED_BY = Input(
+    "supplied_by", "text", "The location of the depot that supplies it.", "A supplier does"
 )
 PRICE = Input(
     "price",
@@ -295,6 +300,14 @@ OPTIONS = (
         flag=_RUN,
         label="Budget",
     ),
+    Input(
+        "transfers",
+        "flag",
+        "Move excess between locations before buying.",
+        "Nothing is moved",
+        flag=_RUN,
+        label="Transfers",
+    ),
 )
 """One value for the whole list."""
 
@@ -305,6 +318,8 @@ INPUTS = (
     *STOCK,
     SUPPLIER,
     SUPPLIER_SKU,
+    SUPPLIED_BY,
+    SHELF_LIFE,
     *OPTIONS,
 )
 """What the command, the workbook and ``sb.order_list`` take."""
@@ -355,6 +370,18 @@ OUTPUTS = (
         given="budget",
         printed=True,
         label="Held back",
+    ),
+    *(
+        Output(name, help, given=given, printed=given != "depots")
+        for name, given, help in (
+            ("to_stores", "depots", "The units that a depot sends to its stores now."),
+            ("depot_short", "depots", "The units that a store needs, and its depot lacks."),
+            ("transfer_in", "transfers", "The units to take from other locations."),
+            ("transfer_out", "transfers", "The units to give to other locations."),
+            ("can_make", "kits", "How many of a kit its components on hand would make."),
+            ("may_expire", "shelf_life", "The units ordered that may not sell in time."),
+            ("expiry_cost", "shelf_life", "Those units, times unit_cost."),
+        )
     ),
     Output(
         "worst_fill_rate",

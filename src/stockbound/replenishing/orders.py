@@ -22,4 +22,6 @@ def make_orders(request: Request, needs: Needs) -> Orders:
     terms, units = request.terms, multiple(needs.packs, needs.pack)
     packs = np.where(terms.pack_size > 0, needs.packs, np.nan)
     value = multiple(units, terms.unit_cost)
-    return Orders(units, packs, np.where(request.network.buys, value, 0) if request.network else value)
+    return Orders(
+        units, packs, np.where(request.network.buys, value, 0) if request.network else value
+    )

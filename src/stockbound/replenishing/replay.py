@@ -16,18 +16,26 @@ from stockbound.replenishing.columns import TERMS
 from stockbound.replenishing.forecast.history import likely_demand
 from stockbound.replenishing.inputs import Due, Request, Stock, read_request
 from stockbound.replenishing.levels.prices import relative
-from stockbound.replenishing.orders import make_orders
-from stockbound.replenishing.rules import apply_rules
-from stockbound.replenishing.stages import run_stages
+from stockbound.replenishing.network.pooling import pool
+from stockbound.replenishing.network.replaying import (
+    for_echelons,
+    on_the_shelves,
+    own_levels,
+    taken,
+)
+from stockbound.replenishing.network.transfers import Moves
+from stockbound.replenishing.stages import order, run_stages
 from stockbound.replenishing.textbook import normal_aim, smoothed
 
 _REPLAYED = {"sold_out", "promotions", "product", "supplier", "budget"}
+_REPLAYED |= {"supplied_by", "kits", "transfers"}
 _REPLAYED |= {term.name for term in TERMS if term.replayed}
 _FEWEST_BEFORE = 4
 _SIGMAS = -3.0, 29.0  # between which the textbook rule's safety factor is sought
 
-Policy = Callable[[Request], tuple[Numbers, Numbers, Numbers]]
-"""From what is known at a moment, to each item's level, the demand that it covers and its order."""
+Policy = Callable[[Request], tuple[Numbers, Numbers, Numbers, Moves]]
+"""From what is known at a moment, to each item's level, the demand that it covers, its order, and
+the transfers."""
 
 
 class Performance(NamedTuple):
@@ -43,6 +51,8 @@ class Performance(NamedTuple):
     """Of holding and shortage; NaN without those costs."""
     item_fill_rate: Numbers
     item_stock: Numbers
+    expired: float = np.nan
+    """The units a period that passed their shelf life; NaN if no item has one."""
 
 
 class Replayed(NamedTuple):
@@ -75,6 +85,8 @@ def replay_replenish(
     knows of a delay before it happens. A period that was not observed does not count. One
     that is ``sold_out`` gets a likely demand above its sales, which the rules do not see. With
     ``unit_value``, the fill rate is a share of that value. A ``budget`` holds in every period.
+    Depots send what they hold, a transfer takes its taker's lead time, a kit is made when it is
+    sold, and stock is thrown away after its ``shelf_life``.
     ``as_known`` gives the first periods as they stood at their end, before later returns.
     """
     if unknown := sorted(terms.keys() - _REPLAYED):
@@ -100,22 +112,31 @@ def replay(
         )
     warm_up = min(int(request.times.lead.max()), periods, most - periods)
     past = _Past(request, known, request.history.shape[1] - periods - warm_up, warm_up)
-    level, variance = smoothed(request.history)
+    whole = request.network and pool(request._replace(sold_out=None), request.network)
+    level, variance = smoothed((whole.request if whole else request).history)
 
-    def ours(then: Request) -> tuple[Numbers, Numbers, Numbers]:
+    def ours(then: Request) -> tuple[Numbers, Numbers, Numbers, Moves]:
         now = then.history.shape[1]
         sold_out = None if then.sold_out is None else then.sold_out[:, :now]
         stages = run_stages(then._replace(history=known(now).history, sold_out=sold_out))
         if progress and not np.isnan(then.stock.on_hand).all():
             progress("Replaying", now - past.start + 1, warm_up + periods)
-        return stages.levels.values, stages.forecast.mean, stages.orders.units
+        covered = stages.forecast.mean
+        if stages.pooled:
+            covered = stages.forecast.until(stages.pooled.request.times.cover)
+        return stages.levels.values, covered, stages.orders.units, stages.flows.moves
 
     def textbook(sigmas: float | None) -> Performance:
-        def policy(then: Request) -> tuple[Numbers, Numbers, Numbers]:
-            now = then.history.shape[1]
-            aim = normal_aim(then, level[now], variance[now], sigmas)
-            units = make_orders(then, apply_rules(then, aim)).units
-            return aim.level, aim.until(then.times.cover), units
+        def policy(then: Request) -> tuple[Numbers, Numbers, Numbers, Moves]:
+            now, pooled = then.history.shape[1], None
+            if then.network:  # the whole history gives the same rows at every moment
+                pooled = pool(then._replace(history=request.history, sold_out=None), then.network)
+                then = pooled.request
+            aim = normal_aim(
+                for_echelons(pooled) if pooled else then, level[now], variance[now], sigmas
+            )
+            _, orders, flows = order(then, pooled, aim)
+            return aim.level, aim.until(then.times.cover), orders.units, flows.moves
 
         return past.under(policy)
 
@@ -133,6 +154,7 @@ class _Past:
         self._request, self.start, self._warm_up = request, start, warm_up
         history, times = request.history, request.times
         demand = history if request.sold_out is None else likely_demand(request)
+        demand = on_the_shelves(request.network, demand) if request.network else demand
         self._demand = np.where(request.refused[:, None], np.nan, demand[:, start:])
         blank = {term.name: np.nan * times.lead for term in TERMS if not term.replayed}
         self._terms = SimpleNamespace(**vars(request.terms) | blank)
@@ -148,7 +170,10 @@ class _Past:
         request, lead = self._request, self._request.times.lead
         nothing = np.zeros(len(lead))
         unknown = Stock(nothing * np.nan, Due.by_period(np.zeros((0, 0))), nothing)
-        level, covered, _ = policy(first := self._then(0, unknown))
+        count, network, life = len(lead), request.network, request.terms.shelf_life.round()
+        first = self._then(0, unknown)
+        level, covered = (each[:count] for each in policy(first)[:2])
+        level, expired = own_levels(network, level) if network else level, 0 * nothing
         # The room opens at its level, with a period's demand on its way for each period of waiting.
         each = steps_down(np.minimum(covered, level) / first.times.cover, request.step)
         wait, lost = round_down(lead), request.terms.lost_sales == 1
@@ -158,15 +183,26 @@ class _Past:
             room.expect(units := each * (back <= wait), time := np.maximum(lead - back, 0))
             placed.append((units, time, time))
 
-        def order(room: Room) -> Numbers:
+        def place(room: Room) -> Numbers:
             placed[:] = [each for each in placed if (each[2] > room.now - 1).any()]
-            then = self._then(room.now, _stock(room, placed))
-            units = room.looks() * policy(then)[2]
+            if (life >= 0).any():
+                room.take(old := room.older_than(life.clip(1)))
+                expired[:] += old * (room.now >= self._warm_up)
+            then, looks = self._then(room.now, _stock(room, placed)), room.looks()
+            if network:
+                then = then._replace(
+                    terms=SimpleNamespace(**vars(then.terms) | {"on_hold": ~looks})
+                )
+            *_, units, moves = policy(then)
+            units, moves = looks * units[:count], rows_of(moves, looks[moves.taker])
+            if network:
+                room.take(taken(network, units, moves))
+                units = units + np.bincount(moves.taker, moves.units, count)
             due = room.now + then.times.lead, room.now + self._lead_times[:, room.now]
             placed.append((units, *due))
             return units
 
-        ran, terms = room.run(order, self._warm_up), request.terms
+        ran, terms = room.run(place, self._warm_up), request.terms
         value = relative(terms.unit_value)
         with np.errstate(invalid="ignore"):
             stock, short = ran.mean_stock, ran.short / ran.periods
@@ -178,6 +214,7 @@ class _Past:
                 cost=_total(stock * terms.holding_cost + short * terms.shortage_cost),
                 item_fill_rate=1 - ran.short / ran.demand,
                 item_stock=stock,
+                expired=_total(expired / ran.periods + 0 * life),
             )
 
     def _then(self, now: int, stock: Stock) -> Request:

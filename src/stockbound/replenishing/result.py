@@ -75,6 +75,7 @@ class Replenishment:
         """Demand expected in the lead time and review period together."""
         self.spread = self._shaped(outlook.sd)
         """The standard deviation of that demand."""
+        spare = spare * ~pooled.network.is_kit if pooled else spare
         left = stock.on_hand - self._flows.sent - self._flows.moved_out
         self.excess = self._shaped(steps_down(np.minimum(spare, left), request.step).clip(0))
         """Units on hand beyond the level and another ``forecast``, or the least order if more."""

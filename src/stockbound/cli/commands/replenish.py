@@ -18,6 +18,7 @@ from stockbound.cli.wording import for_terminal
 from stockbound.replenishing.columns import INPUTS, Input
 
 _FLAGS = [column for column in INPUTS if column.flag]
+_PRINTED = ("Suppliers", "Transfers", "Replay")
 _SENDING = {
     "purchase-orders": "save an .xlsx with a sheet to print for each supplier and location",
     "buyer": "your name and addresses, for those sheets",
@@ -43,6 +44,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--open-orders", metavar="FILE", help="purchase orders, as dated lines")
     parser.add_argument("--promotions", metavar="FILE", help="past and planned, as dated lines")
     parser.add_argument("--suppliers", metavar="FILE", help="their times, minimums and currencies")
+    parser.add_argument("--kits", metavar="FILE", help="lines of kit, component and quantity")
     sending = parser.add_argument_group("purchase orders")
     for name, text in _SENDING.items():
         sending.add_argument(f"--{name}", metavar="FILE", help=text)
@@ -72,10 +74,11 @@ def run(arguments: argparse.Namespace) -> int:
     names = "suppliers", "buyer", "log", "import_like"
     suppliers, buyer, log, template = (other_file(arguments, getattr(arguments, n)) for n in names)
     job = job._replace(suppliers=suppliers, buyer=buyer, log=log)
+    job = job._replace(kits=other_file(arguments, arguments.kits))
     saved = arguments.output, arguments.purchase_orders, arguments.import_file
     papers = Papers.checked(job, *saved, template, arguments.send)
     reports = (listed := make_order_list(job, ProgressLine())).reports()
-    totals = [render(report) for report in reports if report.name in ("Suppliers", "Replay")]
+    totals = [render(report) for report in reports if report.name in _PRINTED]
     status = deliver(arguments, *reports, verb="Listed", after=totals)
     for text in papers.save(listed):
         print(for_terminal(text))

@@ -58,6 +58,12 @@ class Room:
         """The stock with what is there at the very start of this period."""
         return self.on_hand + self._arriving[self.now] * (self._timed[self.now] == 0)
 
+    def older_than(self, periods: Numbers) -> Numbers:
+        """The stock that came at least so long ago, if the oldest is sold first. NaN is never."""
+        age = self.now - np.arange(self.now)[:, None]
+        fresh = (self._arriving[: self.now] * (age < periods)).sum(0)
+        return np.maximum(self.on_hand - fresh, 0) * (self.now >= periods)
+
     def take(self, units: Numbers) -> None:
         """Remove ``units`` of that, which are sent elsewhere or thrown away."""
         self.on_hand, self.position = self.on_hand - units, self.position - units

@@ -28,7 +28,9 @@ SUPPLIER = field_of(columns.SUPPLIER)
 PRICE = replace(field_of(columns.PRICE), kind="text")
 NUMBERS = tuple(dict.fromkeys((*(field_of(t) for t in columns.TERMS if t.in_items), *STOCK)))
 SUPPLIER_SKU = field_of(columns.SUPPLIER_SKU)
+SUPPLIED_BY, SHELF_LIFE = field_of(columns.SUPPLIED_BY), Field("shelf_life", "text", timed=True)
 OF_ITEMS = (*KEY_FIELDS, *NUMBERS, SUPPLIER, SUPPLIER_SKU, PRICE, DESCRIPTION)
+OF_ITEMS += (SUPPLIED_BY, SHELF_LIFE)
 OF_HISTORY = (
     *(_in_history(term) for term in columns.TERMS if term.in_history),
     *(*STOCK, PACK_UNIT, REPLACES, SUPPLIER),

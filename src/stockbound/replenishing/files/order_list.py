@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from stockbound.demand.samples import Progress
 from stockbound.messages import advice
 from stockbound.replenishing.columns import NOTE, OUTPUTS
-from stockbound.replenishing.files import reports, summary
+from stockbound.replenishing.files import reports, site_reports, summary
 from stockbound.replenishing.files.buying import standing
 from stockbound.replenishing.files.buying.purchases import PurchaseOrder, purchase_orders
 from stockbound.replenishing.files.buying.recall import Recalled, recall
@@ -40,7 +40,7 @@ class OrderList:
     suppliers: list[summary.SupplierTotal]
     service: summary.Service | None
     curve: Curve | None
-    """The least stock for each service; None if no demand is forecast."""
+    """The least stock for each service; None if no demand is forecast, or with a depot."""
     promotions: LineLifts | None
     """Each line of the table of promotions, with its lift."""
     replay: Replayed | None
@@ -53,6 +53,8 @@ class OrderList:
     standings: list[standing.Standing] = field(kw_only=True)
     """With a table of suppliers, whether each orders or waits at each location, and why."""
     recalled: Recalled | None = field(kw_only=True)
+    passing: site_reports.Passing = field(kw_only=True)
+    """The ``shipments`` of the depots, the ``transfers``, and the ``kits`` that can be made."""
 
     @cached_property
     def purchase_orders(self) -> list[PurchaseOrder]:
@@ -85,6 +87,7 @@ class OrderList:
             sheets.append(reports.suppliers(self.items, self.suppliers, self.results["order_now"]))
         if self.standings:
             sheets.append(standing.report(self.standings, self.items))
+        sheets += self.passing.reports(self.items)
         if self.curve is not None and self.service is not None:
             sheets.append(reports.curve(self.curve, self.service.measure))
         if self.replay is not None:
@@ -105,6 +108,7 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     findings = read_findings(items, rows, shown.unknown if shown else {})
     _add_notes(items, rows)
     standings = standing.standings(items, rows, recalled)
+    passing, sites = site_reports.passing(items, rows), items.sites
 
     real = np.full(len(draft), np.nan)
     if items.orders is not None:
@@ -114,6 +118,8 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     others = {"promotions": shown, "sold_out": items.inputs.history.sold_out}
     others["real_lead_time"] = real if (real == real).any() else None
     others["budget"] = budget
+    linked = {"depots": any(sites.source), "transfers": sites.transfers, "kits": sites.parts}
+    given |= {name for name, known in linked.items() if known}
     given |= {"minimum" for name in given if name.startswith("supplier_min")}
     given |= {name for name, known in others.items() if known is not None}
     results = {
@@ -128,11 +134,16 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
     results[NOTE.name] = draft.notes_and_refusals()
 
     service = summary.expected_service(items, rows)
-    curve = None if service is None else summary.round_services(rows.result.curve)
+    curve = (
+        None
+        if service is None or (sites.depot >= 0).any()
+        else summary.round_services(rows.result.curve)
+    )
     draft.notice(*[shown.words] if shown and shown.words else [])
     draft.notice(*summary.sentences(items, rows, results, findings, replayed, service))
     if recalled is None and items.inputs.history.sold_out is None and items.stock is not None:
         draft.notice(advice("To keep a record of sell-outs from now on, {}.", log="FILE"))
+    draft.notice(*site_reports.sentences(passing, items, results))
     draft.notice(*standing.sentences(standings, rows, items, spent))
     return OrderList(
         items.as_of.day,
@@ -150,6 +161,7 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
         rows=rows,
         standings=standings,
         recalled=recalled,
+        passing=passing,
     )
 
 

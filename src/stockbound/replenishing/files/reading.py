@@ -21,11 +21,13 @@ from stockbound.replenishing.files.as_of import AsOf, as_of
 from stockbound.replenishing.files.buying.sourcing import Sourcing, apply_terms, todays_terms
 from stockbound.replenishing.files.buying.suppliers import supplier_table
 from stockbound.replenishing.files.currencies import in_one_currency, with_currency
+from stockbound.replenishing.files.kit_lines import kit_table, read_kit_lines
 from stockbound.replenishing.files.open_orders import OpenOrders, read_open_orders
 from stockbound.replenishing.files.order_columns import order_lines
 from stockbound.replenishing.files.promised import less_promised
 from stockbound.replenishing.files.promotions import promotion_lines
 from stockbound.replenishing.files.sell_outs import with_sell_outs
+from stockbound.replenishing.files.sites import Sites, read_shelf_life, read_sites
 from stockbound.replenishing.files.unbought import Unbought, read_unbought
 from stockbound.replenishing.files.worth import read_prices, unit_values
 from stockbound.replenishing.inputs import Due, Stock
@@ -58,6 +60,7 @@ class Job(NamedTuple):
     suppliers: Source | None = None
     buyer: Source | None = None
     log: Source | None = None
+    kits: Source | None = None
 
 
 class LeadTimes(NamedTuple):
@@ -94,6 +97,7 @@ class Items(NamedTuple):
     """The stock list's own figures, with its lots."""
     unbought: Unbought
     sourcing: Sourcing
+    sites: Sites
 
 
 def read_job(job: Job) -> Items:
@@ -105,7 +109,8 @@ def read_job(job: Job) -> Items:
     lines = None if job.open_orders is None else order_lines(job.open_orders)
     offers = None if job.promotions is None else promotion_lines(job.promotions)
     vendors = None if job.suppliers is None else supplier_table(job.suppliers)
-    others = [each for each in (lines, offers, vendors) if each is not None]
+    bills = None if job.kits is None else kit_table(job.kits)
+    others = [each for each in (lines, offers, vendors, bills) if each is not None]
     count_in = job.given.get("count_in", "units")
     priced = count_in in ("price", "margin")
     wanted = (*fields.OF_HISTORY, *[fields.PRICE] * priced)
@@ -114,14 +119,21 @@ def read_job(job: Job) -> Items:
         job.history, wanted, job.options, table, job.in_stock, others, censored=True, today=last_day
     )
     defaults = {name: value for name, value in job.given.items() if name not in _TIMES}
-    inputs = with_sell_outs(join(history, table, defaults, fields.NUMBERS, once=True))
+    kits = read_kit_lines(bills)
+    inputs = join(
+        history, table, defaults, fields.NUMBERS, once=True, apart=kits.of if kits else ()
+    )
+    inputs = with_sell_outs(inputs)
+    inputs.draft.notice(*kits.notices if kits else ())
+    sites = read_sites(inputs, kits, job.given.get("transfers") == 1)
     refuse_bare_packs(inputs.draft, history.units)
     draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
     today = as_of(history.periods, job.given.get("today"), draft)
     if lines is not None:
         orders = read_open_orders(lines, inputs, suppliers, today.day)
         suppliers = orders.suppliers
-    sourcing = apply_terms(vendors, job.buyer, inputs, suppliers)
+    suppliers = [name * own for name, own in zip(suppliers, sites.bought.tolist(), strict=True)]
+    sourcing = apply_terms(vendors, job.buyer, inputs, suppliers, sites.bought)
     terms, prices = _terms(inputs), read_prices(inputs, priced)
     prices = in_one_currency(draft, fields.PRICE.name, prices) if priced else prices
     count_in, terms["unit_value"] = unit_values(inputs, prices, count_in, job.units_will_do)
@@ -145,8 +157,12 @@ def read_job(job: Job) -> Items:
         stock = _stock(inputs, usable, orders)
         stock = less_promised(stock, usable.promised, inputs._replace(times=times), today.day)
     inputs.require_lead_time()
-    unbought = read_unbought(inputs, terms["forecast"], stock, today.day)
+    unbought = read_unbought(
+        inputs, np.where(sites.drawn_on, 0, terms["forecast"]), stock, today.day
+    )
     terms["forecast"] = np.where(unbought.unsold, 0.0, terms["forecast"])
+    if draft.has(fields.SHELF_LIFE.name):
+        terms["shelf_life"] = read_shelf_life(inputs)
     inputs.lots.refuse_together(draft)
     return Items(
         inputs,
@@ -162,6 +178,7 @@ def read_job(job: Job) -> Items:
         usable,
         unbought,
         sourcing,
+        sites,
     )
 
 

@@ -86,13 +86,13 @@ def replay(replayed: Replayed) -> Report:
         rules["textbook, same fill rate"] = replayed.matched
     figures = (
         (name, [getattr(outcome, name) for outcome in rules.values()])
-        for name in ("fill_rate", "stockout", "stock", "money", "cost")
+        for name in ("fill_rate", "stockout", "stock", "money", "cost", "expired")
     )
     return Report.of(
         "Replay",
         {"rule": list(rules)} | _given(figures),
         formats=dict.fromkeys(("fill_rate", "stockout"), "0.0%")
-        | dict.fromkeys(("stock", "money", "cost"), "#,##0.0"),
+        | dict.fromkeys(("stock", "money", "cost", "expired"), "#,##0.0"),
         glossary={
             "textbook": "Exponential smoothing, with the Normal safety stock for the same target.",
             "textbook, same fill rate": "The same, with its safety stock scaled in hindsight to "

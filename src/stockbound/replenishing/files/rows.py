@@ -36,11 +36,14 @@ class Rows:
         self._items, self._budget, inputs = items, budget, items.inputs
         self._firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
         self._unlisted = np.setdiff1d(np.arange(len(inputs.history.demand)), inputs.source)
+        self._further: list[Key] = []
+        self._further += items.sites.further(self.keys()) if items.sites.parts else []
+        self.refusals = Refusals(len(self._firsts) + len(self._unlisted) + len(self._further))
         self.promotions = None
         if items.promotions is not None and len(items.promotions):
             prices = self._padded(items.prices)
             prices[len(self._firsts) :] = np.nan
-            self.promotions = read_promotions(items.promotions, inputs, self._keys(), prices)
+            self.promotions = read_promotions(items.promotions, inputs, self.keys(), prices)
         self.request = self._read()
         self.result = Replenishment(self.request)
         self.waste = self._waste()
@@ -64,6 +67,11 @@ class Rows:
         if name == "order_up_to" or (name in _ORDERS and items.stock is not None):
             return np.where(idle, 0.0, values)
         return values
+
+    @property
+    def firsts(self) -> NDArray[np.intp]:
+        """The row of the table for each of the first rows of the stages."""
+        return self._firsts
 
     def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
         values = values[self._place]
@@ -97,7 +105,9 @@ class Rows:
             ago = len(history.periods) - now + request.gap
             day = as_days(items.as_of.day) - ago * DAYS.get(history.periods.unit, 1.0)
             lead, sd = map(self._padded, items.lead_times.known(round(day)).values())
-            unknown[:] |= (stand_in := np.isnan(lead) | request.refused)
+            unknown[:] |= (stand_in := np.isnan(lead) | request.refused) & ~self._padded(
+                items.sites.is_kit
+            )
             then = Times(lead, np.nan_to_num(sd), request.times.review)
             times = Times(*(np.where(stand_in, *t) for t in zip(request.times, then, strict=True)))
             return request._replace(history=self._demand(history.known(now)), times=times)
@@ -116,7 +126,9 @@ class Rows:
         request, items = self.request, self._items
         usual = calendar_times(items.sourcing, items.inputs, items.as_of.day, usual=True)
         lead, review = (
-            np.where(request.refused, now, self._padded(usual[name]))
+            np.where(
+                request.refused | ~self._padded(items.sites.bought), now, self._padded(usual[name])
+            )
             for name, now in zip(
                 ("lead_time", "review_period"),
                 (request.times.lead, request.times.review),
@@ -128,9 +140,10 @@ class Rows:
 
     def _read(self) -> Request:
         items, draft = self._items, self._items.inputs.draft
-        refusals = Refusals(len(self._firsts) + len(self._unlisted))
-        wanted = ~draft.refused & ~items.unbought.rows
-        refuse(refusals, ~self._padded(wanted), "It is not to be ordered.")
+        refusals, sites = self.refusals, items.sites
+        # What is not bought may still be sent on, or given to another location.
+        passed_on = sites.drawn_on | sites.is_kit | (items.unbought.unsold & sites.transfers)
+        wanted = ~draft.refused & (~items.unbought.rows | passed_on)
         given: dict[str, Any] = {name: self._padded(each) for name, each in items.terms.items()}
         if items.stock is not None:
             on_hand, due, on_order = items.stock
@@ -145,14 +158,35 @@ class Rows:
             given["sold_out"] = self._demand(marks.astype(float)) == 1
         if self.promotions is not None:
             given["promotions"] = self.promotions.for_stages()
-            given["product"] = [key.sku for key in self._keys()]
+            given["product"] = [key.sku for key in self.keys()]
         if items.sourcing.stated:
             # A label is a supplier at a location. The unlisted rows are refused, and need none.
             given["supplier"] = np.char.mod("%012d", self._padded(items.sourcing.order))
         given["budget"] = self._budget
+        kits = self._link(given, items.unbought.rows & passed_on) if sites.linked else False
+        refuse(refusals, ~(self._padded(wanted) | kits), "It is not to be ordered.")
         request = read_request(self._demand(history.demand), given, refusals, items.as_of.gap)
         draft.refuse(refusals.mask[self._place] & wanted, refusals.reasons().get, self._place)
         return request
+
+    def _link(self, given: dict[str, Any], idle: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Add the depots and kits to ``given``, and give the kits that the table lacks."""
+        sites, keys = self._items.sites, self.keys()
+        depot = self._padded(np.where(sites.depot >= 0, self._place[sites.depot] + 1, 0)) - 1
+        linked, kits = sites.for_stages(keys, depot), np.zeros(len(keys), dtype=bool)
+        faults: dict[int, str] = {}
+        for (kit, component, _), part in zip(linked["kits"], sites.parts, strict=True):
+            kits[kit] = kit >= len(self._firsts)
+            if part.fault:
+                faults = {kit: part.fault, component: part.fault} | faults
+        rows = np.arange(len(keys))
+        refuse(self.refusals, np.isin(rows, list(faults)), faults.get, rows)
+        for name in self._items.terms:
+            given[name] = np.where(kits, np.nan, given[name])
+        timeless = (kits | self._padded(idle | sites.is_kit)) & np.isnan(given["lead_time"])
+        given["lead_time"][timeless] = 0
+        given |= linked | {"on_hold": np.fmax(given.get("on_hold", 0), self._padded(idle))}
+        return kits
 
     def _waste(self) -> Waste:
         items, none = self._items, np.zeros(len(self._place))
@@ -169,16 +203,21 @@ class Rows:
         owed = items.usable.promised + items.usable.on_hand - items.stock.on_hand
         return waste_to_come(items.usable.dated, owed, ahead, cover, DAYS.get(periods.unit, 1.0))
 
-    def _keys(self) -> list[Key]:
+    def keys(self) -> list[Key]:
         inputs = self._items.inputs
         listed, rest = inputs.draft.table.keys().by_row(), inputs.history.keys.by_row()
-        return [*(listed[at] for at in self._firsts), *(rest[at] for at in self._unlisted)]
+        return [
+            *(listed[at] for at in self._firsts),
+            *(rest[at] for at in self._unlisted),
+            *self._further,
+        ]
 
     def _padded(self, values: NDArray[Any]) -> NDArray[Any]:
-        return np.pad(values[self._firsts], (0, len(self._unlisted)))
+        return np.pad(values[self._firsts], (0, len(self._unlisted) + len(self._further)))
 
     def _demand(self, history: Floats) -> Floats:
         inputs = self._items.inputs
-        if np.array_equal(inputs.source[self._firsts], np.arange(len(history))):
+        unsold = np.full((len(self._further), history.shape[1]), np.nan)
+        if np.array_equal(inputs.source[self._firsts], np.arange(len(history))) and not len(unsold):
             return history
-        return np.vstack([inputs.rows_of(history)[self._firsts], history[self._unlisted]])
+        return np.vstack([inputs.rows_of(history)[self._firsts], history[self._unlisted], unsold])

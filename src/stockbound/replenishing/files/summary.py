@@ -67,7 +67,7 @@ class SupplierTotal(NamedTuple):
 
 def by_supplier(items: Items, results: Mapping[str, Any]) -> list[SupplierTotal]:
     """The totals of the orders, by name; none if the items have no suppliers."""
-    ordered = results["order_now"] > 0
+    ordered = (results["order_now"] > 0) & items.sites.bought
     if not any(items.suppliers) or not ordered.any():
         return []
     codes, names = Column.of([name or "(none)" for name in items.suppliers])[ordered].labels()
@@ -106,11 +106,11 @@ def sentences(
     yield rows.result.basis
     yield _sell_outs(items, results)
     if service is not None:
-        yield _service(service, rows.result.curve)
+        yield _service(service, None if (items.sites.depot >= 0).any() else rows.result.curve)
         if service.by_value == service.by_value:
             yield _both_ways(service, items.count_in)
     if items.stock is not None:
-        yield _orders(results)
+        yield _orders(results, items.sites.bought)
     said = [
         f"{each.name} {len(each.rows):,}"
         + (f" (worth {worth:,.2f})" if (worth := np.nansum(each.money)) else "")
@@ -158,12 +158,13 @@ def _both_ways(service: Service, count_in: str) -> str:
     return words + advice("To give every item a floor, {}.", min_fill_rate=0.8)
 
 
-def _service(service: Service, curve: Curve) -> str:
+def _service(service: Service, curve: Curve | None) -> str:
+    words = f"The forecast expects a service of {service.expected:.1%} ({service.measure})"
+    if curve is None:
+        return words + "."
     today = curve.today
-    words = (
-        f"The forecast expects a service of {service.expected:.1%} ({service.measure}), on "
-        f"{today.stock:,.0f} units of stock" + f" worth {today.money:,.2f}" * curve.priced + "."
-    )
+    words += f", on {today.stock:,.0f} units of stock"
+    words += f" worth {today.money:,.2f}" * curve.priced + "."
     if len(curve.service) and curve.service[0] <= today.service <= curve.service[-1] - 0.01:
         now, then = np.interp(today.service + np.array([0, 0.01]), curve.service, curve.amounts)
         more = "in money" if curve.priced else "units"
@@ -171,9 +172,9 @@ def _service(service: Service, curve: Curve) -> str:
     return words
 
 
-def _orders(results: Mapping[str, Any]) -> str:
+def _orders(results: Mapping[str, Any], bought: Any) -> str:
     units, worth = results["order_now"], ""
-    ordered = units > 0
+    ordered = (units > 0) & bought
     if (values := results.get("order_value")) is not None:
         worth = f", worth {np.nansum(values[ordered]):,.2f}"
         if unpriced := (ordered & np.isnan(values)).sum():

@@ -14,7 +14,9 @@ from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
 from stockbound.replenishing.network.links import Links
 
 
-def echelon_demand(supply: Links, demand: Quantiles, overshoot: Numbers, cover: Numbers) -> Quantiles:
+def echelon_demand(
+    supply: Links, demand: Quantiles, overshoot: Numbers, cover: Numbers
+) -> Quantiles:
     """``demand`` has the rows on its first axis, and for a depot is that of its whole ``cover``."""
     count, shape, values = len(cover), demand.values.shape, demand.values.copy()
     unit, overshoot = (

@@ -59,7 +59,9 @@ def apply_flows(pooled: Pooled, aim: Aim) -> tuple[Needs, Flows]:
         terms = {"max_stock": limit, "on_hold": np.where(idle, 1.0, request.terms.on_hold)}
         nothing = Due.by_period(np.zeros((0, 0)))
         terms = vars(request.terms) | terms
-        return request._replace(stock=Stock(position, nothing, 0 * own), terms=SimpleNamespace(**terms))
+        return request._replace(
+            stock=Stock(position, nothing, 0 * own), terms=SimpleNamespace(**terms)
+        )
 
     def needs_now() -> Needs:
         return within_shelf_life(now := as_one(network.is_kit), read_needs(now, aim))
@@ -90,7 +92,8 @@ def apply_flows(pooled: Pooled, aim: Aim) -> tuple[Needs, Flows]:
             tier.parent
         ]
         flows = flows._replace(
-            below=flows.below + tier.total(counted, count), sent=flows.sent + tier.total(units, count)
+            below=flows.below + tier.total(counted, count),
+            sent=flows.sent + tier.total(units, count),
         )
         done = done | (reached := pools & (depth == depth[tier.parent[0]]))
         flows = transfer(reached, done)

@@ -20,7 +20,7 @@ def can_make(request: Request, network: Network) -> Numbers:
     needs, depth = network.kits.matrix(count).T.tocsr(), network.kits.depth(count)
     stock, direct = np.maximum(np.nan_to_num(request.stock.on_hand), 0), needs[kits]
 
-    def lacking(numbers: Numbers, stock: Numbers) -> csr_array:
+    def lacking(numbers: Numbers) -> csr_array:
         gross = (diags_array(numbers) @ direct).tocsr()
         for level in range(min(depth.max(), DEEPEST) - 1, -1, -1):
             net = gross.copy()
@@ -32,7 +32,9 @@ def can_make(request: Request, network: Network) -> Numbers:
     found, made = np.full(count, np.nan), np.zeros(len(kits))
     if len(kits):
         for power in range(_HALVINGS - 1, -1, -1):
-            made += 2.0**power * (lacking(made + 2.0**power, stock).sum(1) == 0)
+            made += 2.0**power * (lacking(made + 2.0**power).sum(1) == 0)
         unknown = request.refused | np.isnan(request.stock.on_hand)
-        found[kits] = np.where(lacking(made + 1, 0 * stock) @ unknown > 0, np.nan, made)
+        for _ in range(DEEPEST):
+            unknown = unknown | (needs @ unknown > 0)
+        found[kits] = np.where(direct @ unknown > 0, np.nan, made)
     return found

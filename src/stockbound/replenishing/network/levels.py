@@ -33,7 +33,10 @@ def chain_levels(
     if not len(supply.child):
         return alone, outlook.demand
     # What a guarantee adds to a store's level, or a limit takes from it, passes up to its depot.
-    odds, beyond = alone.odds, (alone.usual - level_at(outlook.need, alone.odds, step)) * pooled.serves
+    odds, beyond = (
+        alone.odds,
+        (alone.usual - level_at(outlook.need, alone.odds, step)) * pooled.serves,
+    )
     for tier in supply.tiers(count):
         odds = np.where(tier.parents(count), tier.mean(odds, outlook.mean / cover), odds)
         beyond = beyond + tier.total(beyond[tier.child], count)

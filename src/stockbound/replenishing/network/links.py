@@ -1,6 +1,7 @@
 """Which rows draw on which: a store on its depot, and a kit on its components."""
 
 from collections.abc import Callable, Mapping
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Links(NamedTuple):
 
     def total(self, values: Numbers, count: int) -> Numbers:
         """By parent, in its units, the sum of ``values``, whose last axis has one a link."""
-        flat = (values * self.quantity).reshape(-1, len(self.child))
+        flat = (values * self.quantity).reshape(prod(values.shape[:-1]), len(self.child))
         at = self.parent + count * np.arange(len(flat))[:, None]
         sums = np.bincount(at.ravel(), flat.ravel(), count * len(flat))
         return sums.reshape(*values.shape[:-1], count)
@@ -119,13 +120,13 @@ def read_network(count: int, given: Mapping[str, Any], refusals: Refusals | None
     network = Network(depot, kits, is_kit, bool(transfers == 1), rank)
 
     circle = _circles(network.links, count, name, refusals)
-    network = _without(network, circle, circle)
+    network = _without(network, circle, circle[kits.child] & circle[kits.parent])
     far, nested = (links.depth(count) > DEEPEST for links in (network.supply, network.kits))
     reason = f"It is more than {DEEPEST} steps from the depot that buys, and no longer chain is "
     refuse(refusals, far, reason + "planned. Give one of its depots a supplier.")
     reason = f"Its kits of kits go more than {DEEPEST} deep, and no deeper kit is planned. "
     refuse(refusals, nested, reason + "List the parts of an inner kit as its own components.")
-    return _without(network, far, nested)
+    return _without(network, far, nested[network.kits.child])
 
 
 def without_refused(
@@ -161,10 +162,12 @@ def _read_kits(
     def reason(at: int) -> str:
         if not known[at]:
             return f"Its component is {component[at]:g}, {words}"
-        part = name(int(component[at]))
-        return f"The quantity of its component {part} must be above 0; it is {quantity[at]:g}."
+        part = f"{name(int(component[at]))} in the kit {name(kit[at])}"
+        return f"The quantity of {part} must be above 0; it is {quantity[at]:g}."
 
+    # Nothing says how much such a component is needed, so it is refused with its kit.
     bad, line = np.flatnonzero(~known | ~sized), np.full(count, -1)
+    line[component[known & ~sized].astype(int)] = np.flatnonzero(known & ~sized)
     line[kit[bad]] = bad
     refuse(refusals, line >= 0, reason, line)
     good = known & sized
@@ -190,6 +193,6 @@ def _circles(links: Links, count: int, name: Name, refusals: Refusals | None) ->
     return circle
 
 
-def _without(network: Network, stores: Numbers, kits: Numbers) -> Network:
-    kept = rows_of(network.kits, ~kits[network.kits.child])
+def _without(network: Network, stores: Numbers, lines: Numbers) -> Network:
+    kept = rows_of(network.kits, ~lines)
     return network._replace(depot=np.where(stores, -1, network.depot), kits=kept)

@@ -64,7 +64,10 @@ def pool(request: Request, network: Network) -> Pooled:
         terms |= {name: np.where(rows, np.nan, terms[name]) for name in names}
     # A store that may hold nothing takes nothing.
     stocked = (terms["max_stock"] != 0) | network.is_kit | pooled
-    takes, direct = diags_array(~pooled * 1.0).tocsr(), links.matrix(count) @ diags_array(stocked * 1.0)
+    takes, direct = (
+        diags_array(~pooled * 1.0).tocsr(),
+        links.matrix(count) @ diags_array(stocked * 1.0),
+    )
     reach = takes
     while (reach := direct @ reach).nnz:
         takes = takes + reach
@@ -117,12 +120,17 @@ def _with_own_rows(network: Network, sells: Numbers) -> tuple[Network, Numbers]:
     """A depot's counter is a store with no lead time, and a part sold alone is a kit of one."""
     count, (kit, component, quantity) = len(sells), network.kits
     used = network.kits.parents(count)
-    counters, parts = np.flatnonzero(network.is_depot & (sells | used)), np.flatnonzero(used & sells)
+    counters, parts = (
+        np.flatnonzero(network.is_depot & (sells | used)),
+        np.flatnonzero(used & sells),
+    )
     origin, shelf = np.concatenate([np.arange(count), counters, parts]), np.arange(count)
     shelf[counters] = count + np.arange(len(counters))
     alone = np.arange(len(origin) - len(parts), len(origin))
     kits = Links(
-        np.append(kit, alone), shelf[np.append(component, parts)], np.append(quantity, alone * 0 + 1)
+        np.append(kit, alone),
+        shelf[np.append(component, parts)],
+        np.append(quantity, alone * 0 + 1),
     )
     depot = np.concatenate([network.depot, counters, parts * 0 - 1])
     is_kit = np.concatenate([network.is_kit, counters < 0, parts >= 0])

@@ -70,5 +70,7 @@ def _ranking(request: Request, needs: Needs, rows: Numbers) -> Ranking:
     rate, demand = (aim.until(cover) / cover)[rows], aim.demand.rows(rows)
     aim = Aim(aim.level[rows], aim.odds[rows], demand, lambda time: rate * time)
     terms = SimpleNamespace(**{name: term[rows] for name, term in vars(request.terms).items()})
-    some = request._replace(times=rows_of(request.times, rows), terms=terms, step=request.step[rows])
+    some = request._replace(
+        times=rows_of(request.times, rows), terms=terms, step=request.step[rows]
+    )
     return Ranking(some, Needs(aim, *(each[rows] for each in needs[1:])), demand)

@@ -1,9 +1,10 @@
 """How the safety stock is split between the tiers, found by running the chain over its own past.
 
 Stock in a store serves at once, and stock in the depot serves whichever store turns out to need it.
-The stores' log-odds are raised by a ``push``, and the depots' by a ``reserve``. Of the pairs that
-miss no more than stores do whose supplier never runs out, the one with the least stock is taken.
-That comparison is a control variate: the range's calibration carries over to the chain.
+The stores' log-odds are raised by a ``push``, and the depots' by a ``reserve``. Each pair is tried
+on the forecast and on the steady demand. Of the trials that meet the fill rate, the one with the
+least stock is taken. Where the chains share their target with other items, or have one of another
+kind, they must instead miss no more than stores do whose supplier never runs out.
 """
 
 from itertools import product
@@ -24,15 +25,17 @@ from stockbound.replenishing.network.links import Links
 from stockbound.replenishing.network.pooling import Pooled
 from stockbound.replenishing.network.steady import steady_demand
 
-DEBUG, ABS, SLACK = [], 0, 0
 _STEADINESS = np.array([0.0, 1.0])
 _OFFSETS = np.array([-5, -3, -1.75, -0.75, 0.0, 0.5, 1.0, 1.75, 3.0])
 _PUSHES, _RESERVES, _UNMOVED = [5, 6, 7, 8], [2, 3, 4, 6, 8], 4  # places in the offsets
-_TRIALS = np.array([(0, _UNMOVED, _UNMOVED), *product(range(len(_STEADINESS)), _PUSHES, _RESERVES)]).T
+_TRIALS = np.array(
+    [(0, _UNMOVED, _UNMOVED), *product(range(len(_STEADINESS)), _PUSHES, _RESERVES)]
+).T
 _MOST_ROWS, _FEWEST_CHAINS = 1200, 3
 _LARGEST_CHAIN = 4000  # rows; a larger one is too slow to run
 _HALF_CREDIBLE = 10.0  # shortages, and periods
-_HANDICAP = 0.05  # the share of stock that the steady demand must save to be preferred
+_AIM = 0.95  # of the shortage that is allowed, as the run is also what the choice is fitted to
+_HANDICAP = 0.1  # the share of stock that the steady demand must save to be preferred
 _ALIKE = 0.01  # pushes whose stock differs by this share are about as good
 
 
@@ -77,14 +80,22 @@ def find_split(
     missed = ran.short_periods if by_cycle else ran.short * relative(terms.unit_value)[rows]
     missed = np.log(missed @ weight[rows] + 1e-9)
     stock = np.log(ran.mean_stock @ (weight * relative(terms.unit_cost))[rows] + 1e-9)
-    allowed = np.log(ran.demand[0] @ weight[rows] * 0.05)
-    DEBUG.append(np.exp(missed[0] - allowed))
-    found = _cheapest(missed[0] + ABS * (allowed - missed[0]) + SLACK - missed[1:], stock[1:])
-    shortages = ran.short_periods[0].sum()
+    asked = ran.demand[0] * (weight * relative(terms.unit_value))[rows]
+    target = np.log(_AIM * asked @ np.nan_to_num(1 - terms.fill_rate[rows]) + 1e-9)
+    allowed = missed[0] + _own_share(pooled, outlook) * (target - missed[0])
+    found, shortages = _cheapest(allowed - missed[1:], stock[1:]), ran.short_periods[0].sum()
     credibility = np.prod([n / (n + _HALF_CREDIBLE) for n in (shortages, 4 * periods)])
     split = Split(*(credibility * found + (1 - credibility) * np.array(Split())).round(3).tolist())
     values = demand.values + split.steadiness * (steady.now - demand.values)
     return split, Quantiles(values, demand.unit)
+
+
+def _own_share(pooled: Pooled, outlook: Outlook) -> float:
+    """The chains' share of the range's demand, or 0 unless a fill rate is their only target."""
+    terms, stores = pooled.request.terms, pooled.serves & (pooled.network.depot >= 0)
+    others = (terms.max_stockout > 0) | (terms.holding_cost > 0) | (terms.each_sku == 1)
+    size = outlook.mean / pooled.times.cover * relative(terms.unit_value) * pooled.serves
+    return 0.0 if others[stores].any() else round(size[stores].sum() / (size.sum() + 1e-300), 6)
 
 
 def _cheapest(to_spare: Numbers, stock: Numbers) -> Numbers:
@@ -96,7 +107,9 @@ def _cheapest(to_spare: Numbers, stock: Numbers) -> Numbers:
     count = len(_RESERVES)
     met = np.maximum.accumulate(to_spare.reshape(-1, count), axis=1) + 1e-6 * np.arange(count)
     reserves = [np.interp(0, each, _OFFSETS[_RESERVES]) for each in met]
-    least = np.array([np.interp(0, *each) for each in zip(met, stock.reshape(met.shape), strict=True)])
+    least = np.array(
+        [np.interp(0, *each) for each in zip(met, stock.reshape(met.shape), strict=True)]
+    )
     steadiness, push, _ = _TRIALS[:, 1::count]
     least += _HANDICAP * _STEADINESS[steadiness] - np.minimum(met[:, -1], 0)
     liked = np.exp((least.min() - least) / _ALIKE)
@@ -110,7 +123,13 @@ class _Chain:
     """
 
     def __init__(
-        self, pooled: Pooled, outlook: Outlook, hindcast: Hindcast, steady: Numbers, odds: Numbers, which: Numbers
+        self,
+        pooled: Pooled,
+        outlook: Outlook,
+        hindcast: Hindcast,
+        steady: Numbers,
+        odds: Numbers,
+        which: Numbers,
     ) -> None:
         rows = hindcast.items[which]
         count, place = len(rows), np.full(len(odds) + 1, -1)
@@ -136,9 +155,13 @@ class _Chain:
         levels = []
         for share in _STEADINESS:
             values = (1 - share) * hindcast.forecast.values[at] + share * steady[at]
-            demand = Quantiles(np.where(seen[..., None], values, -1), hindcast.forecast.unit[which, 0])
+            demand = Quantiles(
+                np.where(seen[..., None], values, -1), hindcast.forecast.unit[which, 0]
+            )
             need = echelon_demand(self._supply, demand, overshoot, window).less(overshoot[:, None])
-            levels.append([level_at(need, (odds[rows] + x)[:, None], step[:, None]) for x in _OFFSETS])
+            levels.append(
+                [level_at(need, (odds[rows] + x)[:, None], step[:, None]) for x in _OFFSETS]
+            )
         self._levels = np.moveaxis(levels, 3, 0)
         """By moment, steadiness, offset and item."""
         steadiness, push, reserve = _TRIALS[..., None]
@@ -151,7 +174,9 @@ class _Chain:
         stock[0, self._is_depot] = 1e6 * (level[0, self._is_depot] + 1)
         demand = np.tile(self._demand, (pairs, 1))
         lead, review, lost = (np.tile(x, pairs) for x in (self._lead, self._review, self._lost))
-        room = Room(demand, np.broadcast_to(lead[:, None], demand.shape), review, lost, stock.ravel())
+        room = Room(
+            demand, np.broadcast_to(lead[:, None], demand.shape), review, lost, stock.ravel()
+        )
         ran = room.run(self._order, warm_up)
         return Outcome(*(each.reshape(pairs, count) for each in ran))
 

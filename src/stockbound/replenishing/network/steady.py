@@ -34,7 +34,9 @@ def steady_demand(pooled: Pooled, outlook: Outlook, hindcast: Hindcast, weight: 
     """Only the rows with a ``weight`` give the shape, for depots and for stores apart."""
     fitted, cover, step, rows = outlook.fitted, pooled.times.cover, outlook.step, hindcast.items
     season = fitted.season.past
-    sales = pooled.request.history[:, -season.shape[1] :] + (0 if fitted.lost is None else fitted.lost)
+    sales = pooled.request.history[:, -season.shape[1] :] + (
+        0 if fitted.lost is None else fitted.lost
+    )
     seen = np.logical_or.accumulate(sales > 0, 1) & (sales == sales)
     sales, time = np.where(seen, sales, 0), np.arange(-season.shape[1], 0)
 
@@ -61,7 +63,12 @@ def steady_demand(pooled: Pooled, outlook: Outlook, hindcast: Hindcast, weight: 
         above = np.tensordot(cases, past - then[0, ..., None], 2)
         shape[is_depot == kind] = above / ((cases * then[1]).sum() + 1e-300)
     # The hindcast knows nothing of a planner's own figures, or of a lead time that varies.
-    kept = pooled.stated | (pooled.times.sd > 0) | ~seen.any(1) | ~(is_depot | (pooled.network.depot >= 0))
+    kept = (
+        pooled.stated
+        | (pooled.times.sd > 0)
+        | ~seen.any(1)
+        | ~(is_depot | (pooled.network.depot >= 0))
+    )
     return Steady(
         np.where(kept[:, None], values, now[0, :, None] + now[1, :, None] * shape),
         then[0, ..., None] + then[1, ..., None] * shape[rows, None],

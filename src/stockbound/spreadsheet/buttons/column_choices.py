@@ -29,6 +29,7 @@ CHOICES = {
         *("owner", "discontinued_on", "supplier", "lead_time", "lead_time_sd", "review_period"),
         *("unit", "pack_unit", "pack_size", "min_order", "max_stock", "unit_cost", "price"),
         *("currency", "fill_rate", "forecast", "uplift", "replaces", "supplier_sku"),
+        *("supplied_by", "shelf_life"),
     ),
     "Open orders": (
         *("sku", "location", "ordered_qty", "received_qty", "open_qty", "cancelled", "status"),
@@ -36,6 +37,7 @@ CHOICES = {
     ),
     "In stock": ("sku", "location", "date", "in_stock", "sold_out"),
     "Promotions": ("sku", "location", "from", "to", "name", "price", "discount", "uplift"),
+    "Kits": ("kit", "component", "quantity"),
 }
 """By sheet, what the list offers besides ``IGNORE``."""
 _TOP_ROWS = 100

@@ -293,7 +293,7 @@ class SheetDesign:
     """What a sheet's module declares: its place in the workbook, and how to draw it."""
 
     name: str
-    order: int
+    order: float
     purpose: str
     """One line, shown under the title and in the Start sheet's list."""
     draw: Callable[[Page], None]

@@ -44,6 +44,8 @@ class Sourcing(NamedTuple):
     buyer: Buyer
     stated: bool
     """Whether a table gave any terms."""
+    bought: NDArray[np.bool_]
+    """A kit, and a row that a depot supplies, belong on no purchase order."""
 
     def figure(self, name: str) -> Floats:
         return np.array([getattr(each, name) for each in self.suppliers], float)[self.supplier]
@@ -54,7 +56,7 @@ class Sourcing(NamedTuple):
 
     def grouped(self, chosen: Any) -> list[tuple[Supplier, str, NDArray[np.intp]]]:
         """The ``chosen`` rows of each purchase order, with its supplier and location."""
-        rows = np.flatnonzero(chosen & (self.keys.codes >= 0))
+        rows = np.flatnonzero(chosen & self.bought & (self.keys.codes >= 0))
         rows = rows[np.argsort(self.order[rows], kind="stable")]
         parts = np.split(rows, np.flatnonzero(np.diff(self.order[rows])) + 1) if len(rows) else []
         sites = self.keys.locations or [""] * len(self.keys)
@@ -64,7 +66,7 @@ class Sourcing(NamedTuple):
 
 
 def apply_terms(
-    table: Table | None, details: Source | None, inputs: Inputs, names: list[str]
+    table: Table | None, details: Source | None, inputs: Inputs, names: list[str], bought: Any
 ) -> Sourcing:
     """Fill the blank times of ``inputs`` from the suppliers, and put its costs in one currency."""
     draft = inputs.draft
@@ -78,7 +80,7 @@ def apply_terms(
     sites = [*map(folded_site, keys.locations or [""] * len(keys)), ""]
     places, site = np.unique(sites, return_inverse=True)
     order = supplier * len(places) + site[keys.codes]
-    sourcing = Sourcing(suppliers, supplier, keys, order, cost, buyer, bool(stated))
+    sourcing = Sourcing(suppliers, supplier, keys, order, cost, buyer, bool(stated), bought)
     if not stated:
         return sourcing
 

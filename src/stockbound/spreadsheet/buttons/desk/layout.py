@@ -6,7 +6,8 @@ from stockbound.replenishing.columns import INPUTS, NOTE, OUTPUTS, Output
 ORDERS, ITEM, NOTES = "Orders", "Item", "Order notes"
 STOCK, OPEN_ORDERS, IN_STOCK, PROMOTIONS = "Stock", "Open orders", "In stock", "Promotions"
 SUPPLIERS, BUYER, TEMPLATE, LOG = "Suppliers", "Buyer", "Import template", "Log"
-SINCE_3 = {PROMOTIONS, SUPPLIERS, BUYER, TEMPLATE, LOG}
+KITS, TRANSFERS, CAN_MAKE = "Kits", "Transfers", "Can make"
+SINCE_3 = {PROMOTIONS, SUPPLIERS, BUYER, TEMPLATE, LOG, KITS, TRANSFERS, CAN_MAKE}
 """The sheets that came with format 3."""
 FOLDER, LOG_HERE = "Save in folder", "The buttons add their lines below"
 PASTE_HERE = "Paste your export below this line, with its headers"
@@ -14,6 +15,11 @@ PASTE_HERE = "Paste your export below this line, with its headers"
 
 One of ``SINCE_3`` without it is the user's own, from before the template had one, and is not read.
 """
+LIST_HERE = "Each press writes this list anew"
+LISTS = {
+    TRANSFERS: ("From", "To", "Item", "Description", "Units", "Value"),
+    CAN_MAKE: ("Kit", "Location", "Can make", "Why"),
+}
 
 SETTINGS = {column.label: column for column in INPUTS if column.label}
 """What the cells above the list set, by the labels over them."""

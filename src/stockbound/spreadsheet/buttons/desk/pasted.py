@@ -61,13 +61,15 @@ def read_sheets(book: Book, above: Grid, faults: list[str]) -> Job:
     tables = history.source, stock, in_stock, orders, promotions
     buying = pasted(book, layout.SUPPLIERS), pasted(book, layout.BUYER), log_source(book)
     job = Job(*tables, settings, options, units_will_do=True)
+    kits = pasted(book, layout.KITS)
+    job = job._replace(kits=kits and history.choices.applied(kits))
     return job._replace(suppliers=buying[0], buyer=buying[1], log=buying[2])
 
 
 def show_columns(book: Book, job: Job, if_new: bool = False) -> bool:
     """Write how each column has been read so far, if the workbook has the sheet for that."""
     choices = column_choices.read_choices(book)
-    sources = job.history, job.items, job.open_orders, job.in_stock, job.promotions
+    sources = job.history, job.items, job.open_orders, job.in_stock, job.promotions, job.kits
     choices.write(book, filter(None, sources), if_new)
     return choices.area is not None
 

@@ -20,6 +20,7 @@ from stockbound.spreadsheet.buttons.desk.pasted import (
     voice,
 )
 from stockbound.spreadsheet.buttons.desk.results import Line, for_sheets, number_suppliers
+from stockbound.spreadsheet.buttons.desk.site_sheets import write_site_sheets
 from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.tables.column import column_letter, trimmed
 from stockbound.tables.keys import Key
@@ -93,6 +94,7 @@ def press(book: Book) -> Outcome:
     rows = record_rows(results.record | {"notice": notices, "figure": [*figures.values()]})
     rows += [[None] * len(layout.RECORD)] * (recorded.bottom - recorded.top + 1 - len(rows))
     book.write(layout.NOTES, recorded.top, recorded.left, rows)
+    write_site_sheets(book, listed.passing)
     if (recalled := listed.recalled) is not None:
         write_log(book, recalled.log, recalled.cancelled, recalled.added)
     said = f"Listed {counted(len(results.lines), 'item')} on the sheet {layout.ORDERS}."

@@ -36,11 +36,13 @@ def for_sheets(listed: OrderList) -> Results:
     items, draft = listed.items, listed.items.inputs.draft
     draft.table.blame(listed.refused)
     keys = list(draft.table.keys().by_row())
+    sources = zip(items.sites.source, items.suppliers, strict=True)
+    suppliers = [f"From {depot}" if depot else name for depot, name in sources]
     columns: dict[str, Any] = {
-        "supplier": items.suppliers,
+        "supplier": suppliers,
         "sku": [key.sku for key in keys],
         "location": [key.location for key in keys],
-        "unit_cost": _cells(items.terms["unit_cost"], 10),
+        "unit_cost": _cells(np.where(items.sites.bought, items.terms["unit_cost"], 0), 10),
         "description": draft.table.texts(DESCRIPTION.name),
     }
     for name in layout.HEADERS.keys() & listed.results.keys():
@@ -58,7 +60,7 @@ def for_sheets(listed: OrderList) -> Results:
         lines[row]["attention"] = "refused"
 
     rows = np.flatnonzero(~items.inputs.lots.follows).tolist()
-    rows.sort(key=lambda r: (_last_if_blank(items.suppliers[r]), not lines[r]["order_now"]))
+    rows.sort(key=lambda r: (_last_if_blank(suppliers[r]), not lines[r]["order_now"]))
     notices = (worded(notice, voice) for notice in (*listed.summary[::-1], *listed.readings))
     record = {"notice": list(filter(None, notices)), **_summary(listed, keys)}
     answered = [row for row in rows if row not in listed.refused]

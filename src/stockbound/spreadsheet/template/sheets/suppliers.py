@@ -33,7 +33,7 @@ _BUYER = {
 }
 
 
-def _draw_form(page: Page, top: int, columns: dict[str, tuple[int, str, str]], rows: int) -> None:
+def draw_form(page: Page, top: int, columns: dict[str, tuple[int, str, str]], rows: int) -> None:
     """Headers with empty rows to type in, under the heading below which a press reads."""
     letters = [chr(ord("B") + at) for at in range(len(columns))]
     for letter, (header, (width, number, help)) in zip(letters, columns.items(), strict=True):
@@ -46,21 +46,21 @@ def _draw_form(page: Page, top: int, columns: dict[str, tuple[int, str, str]], r
         page.rows(f"B{top + 2}", [[None] * len(columns)] * rows, "input", numbers)
 
 
-def _hint(page: Page, text: str) -> None:
+def hint(page: Page, text: str) -> None:
     page.put("B4", text, "note")
     page.worksheet.set_row(3, 20)
 
 
 def draw_suppliers(page: Page) -> None:
-    _hint(
+    hint(
         page,
         "Type or paste a row for each supplier that has terms. Only its name is needed.",
     )
-    _draw_form(page, 5, _SUPPLIERS, 12)
+    draw_form(page, 5, _SUPPLIERS, 12)
 
 
 def draw_buyer(page: Page) -> None:
-    _hint(
+    hint(
         page,
         "Give one row without a location for your company, and one for each location.",
     )
@@ -68,12 +68,12 @@ def draw_buyer(page: Page) -> None:
     page.put("C5", None, "input", TEXT)
     help = "Where the purchase orders and the import file go. If blank: beside this workbook."
     page.validate("C5", layout.FOLDER, help, ANYTHING)
-    _draw_form(page, 7, _BUYER, 5)
+    draw_form(page, 7, _BUYER, 5)
 
 
 def draw_template(page: Page) -> None:
     page.widths({"B:N": 18})
-    _hint(
+    hint(
         page,
         "Under a header that is not understood, type a name such as {due_date}, or a fixed text "
         "such as {=Main}. Without a template, the file gets plain headers.",
@@ -84,7 +84,7 @@ def draw_template(page: Page) -> None:
 def draw_log(page: Page) -> None:
     page.widths({"B:C": 12, "D:G": 17})
     page.worksheet.set_column("H:M", 12, page.workbook.add_format({"align": "right"}))
-    _hint(
+    hint(
         page,
         "To take back an order, change its lines from sent to cancelled. Keep the rest as it is.",
     )

@@ -1,0 +1,160 @@
+"""From the column supplied_by and a table of kits, to the rows that draw on each other."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stockbound.messages import advice
+from stockbound.planning.joining import Inputs
+from stockbound.replenishing.files import fields
+from stockbound.replenishing.files.kit_lines import KitLines
+from stockbound.replenishing.network.links import DEEPEST
+from stockbound.tables.fields import LOCATION
+from stockbound.tables.history.durations import read_duration
+from stockbound.tables.history.fields import TIME_UNIT
+from stockbound.tables.history.model import Floats
+from stockbound.tables.keys import Key, folded_site, site_of
+from stockbound.words import first_few
+
+
+class Part(NamedTuple):
+    """A line of a kit, at one location."""
+
+    kit: Key
+    component: Key
+    quantity: float
+    fault: str
+
+
+class Sites(NamedTuple):
+    """The arrays have one value a row of the table of items."""
+
+    keys: list[Key]
+    source: list[str]
+    """The location that supplies the row, or ""."""
+    depot: NDArray[np.intp]
+    """The first row of the item there, or -1."""
+    parts: list[Part]
+    is_kit: NDArray[np.bool_]
+    drawn_on: NDArray[np.bool_]
+    """The depots and components, which have demand even if they sell nothing."""
+    transfers: bool
+
+    @property
+    def bought(self) -> NDArray[np.bool_]:
+        return ~self.is_kit & (np.array(self.source, dtype=object) == "")
+
+    @property
+    def linked(self) -> bool:
+        return bool(self.transfers or self.parts or (self.depot >= 0).any())
+
+    def further(self, known: list[Key]) -> list[Key]:
+        """The kits that are not among the ``known`` items."""
+        kits, have = {part.kit for part in self.parts}, set(map(Key.folded, known))
+        return sorted(kit for kit in kits if kit.folded() not in have)
+
+    def for_stages(self, keys: list[Key], depot: NDArray[np.intp]) -> dict[str, Any]:
+        """``keys`` and ``depot`` are by row of the stages."""
+        row = {key.folded(): at for at, key in reversed(list(enumerate(keys)))}
+        kits = [
+            (row[kit.folded()], row.get(part.folded(), -1), np.nan if fault else quantity)
+            for kit, part, quantity, fault in self.parts
+        ]
+        names = {"names": list(map(str, keys)), "product": [key.sku for key in keys]}
+        return {"supplied_by": depot, "kits": kits, "transfers": self.transfers} | names
+
+
+def read_sites(inputs: Inputs, lines: KitLines | None, transfers: bool) -> Sites:
+    draft, first = inputs.draft, inputs.lots.first
+    table, located = draft.table, inputs.history.table.has(LOCATION.name)
+    if lines is None and not transfers and not table.has(fields.SUPPLIED_BY.name):
+        none = np.zeros(len(draft), dtype=bool)
+        return Sites([], [""] * len(draft), none - 1, [], none, none, False)
+    items, site = table.keys(located), cache(site_of)
+    keys, given = items.by_row(), {}
+    for row, name in zip(first.tolist(), table.texts(fields.SUPPLIED_BY.name), strict=True):
+        if name:
+            given.setdefault(row, site(name))
+    source = [given.get(row, "") for row in first.tolist()]
+    parts = [] if lines is None else _at_each_site(lines, inputs, keys, source)
+    kits, used = ({part[at].folded() for part in parts} for at in range(2))
+    folded = list(map(Key.folded, keys)) if parts else [None] * len(keys)
+    is_kit, drawn_on = (np.array([key in some for key in folded], bool) for some in (kits, used))
+    source = ["" if made else name for name, made in zip(source, is_kit, strict=True)]
+
+    supplied = np.array(source, dtype=object) != ""
+    depot = items.row_of(Key(key.sku, name) for key, name in zip(keys, source, strict=True))
+    depot = np.where(supplied & (depot >= 0), first[depot], -1)
+    places = {folded_site(name): name for name in items.locations or ()}
+    draft.refuse(
+        supplied & (depot < 0),
+        lambda row: _unknown_depot(keys[row], source[row], places, inputs),
+        np.arange(len(keys)),
+    )
+    drawn_on |= np.isin(first, depot)
+    if transfers and len(places) < 2:
+        draft.notice("The list and its history have no two locations, so nothing is transferred.")
+    return Sites(keys, source, depot, parts, is_kit, drawn_on, transfers)
+
+
+def read_shelf_life(inputs: Inputs) -> Floats:
+    """A column of units is the lead time's alone."""
+    table = inputs.draft.table
+    table = replace(table, found={n: at for n, at in table.found.items() if n != TIME_UNIT.name})
+    period = inputs.history.periods.length
+    return inputs.lots.filled(read_duration(table, fields.SHELF_LIFE.name, period, inputs.draft))
+
+
+def _unknown_depot(key: Key, name: str, places: dict[str, str], inputs: Inputs) -> str:
+    if folded_site(name) in places:
+        return f"Its depot '{name}' has no row for {key.sku}. Add one, even with no stock."
+    known = f"It has {first_few(sorted(places.values()))}." if places else "It has none."
+    header = inputs.draft.table.header(fields.SUPPLIED_BY.name)
+    return (
+        f"Its depot '{name}' is no location of the list and its history. {known} For an item that "
+        f"is bought, leave '{header}' blank."
+    ) + advice("If that column holds suppliers, {}.", columns={"supplier": header})
+
+
+def _at_each_site(
+    lines: KitLines, inputs: Inputs, keys: list[Key], source: list[str]
+) -> list[Part]:
+    """A kit is made where it is listed or sold, unless it comes from a depot that has the parts."""
+    listed, places = (
+        set(map(Key.folded, keys)),
+        {key.folded().location: key.location for key in keys},
+    )
+
+    @cache
+    def has_parts(sku: str, place: str, depth: int = DEEPEST) -> bool:
+        if sku not in lines.of or depth < 0:
+            return Key(sku, place).folded() in listed
+        return all(has_parts(line.component, place, depth - 1) for line in lines.of[sku])
+
+    sent = {
+        key.folded()
+        for key, name in zip(keys, source, strict=True)
+        if name and key.sku in lines.of and not has_parts(*key)
+    }
+    seen = [key for key in (*keys, *inputs.history.keys.items) if key.sku in lines.of]
+    for sku in sorted(lines.of.keys() - {key.sku for key in seen}):
+        made = [Key(sku, place) for place in places.values() if has_parts(sku, place)]
+        inner = any(line.component == sku for some in lines.of.values() for line in some)
+        seen += made or [Key(sku, min(places.values(), default=""))] * (not inner)
+    waiting = {Key(k.sku, places[at]) for k in seen if (at := k.folded().location) in places}
+    parts, done = [], set(sent)
+    while waiting:
+        if (kit := waiting.pop()).folded() in done:
+            continue
+        done.add(kit.folded())
+        for name, quantity, fault in lines.of[kit.sku]:
+            part = Key(name, kit.location)
+            if name in lines.of:
+                waiting.add(part)
+            elif part.folded() not in listed and not fault:
+                fault = f"The component {part} of {kit.sku} is not in the stock list. Add it there."
+            parts.append(Part(kit, part, quantity, fault))
+    return sorted(parts)
