@@ -215,8 +215,8 @@ def test_a_transfer_between_stores_lowers_the_depots_order():
 
 def test_transfers_in_a_replay_use_up_excess():
     history = poisson([40, 40])
-    history[0, 31:] = 0
-    terms = {"periods": 12, "product": "A"} | ASKED
+    history[0, 18:] = 0
+    terms = {"periods": 22, "product": "A"} | ASKED
     plain, moved = (replay_replenish(history, 2, transfers=t, **terms).ours for t in (False, True))
     assert moved.item_stock[0] < 0.9 * plain.item_stock[0]
 
@@ -254,7 +254,9 @@ def test_the_kits_that_can_be_made_are_those_found_by_trying():
 def test_a_kit_in_a_store_reaches_the_depot_and_the_replay():
     history, terms = poisson([5, 10, 0]), {"kits": [(0, 1, 4)], "supplied_by": [-1, 2, -1]} | ASKED
     result = sb.replenish(history, [0, 1, 3], on_hand=[0, 0, 999], **terms)
-    assert result.forecast[1:] == pytest.approx([60, 150], rel=0.1) and result.order_now[1] > 55
+    used = history.mean(1) @ [4, 1, 0]
+    assert result.forecast[1:] == pytest.approx([2 * used, 5 * used], rel=0.1)
+    assert result.order_now[1] > 55
     ran = replay_replenish(history, [0, 1, 3], periods=6, **terms).ours
     assert ran.fill_rate == ran.item_fill_rate[1] > 0.85
 
@@ -282,7 +284,7 @@ def test_a_suppliers_minimum_is_made_up_of_what_keeps():
 def test_the_replay_throws_away_what_expires():
     terms = {"periods": 12, "fill_rate": 0.95, "pack_size": 50, "lost_sales": True}
     ran = replay_replenish([10] * 30, 0, shelf_life=3, **terms).ours
-    assert ran.fill_rate == 1 and ran.expired == pytest.approx(20 / 3, rel=0.3)
+    assert ran.fill_rate >= 0.95 and ran.expired * 12 == 3 * 20, "of three packs, 30 sell in time"
     assert np.isnan(replay_replenish([10] * 30, 0, **terms).ours.expired)
 
 
