@@ -231,7 +231,9 @@ def kits(held, **terms):
 
 def test_a_kits_demand_becomes_its_components():
     result = kits(0)
-    assert result.forecast[2:] == pytest.approx([3 * (10 + 4 * 5 + 9 * 2), 3 * (5 + 2 * 2)], rel=0.1)
+    assert result.forecast[2:] == pytest.approx(
+        [3 * (10 + 4 * 5 + 9 * 2), 3 * (5 + 2 * 2)], rel=0.1
+    )
     assert not result.order_now[:2].any() and (result.order_now[2:] > result.forecast[2:] - 3).all()
     stated = kits(0, forecast=[10, 1, 7, np.nan])
     assert stated.forecast[2:] == pytest.approx([3 * (7 + 4 + 90), 3 * (1 + 20)])
@@ -269,16 +271,18 @@ def test_no_more_is_ordered_than_sells_within_the_shelf_life():
     assert result.order_now[0] > 15 and list(result.order_now[1:]) == [5, 15, 48]
     assert list(result.may_expire[1:]) == [0, 0, 33] and result.expiry_cost[3] == 99
     assert list(result.short_lived) == [False, True, True, True] and np.isnan(result.may_expire[0])
-    empty = sb.replenish(history, 2, shelf_life=2, lost_sales=True, **terms | {"on_hand": 0})
-    assert (empty.order_now == 20).all(), "the sales lost until it arrives take none of it"
+    for linked in (False, True):
+        held = {"on_hand": [0, 0, -7, 20], "transfers": linked}
+        empty = sb.replenish(history, 2, shelf_life=2, **terms | held)
+        assert list(empty.order_now) == [20, 20, 27, 20], "only those who already wait count"
 
 
 def test_a_suppliers_minimum_is_made_up_of_what_keeps():
     terms = {"fill_rate": 0.95, "forecast": 10, "on_hand": 0, "supplier_min_units": 300}
     mixed = sb.replenish(poisson([10, 10]), 1, shelf_life=[3, np.nan], **terms)
-    assert list(mixed.order_now) == [40, 260] and mixed.may_expire[0] == 0
+    assert list(mixed.order_now) == [30, 270] and mixed.may_expire[0] == 0
     forced = sb.replenish(poisson([10, 10]), 1, shelf_life=3, **terms)
-    assert forced.order_now.sum() == 300 and forced.may_expire.sum() == 300 - 2 * 40
+    assert forced.order_now.sum() == 300 and forced.may_expire.sum() == 300 - 2 * 30
 
 
 def test_the_replay_throws_away_what_expires():
@@ -295,7 +299,11 @@ def test_the_replay_throws_away_what_expires():
         ({"supplied_by": [0] + [-1] * 6}, [0], "circle through row 0"),
         ({"supplied_by": [7] + [-1] * 6}, [0], "supplied_by is 7, which is no row"),
         ({"supplied_by": [1, 2, 3, 4, 5, -1, -1]}, [0], f"more than {DEEPEST} steps"),
-        ({"supplied_by": [1] + [-1] * 6, "pack_size": [1, -1] + [1] * 5}, [0, 1], "Its depot, row 1"),
+        (
+            {"supplied_by": [1] + [-1] * 6, "pack_size": [1, -1] + [1] * 5},
+            [0, 1],
+            "Its depot, row 1",
+        ),
         ({"kits": [(0, 1, 1), (1, 0, 1), (1, 2, 1)]}, [0, 1], "circle through row 0, row 1"),
         ({"kits": [(0, 9, 1), (0, 1, 1)]}, [0], "Its component is 9, which is no row"),
         ({"kits": [(0, 1, 0), (0, 2, 1)]}, [0, 1], "row 1 in the kit row 0 must be above 0"),

@@ -78,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
     saved = arguments.output, arguments.purchase_orders, arguments.import_file
     papers = Papers.checked(job, *saved, template, arguments.send)
     reports = (listed := make_order_list(job, ProgressLine())).reports()
-    totals = [render(report) for report in reports if report.name in _PRINTED]
+    totals = [render(report) for report in reports if report.name in _PRINTED and len(report)]
     status = deliver(arguments, *reports, verb="Listed", after=totals)
     for text in papers.save(listed):
         print(for_terminal(text))

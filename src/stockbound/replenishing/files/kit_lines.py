@@ -29,6 +29,10 @@ class KitLines(NamedTuple):
     """By kit."""
     notices: list[str]
 
+    @property
+    def components(self) -> set[str]:
+        return {line.component for lines in self.of.values() for line in lines}
+
 
 def kit_table(source: Source) -> Table:
     source = replace(source, home="Kits").choosing(field.name for field in FIELDS)

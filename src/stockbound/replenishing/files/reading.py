@@ -123,9 +123,9 @@ def read_job(job: Job) -> Items:
     inputs = join(
         history, table, defaults, fields.NUMBERS, once=True, apart=kits.of if kits else ()
     )
-    inputs = with_sell_outs(inputs)
     inputs.draft.notice(*kits.notices if kits else ())
     sites = read_sites(inputs, kits, job.given.get("transfers") == 1)
+    inputs = with_sell_outs(inputs, ~sites.is_kit)
     refuse_bare_packs(inputs.draft, history.units)
     draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
     today = as_of(history.periods, job.given.get("today"), draft)
@@ -134,9 +134,12 @@ def read_job(job: Job) -> Items:
         suppliers = orders.suppliers
     suppliers = [name * own for name, own in zip(suppliers, sites.bought.tolist(), strict=True)]
     sourcing = apply_terms(vendors, job.buyer, inputs, suppliers, sites.bought)
+    inputs.settings["unit_cost"] = sites.inherited(inputs.settings["unit_cost"])
     terms, prices = _terms(inputs), read_prices(inputs, priced)
     prices = in_one_currency(draft, fields.PRICE.name, prices) if priced else prices
-    count_in, terms["unit_value"] = unit_values(inputs, prices, count_in, job.units_will_do)
+    count_in, terms["unit_value"] = unit_values(
+        inputs, sites.inherited(prices), count_in, job.units_will_do, ~sites.is_kit
+    )
 
     own = [inputs.times[name] for name in _LEAD_TIMES]
     usual = [

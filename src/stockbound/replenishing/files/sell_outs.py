@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.planning.joining import Inputs
 from stockbound.replenishing.signs import SILENCE
@@ -11,13 +12,16 @@ from stockbound.words import counted
 _SLACK = 0.1  # of a period's sales, by which the stock that is worked back may miss 0
 
 
-def with_sell_outs(inputs: Inputs) -> Inputs:
-    """With the sell-outs that the movements and the stock on hand show, unless they are given."""
+def with_sell_outs(inputs: Inputs, stocked: NDArray[np.bool_]) -> Inputs:
+    """With the sell-outs that the movements and the stock on hand show, unless they are given.
+
+    Only the rows ``stocked`` can sell out. A kit with no stock is made when it is sold.
+    """
     history, draft, lots = inputs.history, inputs.draft, inputs.lots
     if history.sold_out is not None or history.lowest_stock is None or not draft.has("on_hand"):
         return inputs
     held = inputs.settings["on_hand"]
-    rows = np.flatnonzero((inputs.source >= 0) & ~lots.follows & ~draft.refused)
+    rows = np.flatnonzero(stocked & (inputs.source >= 0) & ~lots.follows & ~draft.refused)
     source, held = inputs.source[rows], lots.total(np.where(lots.echo, 0, held))[rows]
     stock, sales = history.lowest_stock[source] + held[:, None], history.demand[source]
     selling = np.logical_or.accumulate(sales > 0, axis=1)

@@ -94,7 +94,9 @@ def passing(items: Items, rows: Rows) -> Passing:
     below, short = rows["stock_below"], rows["depot_short"]
     draft.note(short > 0, "Its depot lacks {} more that it needs.", short)
     draft.note(rows["to_stores"] > 0, "It sends {} to its stores.", rows["to_stores"])
-    draft.note(below > 0, "Its position counts {} in its stores or kits.", below)
+    is_depot = np.isin(np.arange(len(below)), sites.depot)
+    draft.note((below > 0) & is_depot, "Its position counts {} in its stores.", below)
+    draft.note((below > 0) & ~is_depot, "Its position counts {} in assembled kits.", below)
     for row in np.flatnonzero((sites.depot >= 0) & draft.refused & ~items.inputs.lots.follows):
         draft.note([sites.depot[row]], f"It buys nothing for {sites.keys[row]}, which is refused.")
     shipments = moves(sites.depot[stores], stores, order[stores])
@@ -113,7 +115,7 @@ def sentences(found: Passing, items: Items, results: Mapping[str, Any]) -> Itera
             + " A store's own fill rates assume that its depot can deliver."
         )
     if items.sites.transfers:
-        yield f"Transfer {_moved(found.transfers)}." if found.transfers else "No transfer is due."
+        yield f"Transfer {_moved(found.transfers)}."
     if made := [f"{Key(*k[:2])} {k.can_make:,.0f}" for k in found.kits if k.can_make >= 0]:
         yield f"Kits that can be made now, each if no other is: {first_few(made, _SAID)}."
     if (units := np.nan_to_num(results.get("may_expire", 0))).any():
@@ -128,7 +130,8 @@ def sentences(found: Passing, items: Items, results: Mapping[str, Any]) -> Itera
 
 def _moved(moves: list[Move]) -> str:
     units, routes = sum(move.units for move in moves), len({move[:2] for move in moves})
-    return f"{units:,.10g} units, in {counted(len(moves), 'line')} on {counted(routes, 'route')}"
+    lines = f"{counted(len(moves), 'line')} on {counted(routes, 'route')}"
+    return f"{units:,.10g} units, in {lines}" if moves else "nothing"
 
 
 def _note_shelf_life(items: Items, rows: Rows) -> None:

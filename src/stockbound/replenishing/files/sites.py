@@ -16,7 +16,7 @@ from stockbound.tables.fields import LOCATION
 from stockbound.tables.history.durations import read_duration
 from stockbound.tables.history.fields import TIME_UNIT
 from stockbound.tables.history.model import Floats
-from stockbound.tables.keys import Key, folded_site, site_of
+from stockbound.tables.keys import Key, folded_site, near_misses, site_of
 from stockbound.words import first_few
 
 
@@ -51,6 +51,12 @@ class Sites(NamedTuple):
     def linked(self) -> bool:
         return bool(self.transfers or self.parts or (self.depot >= 0).any())
 
+    def inherited(self, values: Floats) -> Floats:
+        """With each blank filled from the row's depot."""
+        for _ in range(DEEPEST):
+            values = np.where(np.isnan(values) & (self.depot >= 0), values[self.depot], values)
+        return values
+
     def further(self, known: list[Key]) -> list[Key]:
         """The kits that are not among the ``known`` items."""
         kits, have = {part.kit for part in self.parts}, set(map(Key.folded, known))
@@ -79,7 +85,9 @@ def read_sites(inputs: Inputs, lines: KitLines | None, transfers: bool) -> Sites
         if name:
             given.setdefault(row, site(name))
     source = [given.get(row, "") for row in first.tolist()]
-    parts = [] if lines is None else _at_each_site(lines, inputs, keys, source)
+    parts = (
+        [] if lines is None else _at_each_site(_named(lines, inputs, keys), inputs, keys, source)
+    )
     kits, used = ({part[at].folded() for part in parts} for at in range(2))
     folded = list(map(Key.folded, keys)) if parts else [None] * len(keys)
     is_kit, drawn_on = (np.array([key in some for key in folded], bool) for some in (kits, used))
@@ -119,6 +127,24 @@ def _unknown_depot(key: Key, name: str, places: dict[str, str], inputs: Inputs) 
     ) + advice("If that column holds suppliers, {}.", columns={"supplier": header})
 
 
+def _named(lines: KitLines, inputs: Inputs, keys: list[Key]) -> KitLines:
+    """A kit that nothing else names may be misspelt, and its components would then run out."""
+    known = {key.sku for key in (*keys, *inputs.history.keys.items)}
+    strange, of = sorted(lines.of.keys() - known - lines.components), dict(lines.of)
+    for at, near in near_misses([*map(Key, strange)], map(Key, known - of.keys())).items():
+        fault = (
+            f"The kit '{strange[at]}' is not in the list or its history, but '{near}' is. If that "
+            "is the same, spell them alike."
+        )
+        of[near.sku] = [line._replace(fault=fault) for line in of.pop(strange[at])]
+    if strange := [sku for sku in strange if sku in of]:
+        inputs.draft.notice(
+            f"Kits that are not in the list or its history, and so add no demand: "
+            f"{first_few(strange)}. If one is new, list it with a forecast."
+        )
+    return lines._replace(of=of)
+
+
 def _at_each_site(
     lines: KitLines, inputs: Inputs, keys: list[Key], source: list[str]
 ) -> list[Part]:
@@ -140,10 +166,10 @@ def _at_each_site(
         if name and key.sku in lines.of and not has_parts(*key)
     }
     seen = [key for key in (*keys, *inputs.history.keys.items) if key.sku in lines.of]
+    inner = lines.components
     for sku in sorted(lines.of.keys() - {key.sku for key in seen}):
         made = [Key(sku, place) for place in places.values() if has_parts(sku, place)]
-        inner = any(line.component == sku for some in lines.of.values() for line in some)
-        seen += made or [Key(sku, min(places.values(), default=""))] * (not inner)
+        seen += made or [Key(sku, min(places.values(), default=""))] * (sku not in inner)
     waiting = {Key(k.sku, places[at]) for k in seen if (at := k.folded().location) in places}
     parts, done = [], set(sent)
     while waiting:

@@ -1,6 +1,7 @@
 """What a unit short loses, by which service is counted."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbound.errors import InputError
 from stockbound.messages import advice
@@ -39,13 +40,13 @@ def read_prices(inputs: Inputs, needed: bool) -> Floats:
 
 
 def unit_values(
-    inputs: Inputs, prices: Floats, count_in: str, units_will_do: bool
+    inputs: Inputs, prices: Floats, count_in: str, units_will_do: bool, rows: NDArray[np.bool_]
 ) -> tuple[str, Floats]:
-    """What service is counted in, and each row's value of a unit; NaN for units."""
+    """What service is counted in, and each of the ``rows``' value of a unit; NaN for units."""
     draft, cost = inputs.draft, inputs.settings["unit_cost"]
     margin = np.maximum(prices - cost, _LEAST_MARGIN * prices)
     values = {"cost": cost, "price": prices, "margin": margin}.get(count_in, cost * np.nan)
-    listed = ~draft.refused & ~inputs.lots.follows
+    listed = rows & ~draft.refused & ~inputs.lots.follows
     if count_in == "units" or not listed.any():
         return "units", cost * np.nan
     needs = _NEEDS[count_in]

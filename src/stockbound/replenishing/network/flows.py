@@ -59,8 +59,9 @@ def apply_flows(pooled: Pooled, aim: Aim) -> tuple[Needs, Flows]:
         terms = {"max_stock": limit, "on_hold": np.where(idle, 1.0, request.terms.on_hold)}
         nothing = Due.by_period(np.zeros((0, 0)))
         terms = vars(request.terms) | terms
+        owed = np.minimum(stock.on_hand, 0)
         return request._replace(
-            stock=Stock(position, nothing, 0 * own), terms=SimpleNamespace(**terms)
+            stock=Stock(owed, nothing, position - owed), terms=SimpleNamespace(**terms)
         )
 
     def needs_now() -> Needs:

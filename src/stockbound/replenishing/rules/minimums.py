@@ -56,7 +56,7 @@ def topped_up(request: Request, needs: Needs, least: Numbers) -> Numbers:
         )
 
     most = np.where(suppliers.met(least * needs.pack)[of], least, needs.room)
-    most = most * (request.terms.on_hold != 1)
+    most = np.where(request.terms.on_hold == 1, 0, most)
     few, first = within(most)
     # The pack that reaches the minimum may be far too large, where lesser ones would do.
     if not (overshot := suppliers.met(first * needs.pack / 1.1)[of] & (first > few)).any():

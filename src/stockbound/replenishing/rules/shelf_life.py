@@ -39,10 +39,12 @@ def highest_level(request: Request, until: Callable[[Numbers], Numbers]) -> Numb
 
 
 def sellable(request: Request, aim: Aim, position: Numbers) -> Numbers:
-    """The units of an order that are expected to sell in time. Sales that were lost take none."""
-    lost = request.terms.lost_sales == 1
+    """The units of an order that are expected to sell in time.
+
+    Of the demand before it arrives, only customers who are already waiting are counted on.
+    """
     before = steps_down(aim.until(request.times.lead) + request.step / 2, request.step)
-    taken = np.where(lost, np.maximum(position, before), position)
+    taken = np.maximum(position, before + np.minimum(request.stock.on_hand, 0))
     return np.maximum(highest_level(request, aim.until) - taken, 0)
 
 

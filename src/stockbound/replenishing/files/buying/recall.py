@@ -79,6 +79,7 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         np.fmax.at(last, stock.due.item, _due_days(items, stock).astype("M8[D]"))
         exported = {"on_hand": stock.on_hand, "on_order": coming, "last_due": last.tolist()}
         seen = ~draft.refused & ~items.inputs.lots.follows & ~items.unbought.rows
+        seen &= ~items.sites.is_kit  # with no stock, it is made when it is sold
         shelf = (items.usable or stock).on_hand  # before what customers have yet to get
         empty, earlier = np.flatnonzero(seen & (shelf <= 0)), log.lines(SOLD_OUT, today)
         cancelled = earlier[np.isin(row[earlier], np.flatnonzero(seen & (shelf > 0)))].tolist()

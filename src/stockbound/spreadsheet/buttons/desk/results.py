@@ -161,6 +161,10 @@ def _series(listed: OrderList, keys: list[Key], rows: list[int]) -> dict[str, An
         # As in the stages, an undated order arrives in equal parts within the lead time.
         parts = np.fmax(lead, 1)[:, None]
         coming += undated[:, None] / parts * (np.arange(ahead.shape[1]) < parts)
+        below, taken, given = (
+            listed.rows[n] for n in ("stock_below", "transfer_in", "transfer_out")
+        )
+        coming[:, 0] += below + taken - given
     past = inputs.rows_of(inputs.history.demand[:, -layout.PAST :])[:, ::-1]
     marks = _marks(listed, past.shape[1], ahead.shape[1])
     return {
