@@ -36,7 +36,7 @@ _UNSEEN = 2  # on its variance: a short past has rarely seen its worst period
 _PRIOR_BIAS = 2.0  # times what they expect, that forecasts with no hindcast are taken to miss
 _MOST_LOG_BIAS = np.log(8)  # a greater gap is unforeseen bursts, which no stock would meet
 # A strict target rests on few shortages, so the aim is a little above it: from allowed, to aimed.
-_AIM = (0, 0.02, 0.05, 0.1, 1), (0, 0.017, 0.0485, 0.1, 1)
+AIM = (0, 0.02, 0.05, 0.1, 1), (0, 0.017, 0.0485, 0.1, 1)
 
 
 class _Replay(NamedTuple):
@@ -83,7 +83,7 @@ class Calibration:
     def meeting(self, allowed: Numbers) -> Numbers:
         """The lowest log-odds at which the items that share a target together miss ``allowed``."""
         targets, kind = np.unique(np.where(self._rows, allowed, 1), return_inverse=True)
-        limit = np.interp(targets, *_AIM) * np.bincount(kind, self._size)
+        limit = np.interp(targets, *AIM) * np.bincount(kind, self._size)
         log_bias = np.minimum(self._log_bias, _MOST_LOG_BIAS)
 
         def enough(prices: Numbers) -> Numbers:

@@ -19,6 +19,7 @@ from stockbound.replenishing.forecast.learning import Hindcast
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.forecast.quantiles import Quantiles
 from stockbound.replenishing.forecast.sampling import permanent_numbers, poisson_sample
+from stockbound.replenishing.levels.calibration import AIM
 from stockbound.replenishing.levels.prices import level_at, relative
 from stockbound.replenishing.network.echelons import echelon_demand, of_use
 from stockbound.replenishing.network.links import Links
@@ -34,8 +35,6 @@ _TRIALS = np.array(
 _MOST_ROWS, _FEWEST_CHAINS = 1200, 3
 _LARGEST_CHAIN = 4000  # rows; a larger one is too slow to run
 _HALF_CREDIBLE = 10.0  # shortages, and periods
-_AIM = 0.95  # of the shortage that is allowed, as the run is also what the choice is fitted to
-_HANDICAP = 0.1  # the share of stock that the steady demand must save to be preferred
 _ALIKE = 0.01  # pushes whose stock differs by this share are about as good
 
 
@@ -81,7 +80,7 @@ def find_split(
     missed = np.log(missed @ weight[rows] + 1e-9)
     stock = np.log(ran.mean_stock @ (weight * relative(terms.unit_cost))[rows] + 1e-9)
     asked = ran.demand[0] * (weight * relative(terms.unit_value))[rows]
-    target = np.log(_AIM * asked @ np.nan_to_num(1 - terms.fill_rate[rows]) + 1e-9)
+    target = np.log(asked @ np.interp(np.nan_to_num(1 - terms.fill_rate[rows]), *AIM) + 1e-9)
     allowed = missed[0] + _own_share(pooled, outlook) * (target - missed[0])
     found, shortages = _cheapest(allowed - missed[1:], stock[1:]), ran.short_periods[0].sum()
     credibility = np.prod([n / (n + _HALF_CREDIBLE) for n in (shortages, 4 * periods)])
@@ -111,7 +110,7 @@ def _cheapest(to_spare: Numbers, stock: Numbers) -> Numbers:
         [np.interp(0, *each) for each in zip(met, stock.reshape(met.shape), strict=True)]
     )
     steadiness, push, _ = _TRIALS[:, 1::count]
-    least += _HANDICAP * _STEADINESS[steadiness] - np.minimum(met[:, -1], 0)
+    least -= np.minimum(met[:, -1], 0)
     liked = np.exp((least.min() - least) / _ALIKE)
     return np.array([_OFFSETS[push], reserves, _STEADINESS[steadiness]]) @ liked / liked.sum()
 

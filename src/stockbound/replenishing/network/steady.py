@@ -18,7 +18,7 @@ from stockbound.replenishing.forecast.learning import Hindcast
 from stockbound.replenishing.forecast.outlook import Outlook
 from stockbound.replenishing.network.pooling import Pooled
 
-_RATE = 0.02
+_RATE = 0.01
 _LUMP = 10  # steps; below so much a period, demand varies as counts do
 _LIKELY = 1, 5  # the places in ``ODDS`` of the quantiles that bound the mean
 
