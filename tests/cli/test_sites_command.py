@@ -106,6 +106,12 @@ def test_a_bad_depot_is_refused_by_name_and_the_others_go_on(listed, rows, bad, 
     assert run("order_now")[0] > 0
 
 
+def test_lots_that_name_different_depots_are_refused(listed):
+    items = "sku,location,supplied_by,lot,on_hand|A,North,South,a,1|A,North,Depot,b,1"
+    run = listed(items + "|A,South,,a,9|A,Depot,,a,9|B,North,,a,0", "--lead-time", "1")
+    assert refused(run)[:2] == [0, 1] and "Its rows name different depots" in run.said
+
+
 def test_a_kit_is_ordered_as_its_components_even_if_the_list_lacks_it(with_kits):
     run = with_kits("Set,Cup,4|Set,Box,1")
     sets, cups, boxes, _ = run("forecast")

@@ -69,7 +69,7 @@ class Rows:
         return values
 
     @property
-    def firsts(self) -> NDArray[np.intp]:
+    def firsts(self) -> NDArray[np.integer]:
         """The row of the table for each of the first rows of the stages."""
         return self._firsts
 

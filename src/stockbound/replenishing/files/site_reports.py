@@ -52,7 +52,9 @@ class Passing(NamedTuple):
         ]
         for name, headers, lines, asked in lists:
             if lines or asked:
-                columns = {h: [line[at] for line in lines] for at, h in enumerate(headers)}
+                columns: dict[str, Any] = {
+                    h: [line[at] for line in lines] for at, h in enumerate(headers)
+                }
                 columns = {
                     header: np.array(cells) if cells and type(cells[0]) is float else cells
                     for header, cells in columns.items()

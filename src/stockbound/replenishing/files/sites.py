@@ -35,7 +35,7 @@ class Sites(NamedTuple):
     keys: list[Key]
     source: list[str]
     """The location that supplies the row, or ""."""
-    depot: NDArray[np.intp]
+    depot: NDArray[np.integer]
     """The first row of the item there, or -1."""
     parts: list[Part]
     is_kit: NDArray[np.bool_]
@@ -80,15 +80,17 @@ def read_sites(inputs: Inputs, lines: KitLines | None, transfers: bool) -> Sites
         none = np.zeros(len(draft), dtype=bool)
         return Sites([], [""] * len(draft), none - 1, [], none, none, False)
     items, site = table.keys(located), cache(site_of)
-    keys, given = items.by_row(), {}
+    keys, given = items.by_row(), dict[int, str]()
+    torn: dict[int, str] = {}
     for row, name in zip(first.tolist(), table.texts(fields.SUPPLIED_BY.name), strict=True):
-        if name:
-            given.setdefault(row, site(name))
+        if name and folded_site(given.setdefault(row, site(name))) != folded_site(site(name)):
+            torn[row] = "Its rows name different depots. An item at a location can have only one."
+    draft.refuse_each(torn)
     source = [given.get(row, "") for row in first.tolist()]
     parts = (
         [] if lines is None else _at_each_site(_named(lines, inputs, keys), inputs, keys, source)
     )
-    kits, used = ({part[at].folded() for part in parts} for at in range(2))
+    kits, used = {p.kit.folded() for p in parts}, {p.component.folded() for p in parts}
     folded = list(map(Key.folded, keys)) if parts else [None] * len(keys)
     is_kit, drawn_on = (np.array([key in some for key in folded], bool) for some in (kits, used))
     source = ["" if made else name for name, made in zip(source, is_kit, strict=True)]

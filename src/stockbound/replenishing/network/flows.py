@@ -32,7 +32,8 @@ class Flows(NamedTuple):
     @classmethod
     def none(cls, count: int) -> "Flows":
         nothing = np.zeros(0, int)
-        return cls(*np.zeros((3, count)), Moves(nothing, nothing, nothing * 1.0))
+        below, sent, unsent = np.zeros((3, count))
+        return cls(below, sent, unsent, Moves(nothing, nothing, nothing * 1.0))
 
     @property
     def moved_in(self) -> Numbers:

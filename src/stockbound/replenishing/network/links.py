@@ -149,7 +149,7 @@ def _namer(given: Mapping[str, Any]) -> Name:
 def _read_kits(
     count: int, given: Any, name: Name, refusals: Refusals | None
 ) -> tuple[Links, Numbers]:
-    lines = np.zeros((0, 3)) if given is None else as_numbers("kits", given)
+    lines: Numbers = np.zeros((0, 3)) if given is None else as_numbers("kits", given)
     if lines.size and (lines.ndim != 2 or lines.shape[1] != 3):
         raise InputError("kits must be lines of a kit's row, a component's row and a quantity.")
     kit, component, quantity = lines.reshape(-1, 3).T
@@ -173,7 +173,7 @@ def _read_kits(
     good = known & sized
     links = Links(kit[good], component[good].astype(int), quantity[good])
     summed = links.matrix(count).tocoo()  # a component that is listed twice is added up
-    return Links(*map(np.int64, summed.coords[::-1]), summed.data), np.isin(rows, kit)
+    return Links(np.int64(summed.col), np.int64(summed.row), summed.data), np.isin(rows, kit)
 
 
 def _circles(links: Links, count: int, name: Name, refusals: Refusals | None) -> Numbers:

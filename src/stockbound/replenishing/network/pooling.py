@@ -158,7 +158,7 @@ def _shared(each: Promotion, origin: Numbers, pooled: Numbers, share: csr_array)
     cells = (diags_array(~pooled * 1.0) @ cells + diags_array(pooled * 1.0) @ share @ cells).tocsr()
     cells.sort_indices()
     found = cells.tocoo()
-    return Promotion(each.name, *map(np.int64, found.coords), found.data.round(9))
+    return Promotion(each.name, np.int64(found.row), np.int64(found.col), found.data.round(9))
 
 
 def _echelon_times(network: Network, times: Times, usual: Numbers) -> Times:

@@ -161,7 +161,7 @@ class _Chain:
             levels.append(
                 [level_at(need, (odds[rows] + x)[:, None], step[:, None]) for x in _OFFSETS]
             )
-        self._levels = np.moveaxis(levels, 3, 0)
+        self._levels: Numbers = np.moveaxis(np.array(levels), 3, 0)
         """By moment, steadiness, offset and item."""
         steadiness, push, reserve = _TRIALS[..., None]
         self._choice = steadiness, np.where(depot >= 0, push, reserve), np.arange(count)

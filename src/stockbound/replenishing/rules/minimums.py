@@ -55,7 +55,7 @@ def topped_up(request: Request, needs: Needs, least: Numbers) -> Numbers:
             of,
         )
 
-    most = np.where(suppliers.met(least * needs.pack)[of], least, needs.room)
+    most: Numbers = np.where(suppliers.met(least * needs.pack)[of], least, needs.room)
     most = np.where(request.terms.on_hold == 1, 0, most)
     few, first = within(most)
     # The pack that reaches the minimum may be far too large, where lesser ones would do.
