@@ -213,6 +213,13 @@ def test_a_transfer_between_stores_lowers_the_depots_order():
     assert plain.order_now[3] - moved.order_now[3] == moved.transfer_in.sum()
 
 
+@pytest.mark.parametrize("link", [{"kits": [(2, 0, 2)]}, {"supplied_by": [-1, -1, 0]}])
+def test_a_component_or_a_depot_gives_to_a_row_that_stands_alone(link):
+    result = transfer([900, 0, 0], **link)
+    assert result.transfer_out[0] == result.transfer_in[1] == result.order_up_to[1] > 0
+    assert not result.order_now[:2].any()
+
+
 def test_transfers_in_a_replay_use_up_excess():
     history = poisson([40, 40])
     history[0, 18:] = 0

@@ -80,7 +80,8 @@ def apply_flows(pooled: Pooled, aim: Aim) -> tuple[Needs, Flows]:
         return flows._replace(moves=Moves(*map(np.append, flows.moves, moves)))
 
     covered, pools = aim.until(pooled.times.cover), links.parents(count)
-    flows, done = transfer(~pools, ~pools), ~pools
+    # A row may give once its own need is known, and take until that need has been passed up.
+    flows, done, passed = transfer(~pools, ~pools), ~pools, np.zeros(count, dtype=bool)
     for tier, most in zip(tiers, useful, strict=True):
         needs, child = needs_now(), tier.child
         stores = child[network.depot[child] >= 0]
@@ -97,8 +98,8 @@ def apply_flows(pooled: Pooled, aim: Aim) -> tuple[Needs, Flows]:
             below=flows.below + tier.total(counted, count),
             sent=flows.sent + tier.total(units, count),
         )
-        done = done | (reached := pools & (depth == depth[tier.parent[0]]))
-        flows = transfer(reached, done)
+        done, passed[child] = done | (depth == depth[tier.parent[0]]), True
+        flows = transfer(done & ~passed, done)
 
     needs, supplied = apply_rules(as_one(~network.buys), aim), network.depot >= 0
     packs = np.where(supplied, packs + 0 * own, needs.packs)
