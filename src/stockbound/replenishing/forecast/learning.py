@@ -29,6 +29,7 @@ _RECENT_WEIGHT = 2  # of the other recent stretch, so that each network is as up
 _TRIAL = 0.25  # an untried item is stocked as one at this quantile of the range
 _STOPPED = 2.5  # sales overdue, from which an item has probably stopped selling
 _LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
+_UNSAMPLED = 1e-9
 _SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
 _OLDEST_WEIGHT = 0.15
 _HALF_CREDIBLE = 100.0  # k
@@ -66,6 +67,8 @@ class Hindcast(NamedTuple):
     """Evenly spread from 0 to 1."""
     window: Numbers
     review: Numbers
+    moments: Numbers
+    """The periods at whose end the forecasts were made, with -1 for the history's last."""
 
 
 class Fitted(NamedTuple):
@@ -88,15 +91,18 @@ class Fitted(NamedTuple):
     """The share of any demand beyond that which is to be left out."""
 
 
-def fit(request: Request) -> Fitted:
-    """Forecast about the periods of cover: a whole number of them, that the history can test."""
+def fit(request: Request, followed: Numbers = ()) -> Fitted:
+    """Forecast about the periods of cover: a whole number of them, that the history can test.
+
+    The rows ``followed`` are in the hindcast even if they are not sampled, and then weigh nothing.
+    """
     cover, review = request.times.cover, request.times.review
     window = np.clip(np.round(cover), 1, max(min(request.history.shape[1], LONGEST) // 3, 1))
     review = np.clip(np.round(review * window / cover), 1, window).astype(int)
     history = read_demand(request, (window := window.astype(int), review))
     past, season = history.past, history.season
     (count, periods), seen, unit = past.sales.shape, past.seen, past.unit[:, 0]
-    networks, hindcast, credibility = _train(history, window, review)
+    networks, hindcast, credibility = _train(history, window, review, followed)
 
     values = np.empty((count, len(ODDS)))
     ahead = season.total(window)[:, None]
@@ -121,13 +127,15 @@ def fit(request: Request) -> Fitted:
 
 
 def _train(
-    history: History, window: Numbers, review: Numbers
+    history: History, window: Numbers, review: Numbers, followed: Numbers
 ) -> tuple[list[Network], Hindcast | None, float]:
     """The networks, their hindcast out of sample, and the credibility that they deserve."""
     past, numbers, periods = history.past, history.numbers, history.demand.shape[1]
     moments = np.arange(2, periods - window.min())[-_MOST_MOMENTS:]
     most = _MOST_CASES // max(len(moments), 1)
     items, stands_for = poisson_sample(np.sqrt(past.sales.sum(1)), most, numbers)
+    items = np.append(items, np.setdiff1d(followed, items)).astype(int)
+    stands_for = np.pad(stands_for, (0, len(items) - len(stands_for)), constant_values=_UNSAMPLED)
     past, window, review = past.rows(items), window[items, None], review[items, None]
     ends = moments + 1 + window
     asked, missing = np.fmax(history.demand[items], 0), np.isnan(history.demand[items])
@@ -158,7 +166,8 @@ def _train(
     forecast = Quantiles(np.hstack(scored), past.unit)
     luck = phases(numbers[items] * 3**0.5 % 1, len(moments))
     outcome = features.mean, demand, _totals(asked, ends, review), asked[:, moments], weight, luck
-    hindcast = Hindcast._make([items, forecast, *(x[:, recent] for x in outcome), window, review])
+    times = window, review, moments[recent] - periods
+    hindcast = Hindcast._make([items, forecast, *(x[:, recent] for x in outcome), *times])
     windows = float((known / window).sum())
     return networks, hindcast, windows / (windows + _HALF_CREDIBLE)
 
