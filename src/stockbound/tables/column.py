@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,12 @@ def trimmed(cell: RawCell) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return text.strip()
+
+
+def _trimmed_all(cells: list[RawCell]) -> Iterator[str]:
+    if set(map(type, cells)) == {str} and "".join(cells).isascii():
+        return map(str.strip, cells)
+    return (trimmed(cell) if cell == cell else "" for cell in cells)
 
 
 def without_point(text: str) -> str:
@@ -147,8 +153,7 @@ class Column:
         """Each row's index into the distinct trimmed texts, in order of appearance; -1 if blank."""
         if (labelled := self._labelled) is None:
             index: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-            cells = (cell for batch in self.batches() for cell in batch)
-            texts = (index[trimmed(cell) if cell == cell else ""] for cell in cells)
+            texts = map(index.__getitem__, chain.from_iterable(map(_trimmed_all, self.batches())))
             by_entry = np.fromiter(texts, np.int32, len(self.entries))
             codes, names = by_entry[self.codes], list(index)
             rank, order = _by_appearance(codes, len(index), codes > 0)

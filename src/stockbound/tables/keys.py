@@ -27,7 +27,7 @@ class Key(NamedTuple):
 
     def folded(self) -> "Key":
         """As keys are compared: a SKU is exact, but a location need not be."""
-        return Key(self.sku, folded_site(self.location))
+        return Key(self.sku, folded_site(self.location)) if self.location else self
 
 
 @dataclass(frozen=True)

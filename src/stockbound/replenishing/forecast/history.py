@@ -53,7 +53,7 @@ def read_demand(request: Request, keys: tuple[Numbers, ...] = ()) -> History:
         untried = marks[:, -1] & (marks.sum(1) > offered.sum(1)) & ~seen.any(1)
         seen &= ~sold_out | (sales > 0)
         keys += (checksum(sold_out),)
-    seen, unit = seen * 1.0, (abs(sales - np.round(sales)) <= 1e-9 * sales).all(1)[:, None] * 1.0
+    seen, unit = seen * 1.0, _whole(sales)[:, None] * 1.0
     unread = request.history.shape[1] - periods
     promotions = [
         p._replace(period=p.period - unread).cells(p.period >= unread) for p in request.promotions
@@ -84,6 +84,14 @@ def read_demand(request: Request, keys: tuple[Numbers, ...] = ()) -> History:
     season = Season(season.past * lifted, season.ahead, planned)
     past = Past(sales, seen, season.past, unit)
     return History(past, history, lost, season, lifts, numbers, _waited(past, offered), untried)
+
+
+def _whole(sales: Numbers) -> Numbers:
+    """By row, whether all are whole numbers, but for rounding error."""
+    whole = (sales == np.rint(sales)).all(1)
+    rest = sales[~whole]
+    whole[~whole] = (abs(rest - np.rint(rest)) <= 1e-9 * rest).all(1)
+    return whole
 
 
 def _waited(past: Past, offered: Numbers) -> Numbers:

@@ -49,9 +49,9 @@ def split_file(
 
 def _whole_rows(stream: BinaryIO) -> Iterator[bytes]:
     while data := stream.read(_BLOCK) + stream.readline():
-        inside, more = data.count(b'"') % 2, list[bytes]()
+        inside, more = b'"' in data and data.count(b'"') % 2 == 1, list[bytes]()
         while inside and len(more) < 1000 and (line := stream.readline()):
-            inside ^= line.count(b'"') % 2
+            inside ^= line.count(b'"') % 2 == 1
             more.append(line)
         data = b"".join([data, *more])
         if inside or b"\0" in data or (b"\r" in data and data.count(b"\r") > data.count(b"\r\n")):

@@ -143,11 +143,20 @@ class _SheetWriter:
             if look.wrapped:
                 lengths = np.array([len(cell) if type(cell) is str else 0 for cell in cells])
                 lines = np.maximum(lines, np.ceil(lengths / _WIDEST))
+            start = f'<c r="{letter}'
+            # Most columns repeat their values, so each is spelled once.
+            ends = {
+                cell: f'"{style}><v>{cell:.16g}</v></c>'
+                if type(cell) is float and isfinite(cell)
+                else _cell("", cell, look, styles).removeprefix('<c r="')
+                for cell in set(cells)
+                if type(cell) is float or (type(cell) is str and len(cell) <= _LONGEST_TEXT)
+            }
             xml = [
                 ""
                 if cell is None
-                else f'<c r="{letter}{number}"{style}><v>{cell:.16g}</v></c>'
-                if type(cell) is float and isfinite(cell)
+                else f"{start}{number}{end}"
+                if type(cell) in (float, str) and (end := ends.get(cell))
                 else _cell(f"{letter}{number}", cell, look, styles)
                 for number, cell in zip(numbers, cells, strict=True)
             ]
