@@ -231,7 +231,9 @@ def kits(held, **terms):
 
 def test_a_kits_demand_becomes_its_components():
     result = kits(0)
-    assert result.forecast[2:] == pytest.approx([3 * (10 + 4 * 5 + 9 * 2), 3 * (5 + 2 * 2)], rel=0.1)
+    assert result.forecast[2:] == pytest.approx(
+        [3 * (10 + 4 * 5 + 9 * 2), 3 * (5 + 2 * 2)], rel=0.1
+    )
     assert not result.order_now[:2].any() and (result.order_now[2:] > result.forecast[2:] - 3).all()
     stated = kits(0, forecast=[10, 1, 7, np.nan])
     assert stated.forecast[2:] == pytest.approx([3 * (7 + 4 + 90), 3 * (1 + 20)])
@@ -293,7 +295,11 @@ def test_the_replay_throws_away_what_expires():
         ({"supplied_by": [0] + [-1] * 6}, [0], "circle through row 0"),
         ({"supplied_by": [7] + [-1] * 6}, [0], "supplied_by is 7, which is no row"),
         ({"supplied_by": [1, 2, 3, 4, 5, -1, -1]}, [0], f"more than {DEEPEST} steps"),
-        ({"supplied_by": [1] + [-1] * 6, "pack_size": [1, -1] + [1] * 5}, [0, 1], "Its depot, row 1"),
+        (
+            {"supplied_by": [1] + [-1] * 6, "pack_size": [1, -1] + [1] * 5},
+            [0, 1],
+            "Its depot, row 1",
+        ),
         ({"kits": [(0, 1, 1), (1, 0, 1), (1, 2, 1)]}, [0, 1], "circle through row 0, row 1"),
         ({"kits": [(0, 9, 1), (0, 1, 1)]}, [0], "Its component is 9, which is no row"),
         ({"kits": [(0, 1, 0), (0, 2, 1)]}, [0, 1], "row 1 in the kit row 0 must be above 0"),

@@ -1,8 +1,10 @@
-' Lets Python read a range with errors on a Mac, where AppleScript drops such cells or crashes Excel.
+' Lets Python read a range on a Mac, where AppleScript drops error cells or crashes Excel on them,
+' and may round a currency cell to four decimals.
 Option Explicit
 Option Private Module
 
-' If the range holds an error, copies it to the hidden sheet, from the column given, and says so.
+' If the range holds an error or a number that could be so rounded, copies it to the hidden sheet,
+' from the column given, and says so.
 ' In the copy, an error is "e" and its number, and text follows a "t". The other half is live.py.
 Public Function StockboundCopyWithErrors(ByVal sheetName As String, ByVal area As String, ByVal firstColumn As Long) As Boolean
     Dim grid As Variant, down As Long, across As Long, found As Boolean
@@ -13,6 +15,10 @@ Public Function StockboundCopyWithErrors(ByVal sheetName As String, ByVal area A
                 Case vbError
                     grid(down, across) = "e" & CStr(CLng(grid(down, across)))
                     found = True
+                Case vbDouble
+                    If Abs(grid(down, across)) < 1E+15 Then
+                        If Round(grid(down, across), 4) <> grid(down, across) Then found = True
+                    End If
                 Case vbString
                     grid(down, across) = "t" & grid(down, across)
             End Select

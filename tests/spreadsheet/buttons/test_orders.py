@@ -158,6 +158,7 @@ def test_a_shorter_list_leaves_no_old_lines_but_those_typed(book):
         {"Open orders!E8": "soon"},
         {"Orders!E6": "high", "Orders!F9": "none", "Orders!F10": -1, "Orders!M6": 1.5},
         {"Orders!O9": 33, "Orders!N6": "euros"},
+        {"Orders!O9": "40", "Orders!O10": "two boxes"},  # as Excel keeps them in a cell of text
     ],
 )
 def test_bad_cells_are_listed_and_change_nothing(book, cells):

@@ -167,3 +167,17 @@ def test_long_lines_are_cut_and_the_rest_is_counted(xlwings):
 
 def test_a_macs_nameless_error_is_not_a_blank():
     assert from_excel(object()) is CellError.NA
+
+
+def test_a_currency_cell_keeps_all_its_decimals(xlwings):
+    excel = excel_with_our_vba()
+    book, area = LiveBook(xlwings_book(xlwings, excel)), Area("Sheet1", 1, 1, 2, 2)
+    rows = [[0.000037, "0017"], [1.23456789, 2.5]]
+    book.write("Sheet1", 1, 1, rows)
+    cells = Com(excel.workbook).Worksheets(1).Range("A1:A2")
+    cells.NumberFormat = "$#,##0.00"
+    assert [float(cell) for (cell,) in cells.Value] == [0, 1.2346]
+    assert book.values(area) == rows
+    assert book.values(area._replace(bottom=1, right=1)) == [[0.000037]]
+    with as_on_a_mac(xlwings):
+        assert book.values(area) == rows

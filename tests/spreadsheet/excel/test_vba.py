@@ -1,13 +1,16 @@
 """Our VBA, run by pyOpenVBA's interpreter against xlwings' real server class."""
 
+import re
+
 import pytest
+from pyopenvba.apps.excel import ExcelApplication
 
 from stockbound.errors import InputError
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.live import LiveBook
 from stockbound.spreadsheet.excel.values import ERROR_CODES
-from stockbound.spreadsheet.excel.vba import _literal
+from stockbound.spreadsheet.excel.vba import _literal, our_modules
 from tests.spreadsheet.excel.windows import COM_ERROR, Com, Server, excel_with_our_vba, xlwings_book
 
 NUM, VALUE, NA = (COM_ERROR + code for code in (2036, 2015, 2042))
@@ -154,3 +157,37 @@ def test_help_fits_excels_dialog(function):
     assert 0 < len(function.help) <= 255
     assert all(0 < len(argument.help) <= 255 for argument in function.arguments)
     assert len(function.arguments) < 24, "VBA allows 24 continuation lines"
+
+
+@pytest.mark.parametrize("mac", [True, False], ids=["on a Mac", "with a server"])
+def test_no_array_reaches_a_cell_with_a_long_text(xlwings, mac):
+    explain = 'EXPLAIN_FACTS(Worksheets(1).Range("{}"), , 50)'.format
+    formulas = f'With Worksheets(1)\n.Range("B1").Value = {explain("A1")}\n'
+    formulas += f'.Range("C1:C2").Value = {explain("A1:A2")}\n'
+    formulas += f'.Range("D1").Value = IsArray({explain("A1")})\nEnd With'
+    excel = excel_with_our_vba(formulas, mac=mac)
+    excel.run("UseServer", Server(xlwings))
+    book = LiveBook(xlwings_book(xlwings, excel))
+    book.write("Sheet1", 1, 1, [["word " * 60], [25.0]])
+    book.recalculate()
+    (alone, cut, is_array), (_, other, _) = Com(excel.workbook).Worksheets(1).Range("B1:D2").Value
+    assert (len(alone) > 300, len(cut) <= 255, other, is_array) == (True, True, "OK", False)
+
+
+def test_no_procedure_comes_near_the_64_kb_that_vba_compiles():
+    code = "\n".join(our_modules().values())
+    procedures = re.findall(r"(?ms)^(?:Public|Private) (?:Sub|Function) .*?^End \w+", code)
+    assert len(procedures) > 2 * len(CATALOGUE)
+    assert max(map(len, procedures)) < 8000
+
+
+def test_every_function_is_described_at_the_start():
+    excel = ExcelApplication()
+    excel.add_workbook()
+    excel.add_module(our_modules()["StockboundHelp"], name="Help")
+    record = 'Public Sub DescribeFunction(a, b, c)\nSeen = Seen & a & UBound(c) + 1 & " "\nEnd Sub'
+    excel.add_module(f"Public Seen As String\n{record}", name="Recorder")
+    excel.run("DescribeFunctions")
+    assert excel.evaluate("Seen").split() == [
+        f"{n}{len(f.arguments)}" for n, f in CATALOGUE.items()
+    ]

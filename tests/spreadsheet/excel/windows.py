@@ -8,6 +8,7 @@ import ctypes
 import re
 import sys
 from contextlib import contextmanager
+from decimal import Decimal
 from importlib import import_module
 from unittest.mock import MagicMock, patch
 
@@ -73,6 +74,8 @@ def to_com(value):
         return Com(value)
     if isinstance(value, vba.VBAInt):
         return int(value)
+    if isinstance(value, vba.VBACurrency):
+        return Decimal(value)
     return {vba.EMPTY: None, vba.NOTHING: None, vba.MISSING: OMITTED}.get(value, value)
 
 
@@ -98,7 +101,9 @@ class Com:
             raise AttributeError(name)
         if name == "Hwnd":
             return 1
-        if name in ("Formula", "Value") and self.Count > 1:  # pyOpenVBA cuts off unused rows
+        if (
+            name in ("Formula", "Value", "Value2") and self.Count > 1
+        ):  # pyOpenVBA cuts off unused rows
             across = range(1, self.Columns.Count + 1)
             down = range(1, self.Rows.Count + 1)
             return tuple(tuple(getattr(self.Cells(r, c), name) for c in across) for r in down)
@@ -208,13 +213,14 @@ def xlwings_book(xlwings, excel, name="plan.xlsm"):
 
 @contextmanager
 def as_on_a_mac(xlwings):
-    """AppleScript gives one row flat, and leaves out the cells that hold an error."""
+    """AppleScript gives one row flat and currency as a float, and leaves out error cells."""
     real = xlwings._xlwindows.Range.raw_value
 
     def read(cells):
         rows = real.fget(cells)
         rows = rows if isinstance(rows, tuple) else [[rows]]
         rows = [[v for v in row if not (isinstance(v, int) and v < -2e9)] for row in rows]
+        rows = [[float(v) if isinstance(v, Decimal) else v for v in row] for row in rows]
         return rows if len(rows) > 1 else rows[0]
 
     with (

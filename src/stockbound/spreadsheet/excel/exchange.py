@@ -9,7 +9,7 @@ spelling. An answer is filed under its arguments, so a changed input never shows
 from stockbound.cells import Cell, CellError, Grid
 from stockbound.spreadsheet.calling import call
 from stockbound.spreadsheet.catalogue import CATALOGUE
-from stockbound.spreadsheet.excel.values import ERROR_CODES
+from stockbound.spreadsheet.excel.values import ERROR_CODES, for_formula
 
 SHEET = "stockbound.calls"
 _PIECE = 250  # characters a cell: every Excel passes that many whole
@@ -28,7 +28,7 @@ def _result(question: str) -> str:
     if name not in CATALOGUE:
         return _spell(CellError.NAME)
     grids = ([[_read(c) for c in row.split(",")] for row in a.split(";")] for a in arguments)
-    result = call(CATALOGUE[name], *grids)
+    result = for_formula(call(CATALOGUE[name], *grids))
     rows = result if isinstance(result, list) else [[result]]
     return ";".join(",".join(map(_spell, row)) for row in rows)
 

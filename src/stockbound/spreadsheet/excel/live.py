@@ -1,6 +1,7 @@
 """A workbook that is open in Excel, as the buttons see it."""
 
 import sys
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -103,6 +104,14 @@ class LiveBook:
                 "show an error. Press Recompute all and mend the errors that remain, or make a "
                 "new workbook with 'stockbound new'."
             )
+        if any(Decimal in map(type, row) for row in rows):
+            # Windows rounds a currency cell to four decimals. Value2 does not, but it hides
+            # whether a date counts from 1900 or from 1904, so it serves only for those cells.
+            exact = _rows(self._range(area).api.Value2)
+            rows = [
+                [whole if type(cell) is Decimal else cell for cell, whole in zip(*row, strict=True)]
+                for row in zip(rows, exact, strict=True)
+            ]
         return [list(map(from_excel, row)) for row in rows]
 
     def _copy_with_errors(self, area: Area) -> bool:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import xlwings
-from xlwings.conversion import Converter
+from xlwings.conversion import Converter, RawValueAccessor
 
-from stockbound.cells import Grid
+from stockbound.cells import Cell, Grid
 from stockbound.spreadsheet.declaration import Function
-from stockbound.spreadsheet.excel.values import from_excel
+from stockbound.spreadsheet.excel.values import for_formula, from_excel
 
 
 class _Cells(Converter):
@@ -19,8 +19,19 @@ class _Cells(Converter):
         return [[from_excel(cell) for cell in row] for row in value]
 
 
+class _Result(Converter):
+    """xlwings would make an array of a single value too."""
+
+    base = RawValueAccessor
+
+    @staticmethod
+    def write_value(value: Cell | Grid, options: dict[str, Any]) -> Cell | Grid:
+        return for_formula(value)
+
+
 def register(udf: Callable[..., Any], function: Function) -> None:
     """``err_to_str`` keeps an error apart from a blank, and ``ndim`` a row from a column."""
     xlwings.func(category="Stockbound")(udf)
+    xlwings.ret(_Result)(udf)
     for argument in function.arguments:
         xlwings.arg(argument.name, _Cells, doc=argument.help, ndim=2, err_to_str=True)(udf)

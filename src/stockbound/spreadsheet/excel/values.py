@@ -1,10 +1,10 @@
-"""Cell values as desktop Excel hands them over."""
+"""Cell values as desktop Excel hands them over, and as it takes them back."""
 
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from stockbound.cells import Cell, CellError
+from stockbound.cells import Cell, CellError, Grid
 
 # The numbers of VBA's CVErr.
 ERROR_CODES = {
@@ -26,6 +26,8 @@ ERROR_CODES = {
 }
 _COM_ERROR = -2146828288  # COM delivers an error as this integer plus its number
 _DAY_ZERO = datetime(1899, 12, 30)
+LONGEST_TEXT = 255
+"""In an array that VBA returns to a formula, and in a function's help."""
 
 
 def from_excel(value: Any) -> Cell:
@@ -41,3 +43,21 @@ def from_excel(value: Any) -> Cell:
     if isinstance(value, datetime):
         return (value.replace(tzinfo=None) - _DAY_ZERO).total_seconds() / 86400
     return CellError.NA  # a Mac does not say which error a cell holds
+
+
+def for_formula(result: Cell | Grid) -> Cell | Grid:
+    """One long text makes #VALUE! of a whole array, but may be returned by itself."""
+    if not isinstance(result, list):
+        return result
+    if len(result) == len(result[0]) == 1:
+        return result[0][0]
+    return [[shortened(c) if isinstance(c, str) else c for c in row] for row in result]
+
+
+def shortened(text: str) -> str:
+    """Within ``LONGEST_TEXT``, as Excel counts: an emoji is two characters."""
+    units = text.encode("utf-16-le", "surrogatepass")
+    if len(units) <= 2 * LONGEST_TEXT:
+        return text
+    start = units[: 2 * (LONGEST_TEXT - 4)].decode("utf-16-le", "ignore")
+    return (start.rpartition(" ")[0] or start) + " ..."

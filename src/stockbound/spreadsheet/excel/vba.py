@@ -17,9 +17,9 @@ from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.buttons.registry import Button
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.declaration import Function
+from stockbound.spreadsheet.excel.values import shortened
 
 _GENERATED = "' Made from Stockbound's declarations when this file was built.\nOption Explicit\n"
-_LONGEST_HELP = 255
 # Words that VBA keeps for itself, and that might pass for the name of an argument.
 _RESERVED = re.compile(
     "abs|and|any|array|as|call|case|circle|close|const|currency|date|debug|decimal|do|double|each|"
@@ -92,12 +92,15 @@ def _wrapper(function: Function) -> str:
 
 
 def _help(functions: Iterable[Function]) -> str:
-    lines = ["Public Sub DescribeFunctions()"]
+    """A procedure for each function, as VBA compiles none of more than 64 KB."""
+    calls, lines = ["Public Sub DescribeFunctions()"], []
     for function in functions:
+        calls.append(f"    Describe_{function.name}")
+        lines.append(f"\nPrivate Sub Describe_{function.name}()")
         arguments = ", _\n        ".join(_literal(a.help) for a in function.arguments)
         lines.append(f'    DescribeFunction "{function.name}", {_literal(function.help)}, Array( _')
-        lines.append(f"        {arguments})")
-    return "\n".join([*lines, "End Sub\n"])
+        lines.append(f"        {arguments})\nEnd Sub")
+    return "\n".join([*calls, "End Sub", *lines, ""])
 
 
 def _macro(button: Button) -> str:
@@ -107,10 +110,7 @@ def _macro(button: Button) -> str:
 
 def _literal(text: str) -> str:
     """A VBA string in plain ASCII, since Windows and Mac read other bytes differently."""
-    text = " ".join(text.split())
-    if len(text) > _LONGEST_HELP:
-        text = text[: _LONGEST_HELP - 4].rpartition(" ")[0] + " ..."
-    quoted = text.replace('"', '""')
+    quoted = shortened(" ".join(text.split())).replace('"', '""')
     return '"' + re.sub(r"[^ -~]", lambda c: f'" & ChrW({ord(c[0])}) & "', quoted) + '"'
 
 

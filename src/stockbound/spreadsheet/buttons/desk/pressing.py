@@ -27,6 +27,7 @@ from stockbound.tables.keys import Key
 from stockbound.words import counted
 
 _ROW_OF_TEXT = re.compile(r"(.{1,260}(?:$|\.(?= ))|.+) ?")
+_MARK = re.compile(r"[\d,.e+-]+ since\b")
 OLD = "old quantity"
 _GONE = "It is no longer in the stock list. Clear what you typed, and the line goes."
 
@@ -155,11 +156,11 @@ class OrdersSheet:
                     f"{self.order_cell(row)}: An order must be a number, 0 or "
                     f"more; it is '{trimmed(typed):.40}'. Clear it to take the proposal."
                 )
-
-            if type(line.get("kept")) is float:
+            # The column is formatted as text, so a number that is typed there arrives as text.
+            if (kept := trimmed(line.get("kept"))) and not _MARK.match(kept):
                 faults.append(
-                    f"{place(row, self._names.index('kept'))}: The button fills this column. Type "
-                    f"your quantity under '{layout.HEADERS['order']}'."
+                    f"{place(row, self._names.index('kept'))}: The button fills this column. Clear "
+                    f"'{kept:.40}', and type your quantity under '{layout.HEADERS['order']}'."
                 )
 
     def order_cell(self, line: int) -> str:
