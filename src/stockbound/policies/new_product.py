@@ -180,6 +180,22 @@ def new_product_from_fit(
     return _assemble(np.array(_report(total, rates, costs[4], _scan)))
 
 
+def optimality_curves(demand: Any, lead_time: Any, points: int, **costs: Any) -> list[Numbers]:
+    """The paper's Figure 3, for one product: r, and Q1 and Q2 of eq. 18 and 19.
+
+    They cross at the best r. Q2 soon dwarfs Q1, so the levels are those of a stock-out chance
+    from three times that of the answer down to a tenth of it.
+    """
+    policy = new_product(demand, lead_time, **costs)
+    period = Triangle(*three_points("demand", demand))
+    total = convolve(period, period.quantile, Triangle(*three_points("lead_time", lead_time)))
+    chance = total.stockout_probability(policy.reorder_point)
+    ends = *total.quantile([max(1 - 3 * chance, 0), 1 - chance / 10]), policy.reorder_point
+    levels, rates = np.linspace(min(ends), max(ends), points), policy._rates
+    balancing = rates.balancing_qty(total.stockout_probability(levels))
+    return [levels, rates.order_qty(total.shortage(levels)), balancing]
+
+
 def _checked(refusals: Refusals | None, *values: Numbers) -> list[Numbers]:
     """The same values, with a shortage cost of 0 where a stock-out target takes its place."""
     holding, ordering, shortage, periods, stockout = values

@@ -11,7 +11,8 @@ from stockbound.replenishing.files import fields, order_columns, promotions
 from stockbound.spreadsheet.buttons.column_choices import CHOICES
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.template.build import new_workbook
-from tests.spreadsheet.buttons.test_orders import DESK, by_sku, paste, press
+from tests.spreadsheet.buttons.shop import paste, shop
+from tests.spreadsheet.buttons.test_orders import DESK, by_sku, press
 from tests.spreadsheet.template.books import template
 
 STOCK = [["Item", "On hand", "Open orders"], ["H-201", 150, 30], ["H-202", 44, 0]]
@@ -19,7 +20,7 @@ STOCK = [["Item", "On hand", "Open orders"], ["H-201", 150, 30], ["H-202", 44, 0
 
 @pytest.fixture
 def book(tmp_path):
-    return Path(shutil.copy(template(".xlsx", *DESK), tmp_path))
+    return Path(shutil.copy(shop(".xlsx", *DESK), tmp_path))
 
 
 def listed(result):
@@ -29,8 +30,9 @@ def listed(result):
 
 
 def test_a_new_workbook_shows_how_its_example_was_read(book):
-    shown = listed(recalc(book, save=False))
-    assert shown == listed(press(book))
+    new = template(".xlsx", *DESK, "Suppliers")
+    assert listed(recalc(new, save=False)) == listed(recalc(new, button="orders", save=False))
+    shown = listed(press(book))
     assert shown["History", "lead_time"][1] == "lead_time"
     assert shown["Stock", "On hand"][1] == "on_hand"
     assert shown["Open orders", "Quantity"][1] == "ordered_qty"

@@ -10,6 +10,7 @@ from stockbound.spreadsheet.buttons.history_sheets import DATA_HEADING, RECORD, 
 from stockbound.spreadsheet.template.build import build
 from stockbound.spreadsheet.template.discovery import all_sheets
 from tests.spreadsheet.buttons.memory import Formula, MemoryBook
+from tests.spreadsheet.buttons.shop import pasting
 
 COLUMNS = ["sku", *WRITTEN]
 SALES = [10.0, 20.0, 30.0, 20.0]
@@ -105,8 +106,8 @@ def test_in_the_real_template_the_filled_skus_get_reorder_points(tmp_path):
     path.write_bytes(build(sheets, False))
     assert main(["recalc", str(path), "--button", "fill-facts"]) == 0
     rows = list(openpyxl.load_workbook(path, data_only=True)["SKUs"].iter_rows(6, values_only=True))
-    filled = [dict(zip(rows[0], row, strict=True)) for row in rows if str(row[1]).startswith("H-")]
-    assert len(filled) == 5
+    filled = [dict(zip(rows[0], row, strict=True)) for row in rows if str(row[1]).startswith("G-")]
+    assert len(filled) == 6
     assert all(row["mean"] < row["reorder_point"] < row["high"] for row in filled)
 
 
@@ -149,8 +150,7 @@ def test_in_the_real_template_each_location_gets_a_row(tmp_path):
     path = tmp_path / "book.xlsx"
     sheets = [s for s in all_sheets(False) if s.name in ("SKUs", "History", "Estimates")]
     path.write_bytes(build(sheets, False))
-    pasted = [[*row, *[None] * 12] for row in SITES]
-    recalc(path, inputs={"History!B14:R26": pasted, "History!G11": "K1"}, button="fill-facts")
+    recalc(path, inputs=pasting("History", SITES) | {"History!G11": "K1"}, button="fill-facts")
     for lead_time in (1, 2):
         recalc(path, inputs={"History!C12": "yes", "History!C6": lead_time}, button="fill-facts")
         header, *rows = openpyxl.load_workbook(path, data_only=True)["SKUs"].iter_rows(

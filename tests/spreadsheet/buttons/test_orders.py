@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pytest
 
 import stockbound as sb
@@ -16,32 +15,22 @@ from stockbound.spreadsheet.buttons.actions import BUTTONS
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.headless.book import FileBook
-from stockbound.spreadsheet.template import example
+from tests.spreadsheet.buttons import shop as example
+from tests.spreadsheet.buttons.shop import CORNERS, paste, pasting, shop
 from tests.spreadsheet.template.books import template
 
 ROOT = Path(__file__).resolve().parents[3]
 DESK = ("Start", "Orders", "Item", "History", "Stock", "Open orders", "Order notes")
 DESK += ("In stock", "Promotions", "Columns")
-CORNERS = {"History": (14, 2), "Stock": (6, 2), "Open orders": (6, 2)}
-CORNERS |= {"In stock": (6, 2), "Promotions": (6, 2)}
 
 
 @pytest.fixture
 def book(tmp_path):
-    return Path(shutil.copy(template(".xlsx", *DESK), tmp_path))
+    return Path(shutil.copy(shop(".xlsx", *DESK), tmp_path))
 
 
 def opened(path):
     return FileBook(Workbook(Package(path.read_bytes(), "book")))
-
-
-def paste(path, sheet, rows):
-    """Clear the example, and put ``rows`` in its place."""
-    top, left = CORNERS[sheet]
-    width, height = max(20, *map(len, rows)), max(10, len(rows))
-    rows = [[*row, *[None] * (width - len(row))] for row in [*rows, *[[]] * (height - len(rows))]]
-    last = openpyxl.utils.get_column_letter(left + width - 1)
-    recalc(path, inputs={f"{sheet}!B{top}:{last}{top + height - 1}": rows})
 
 
 def press(path, **inputs):
@@ -59,7 +48,8 @@ def by_sku(result, name):
     return {line["sku"]: line[name] for line in lines(result)}
 
 
-def test_the_example_is_what_the_button_gives(book):
+def test_the_example_is_what_the_button_gives(tmp_path):
+    book = shutil.copy(template(".xlsx", *DESK, "Suppliers"), tmp_path)
     before, after = lines(recalc(book, save=False)), press(book)
     assert lines(after) == before
     assert (after.problems, after.refusals, after.button.problems) == ({}, {}, ())
@@ -117,7 +107,7 @@ def test_a_bad_promotion_is_named_by_its_cell(book):
 
 def test_a_typed_quantity_and_a_note_follow_their_item_until_cleared(book):
     proposed = by_sku(recalc(book, save=False), "order_now")
-    result = press(book, Orders_F9=0, Orders_F10=500, Orders_P10="=call first", Stock_D8="Zinc")
+    result = press(book, Orders_F9=0, Orders_F10=500, Orders_K10="=call first", Stock_D8="Zinc")
     assert [line["sku"] for line in lines(result)][-1] == "H-202"
     for _ in range(2):
         assert by_sku(result, "order") == proposed | {"H-201": 0, "H-202": 500}
@@ -156,9 +146,9 @@ def test_a_shorter_list_leaves_no_old_lines_but_those_typed(book):
         {"Stock!E8": "lots", "Stock!F8": "#REF!", "Stock!F10": -3},
         {"History!F16": "n.a.?", "History!H16": "n.a.?", "Open orders!D7": "some"},
         {"Open orders!E8": "soon"},
-        {"Orders!E6": "high", "Orders!F9": "none", "Orders!F10": -1, "Orders!M6": 1.5},
-        {"Orders!O9": 33, "Orders!N6": "euros"},
-        {"Orders!O9": "40", "Orders!O10": "two boxes"},  # as Excel keeps them in a cell of text
+        {"Orders!E6": "high", "Orders!F9": "none", "Orders!F10": -1, "Orders!O6": 1.5},
+        {"Orders!Q9": 33, "Orders!I6": "euros"},
+        {"Orders!Q9": "40", "Orders!Q10": "two boxes"},  # as Excel keeps them in a cell of text
     ],
 )
 def test_bad_cells_are_listed_and_change_nothing(book, cells):
@@ -243,7 +233,7 @@ def test_the_commands_find_their_sheets_in_the_workbook(book, command):
 
 
 def test_a_replay_is_reported(book):
-    assert "Replayed the last 3 months" in press(book, Orders_M6=3).button.message
+    assert "Replayed the last 3 months" in press(book, Orders_O6=3).button.message
 
 
 def test_the_number_of_reads_and_writes_does_not_grow_with_the_items(book):
@@ -264,3 +254,32 @@ def test_the_number_of_reads_and_writes_does_not_grow_with_the_items(book):
         return made
 
     assert calls(range(12)) == calls(range(150))
+
+
+def test_the_example_shows_a_season_a_promotion_a_minimum_and_a_sell_out():
+    result = recalc(template(".xlsx", *DESK, "Suppliers"), save=False)
+    sales = [cell for (cell,) in result["Item!C29:C80"]]  # latest first, from March
+    assert np.mean(sales[-6:]) > 2 * np.mean(sales[10:20])
+    assert {"promotion", "sold out"} <= {mark for (mark,) in result["Item!D29:D80"]}
+    assert result["Item!M31"] == "promotion" and result["Item!F31"] > 1.5 * result["Item!F30"]
+    pots = [line for line in lines(result) if line["top_up"]]
+    assert 300 <= sum(line["value"] for line in pots) < 330
+
+
+def test_examples_that_are_left_standing_do_not_count():
+    book, own = template(".xlsx", *DESK, "Suppliers"), pasting("History", example.HISTORY)
+    result = recalc(book, inputs=own | pasting("Stock", example.STOCK), button="orders", save=False)
+    assert by_sku(result, "position") == {row[0]: row[3] for row in example.STOCK[1:]}
+    assert not result.button.problems
+    assert "G-1" not in result.button.message and "Tool Works" not in result.button.message
+    result = recalc(book, inputs=own, button="orders", save=False)
+    assert by_sku(result, "order") == dict.fromkeys(row[0] for row in example.STOCK[1:])
+
+
+def test_a_history_that_is_pasted_over_part_of_the_example_is_refused():
+    book = template(".xlsx", *DESK, "Suppliers")
+    over = {"History!B15:F15": ["Mine", 1, 2, 3, 4]}
+    with pytest.raises(InputError, match="still has made-up sales"):
+        recalc(book, inputs=over, button="orders", save=False)
+    tried = recalc(book, inputs={"History!DB15": 300}, button="orders", save=False)
+    assert not tried.button.problems and "2 items sold out" in tried.button.message

@@ -11,8 +11,8 @@ from stockbound.errors import FileError, InputError
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.template.build import new_workbook
+from tests.spreadsheet.buttons.shop import shop
 from tests.spreadsheet.buttons.test_orders import DESK, ROOT, by_sku, lines
-from tests.spreadsheet.template.books import template
 
 BUYING = (layout.SUPPLIERS, layout.BUYER, layout.TEMPLATE, layout.LOG)
 TOOLS = {"Suppliers!B7": "Tool factory", "Suppliers!F7": 600}
@@ -20,7 +20,7 @@ TOOLS = {"Suppliers!B7": "Tool factory", "Suppliers!F7": 600}
 
 @pytest.fixture
 def book(tmp_path):
-    return Path(shutil.copy(template(".xlsx", *DESK, *BUYING), tmp_path))
+    return Path(shutil.copy(shop(".xlsx", *DESK, *BUYING), tmp_path))
 
 
 def press(book, button="orders", inputs=None):

@@ -14,6 +14,7 @@ from stockbound.spreadsheet.buttons.registry import Outcome
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.live import LiveBook
 from stockbound.spreadsheet.excel.values import from_excel
+from tests.spreadsheet.buttons.shop import shop
 from tests.spreadsheet.excel.windows import Com, as_on_a_mac, excel_with_our_vba, xlwings_book
 from tests.spreadsheet.template.books import template
 
@@ -64,7 +65,7 @@ def test_check_inputs_in_the_template(xlwings):
 
 def test_the_order_list_in_the_template(xlwings):
     desk = ("Orders", "History", "Stock", "Open orders", "Order notes")
-    excel = excel_with_our_vba(path=template(".xlsm", *desk))
+    excel = excel_with_our_vba(path=shop(".xlsm", *desk))
     sheets = Com(excel.workbook).Worksheets
     proposed = sheets("Orders").Range("F9").Value
     sheets("Orders").Range("F10").Value = 99

@@ -86,7 +86,7 @@ def test_xlwings_can_import_the_functions_itself(xlwings):
 
 def test_a_long_note_comes_whole_by_itself_and_is_cut_in_an_array(udf):
     """Excel makes #VALUE! of an array with a text of more than 255 characters."""
-    row = (20.0, 50.0, 20.0, 0.0, 2.25, None, None, 10.0, False, 7.0, 7.0, None, False, 6.0)
+    row = (20.0, 50.0, 14.0, 0.0, 2.25, None, None, 10.0, False, 7.0, 7.0, None, False, 6.0)
     whole = udf("ROOM_NOTES", 25.0, *row)
     assert isinstance(whole, str) and len(whole) > 255
     ((first,), (second,)) = udf("ROOM_NOTES", ((25.0,), (25.0,)), *row)

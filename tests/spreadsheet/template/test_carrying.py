@@ -92,7 +92,7 @@ def test_the_desk_comes_along_with_what_was_typed_over_a_proposal(tmp_path):
     recalc(old, button="fill-facts")
     assert new_workbook(new, inputs_from=old) == []
     then, now = (recalc(path, save=False, button="orders") for path in (old, new))
-    for cells in ("Orders!B5:Q20", "Start!B4:M23", "SKUs!B6:AC25", "Estimates!B7:M15"):
+    for cells in ("Orders!B5:U20", "Start!B4:M23", "SKUs!B6:AC25", "Estimates!B7:M15"):
         for row, old_row in zip(now[cells], then[cells], strict=True):
             assert row == pytest.approx(old_row)
     assert now["Orders!F10"] == 99
@@ -107,7 +107,7 @@ def test_format_2_keeps_its_own_promotions_sheet_and_still_counts_in_units(tmp_p
     new, notes = carried(tmp_path, book)
     assert "Promotions is now Promotions (yours)" in notes
     then, now = (recalc(p, save=False, button="orders") for p in (tmp_path / "old.xlsx", new))
-    assert now["Promotions (yours)!A1"] == "ideas for spring" and now["Orders!N6"] is None
+    assert now["Promotions (yours)!A1"] == "ideas for spring" and now["Orders!I6"] is None
     assert now["Orders[Order]"] == then["Orders[Order]"]
     assert "1 item sold out" in then.button.message and "1 item sold out" in now.button.message
 

@@ -18,6 +18,12 @@ def register(commands: Any) -> None:
         metavar="OLD",
         help="an earlier workbook, whose inputs take the place of the examples; it is not changed",
     )
+    parser.add_argument(
+        "--only",
+        choices=("desk", "calculators"),
+        help="only the sheets for the order list, or only those for reorder points, costs and the "
+        "papers; by default it has both",
+    )
     parser.add_argument("--force", action="store_true", help="replace BOOK if it exists")
     parser.set_defaults(run=run)
 
@@ -26,7 +32,9 @@ def run(arguments: argparse.Namespace) -> int:
     from stockbound.spreadsheet.excel.machine import Machine
     from stockbound.spreadsheet.template.build import new_workbook
 
-    notes = new_workbook(arguments.book, overwrite=arguments.force, inputs_from=arguments.old)
+    notes = new_workbook(
+        arguments.book, overwrite=arguments.force, inputs_from=arguments.old, only=arguments.only
+    )
     if arguments.old:
         print(f"Carried over the inputs of {arguments.old}, which is unchanged.", *notes, sep="\n")
     if arguments.book.lower().endswith(".xlsx"):

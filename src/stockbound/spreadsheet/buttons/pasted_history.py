@@ -9,6 +9,7 @@ from stockbound.messages import Settings
 from stockbound.spreadsheet.buttons import history_sheets as sheets
 from stockbound.spreadsheet.buttons.book import Book
 from stockbound.spreadsheet.buttons.column_choices import Choices, read_choices
+from stockbound.spreadsheet.buttons.made_up import check_cleared
 from stockbound.tables.column import Column, trimmed
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.reading import Source
@@ -34,6 +35,7 @@ def read_pasted(book: Book) -> Pasted:
             "column B, above the history."
         )
     start = labels.index(sheets.DATA_HEADING) + 1
+    check_cleared(grid[start:])
     names = {label.casefold(): name for label, name in sheets.SETTINGS.items()}
     settings = {
         name: value if trimmed(value) else None

@@ -31,7 +31,7 @@ def inspect_book(path: Path) -> Inspection:
         raise FileError(f"Cannot read {path}: there is no such file.")
     try:
         version, found = _format(path), _settings(path)
-        code = "" if path.suffix.lower() == ".xlsx" else _code(path)
+        code = "" if path.suffix.lower() == ".xlsx" else "\n".join(modules_of(path).values())
     except Exception as error:  # the readers have many ways to refuse a damaged file
         raise FileError(
             f"Cannot read {path}: it is not an .xlsx, .xlsm or .xlam file, or it is damaged or "
@@ -60,6 +60,7 @@ def _settings(path: Path) -> dict[str, str] | None:
     return {str(name).upper(): str(rest[0]) if rest else "" for name, *rest in named}
 
 
-def _code(path: Path) -> str:
+def modules_of(path: Path) -> dict[str, str]:
+    """The source of each VBA module, by name."""
     with ExcelFile(path) as book:
-        return "\n".join(map(book.get_module, book.module_names()))
+        return {name: book.get_module(name) for name in book.module_names()}

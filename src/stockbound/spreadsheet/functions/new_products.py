@@ -10,7 +10,13 @@ from stockbound.demand.simulation import (
     compare_densities,
     simulate_lead_time_demand,
 )
-from stockbound.policies.new_product import METHODS, NewProduct, new_product, new_product_from_fit
+from stockbound.policies.new_product import (
+    METHODS,
+    NewProduct,
+    new_product,
+    new_product_from_fit,
+    optimality_curves,
+)
 from stockbound.spreadsheet.declaration import Argument, Functions, Given, Kind
 from stockbound.spreadsheet.functions.costs import (
     HOLDING,
@@ -153,6 +159,19 @@ def _simulated(given: Given) -> list[Any]:
     policy = new_product(*_estimates(given), **options, method=given["fit"], refusals=refusals)
     fits = (policy.degree, policy.kl_polynomial, policy.kl_mte)
     return [*_row(policy), *map(blank_unknown, fits)]
+
+
+@FUNCTIONS.table(
+    "NEWPRODUCT_CURVES",
+    "Why NEWPRODUCT_QR's r is the best, as a table of 40 levels. Q1 is the cheapest Q for each r, "
+    "and Q2 the Q for which that r is the cheapest. They cross at the answer, unless it is below "
+    "mean demand.",
+    (*_DEMAND, *_LEAD_TIME, *_COSTS),
+    "5, 10, 15, 5, 10, 15, 11.28, 25, 10, 365",
+    ("r", "Q1", "Q2"),
+)
+def _curves(given: Given) -> list[Any]:
+    return np.transpose(optimality_curves(*_estimates(given), 40, **_costs(given))).tolist()
 
 
 @FUNCTIONS.table(

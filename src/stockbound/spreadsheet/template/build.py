@@ -12,6 +12,7 @@ from stockbound.cells import Cell
 from stockbound.errors import FileError, InputError
 from stockbound.files import FilePath, check_writable, replacing
 from stockbound.spreadsheet.buttons.actions import BUTTONS
+from stockbound.spreadsheet.buttons.desk.layout import ORDERS
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel import exchange
 from stockbound.spreadsheet.excel.settings import add_settings
@@ -19,11 +20,12 @@ from stockbound.spreadsheet.excel.vba import add_project
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.lambdas import defined_names
 from stockbound.spreadsheet.template.carrying import Carrier
-from stockbound.spreadsheet.template.discovery import all_sheets
+from stockbound.spreadsheet.template.discovery import all_sheets, group_of
 from stockbound.spreadsheet.template.earlier import Earlier
 from stockbound.spreadsheet.template.identity import stamp
-from stockbound.spreadsheet.template.packages import edited
+from stockbound.spreadsheet.template.packages import edited, with_links
 from stockbound.spreadsheet.template.page import Page, SheetDesign
+from stockbound.spreadsheet.template.style import TWO_LINES
 from stockbound.words import first_few
 
 # Each sheet's computed values, by row and column counted from 0.
@@ -31,6 +33,8 @@ Stored = Mapping[str, Mapping[tuple[int, int], Cell]]
 
 _CURRENT_ENGINE = 191029  # Excel recalculates on opening whatever an older engine saved
 _BUTTON_WIDTH = 132
+# The sheet without which a button has nothing to do.
+_NEEDS = {"orders": ORDERS, "fill-facts": "SKUs", "check-inputs": "SKUs", "recompute-all": "SKUs"}
 
 
 def new_workbook(
@@ -38,11 +42,12 @@ def new_workbook(
     *,
     overwrite: bool = False,
     inputs_from: FilePath | None = None,
+    only: str | None = None,
 ) -> list[str]:
     """Save the template: with macros and buttons as .xlsm, and with LAMBDAs as .xlsx.
 
     It gets all that was typed in the workbook ``inputs_from``, which is only read. The result says
-    what the user should then look at.
+    what the user should then look at. ``only`` is "desk" or "calculators", for that part alone.
     """
     target = Path(path)
     if target.suffix.lower() not in (".xlsm", ".xlsx"):
@@ -59,10 +64,10 @@ def new_workbook(
             f"{path} exists already. Choose another name, or add --force to replace it."
         )
     macros = target.suffix.lower() == ".xlsm"
-    names = {sheet.name for sheet in all_sheets(macros=True)}
-    earlier = None if inputs_from is None else Earlier(Path(inputs_from), names)
+    sheets = all_sheets(macros, only)
+    earlier = Earlier(source, {sheet.name for sheet in sheets}, _homes()) if source else None
     notes: list[str] = []
-    content = build(all_sheets(macros), macros, earlier, notes)
+    content = build(sheets, macros, earlier, notes, only)
     with replacing(target) as draft:
         draft.write_bytes(content)
     return notes
@@ -73,14 +78,16 @@ def build(
     macros: bool,
     earlier: Earlier | None = None,
     notes: list[str] | None = None,
+    only: str | None = None,
 ) -> bytes:
     """The finished file. It is drawn twice, since charts too hold a copy of the computed values."""
     stream, carrier = BytesIO(), Carrier(earlier) if earlier else None
-    with _workbook(stream) as workbook:
+    with _workbook(stream, only) as workbook:
         pages = _draw(workbook, sheets, macros, {}, carrier)
+    links = earlier.links if earlier else []
     with TemporaryDirectory() as folder:
         draft = Path(folder, "draft.xlsx")
-        draft.write_bytes(stream.getvalue())
+        draft.write_bytes(with_links(stream.getvalue(), links))
         result = recalc(draft, save=False, everything=True)
     if result.problems and not earlier:
         raise RuntimeError(f"The template has formulas that cannot be computed: {result.problems}")
@@ -95,7 +102,7 @@ def build(
     }
 
     stream = BytesIO()
-    with _workbook(stream) as workbook:
+    with _workbook(stream, only) as workbook:
         pages = _draw(workbook, sheets, macros, stored, Carrier(earlier) if earlier else None)
         if macros:
             for sheet in sheets:
@@ -109,17 +116,31 @@ def build(
                 workbook.define_name(name, formula)
             for page in pages.values():
                 _add_notice(page, lambdas)
-    return edited(stream.getvalue(), "xl/worksheets/sheet", _type_empty_text)
+    return with_links(edited(stream.getvalue(), "xl/worksheets/sheet", _mended), links)
 
 
-def _type_empty_text(sheet: bytes) -> bytes:
-    """XlsxWriter stores a result of "" as no value at all, which Excel would show as 0."""
+def _homes() -> dict[str, str]:
+    """The template's names in lower case, with the sheet of each that is no table or function."""
+    homes = dict.fromkeys((*CATALOGUE, *defined_names()), "")
+    workbook, sheets = _workbook(BytesIO(), None), all_sheets(True)
+    for sheet in sheets:
+        page = Page(workbook, sheet.name, True, {}, sheets={each.name for each in sheets})
+        sheet.draw(page)
+        homes = {defined[0]: sheet.name for defined in workbook.defined_names} | homes
+        homes |= {table["name"]: "" for table in page.worksheet.tables}
+    return {name.casefold(): home for name, home in homes.items()}
+
+
+def _mended(sheet: bytes) -> bytes:
+    if b'defaultRowHeight="%d"' % TWO_LINES in sheet:  # XlsxWriter marks every height as fixed
+        sheet = sheet.replace(b'ht="%d" customHeight="1"' % TWO_LINES, b'ht="%d"' % TWO_LINES)
+    # It stores a result of "" as no value at all, which Excel would show as 0.
     return re.sub(rb"(<c [^>]*)(><f[^<]*</f><v></v>)", rb'\1 t="str"\2', sheet)
 
 
-def _workbook(stream: BytesIO) -> Workbook:
+def _workbook(stream: BytesIO, only: str | None) -> Workbook:
     workbook = Workbook(stream, {"in_memory": True, "use_future_functions": True})
-    stamp(workbook, "Stockbound reorder points")
+    stamp(workbook, "Stockbound reorder points", only)
     # The stored values must survive opening where Python is not there, or macros are still off.
     workbook.set_calc_mode("auto", _CURRENT_ENGINE)
     workbook.calc_on_load = False
@@ -136,9 +157,11 @@ def _draw(
     carrier: Carrier | None,
 ) -> dict[str, Page]:
     pages: dict[str, Page] = {}
+    names = {sheet.name for sheet in sheets}
 
     def new_page(name: str) -> Page:
-        return pages.setdefault(name, Page(workbook, name, macros, stored.get(name, {}), carrier))
+        pages[name] = Page(workbook, name, macros, stored.get(name, {}), carrier, names)
+        return pages[name]
 
     for sheet in sheets:
         page = new_page(sheet.name)
@@ -147,6 +170,7 @@ def _draw(
         page.put("B2", sheet.purpose, "note")
         for row, height in enumerate((32, 18, 28 if macros and sheet.buttons else 4)):
             page.worksheet.set_row(row, height)
+        page.worksheet.set_tab_color(group_of(sheet).colour)
         page.worksheet.hide_gridlines(2)
         page.worksheet.set_landscape()
         page.worksheet.set_paper(9)
@@ -155,14 +179,16 @@ def _draw(
         sheet.draw(page)
         if carrier:
             carrier.fill(page)
+        page.keep_codes_as_text()
     if carrier:
         carrier.add_own(new_page)
-        carrier.add_names(workbook, {*CATALOGUE, *defined_names()})
+        carrier.add_names(workbook)
     return pages
 
 
 def _add_buttons(page: Page, names: Sequence[str]) -> None:
-    for place, button in enumerate(BUTTONS[name] for name in names):
+    useful = (name for name in names if name not in _NEEDS or _NEEDS[name] in page.sheets)
+    for place, button in enumerate(BUTTONS[name] for name in useful):
         options = {"macro": button.macro, "caption": button.label, "description": button.help}
         size = {"width": _BUTTON_WIDTH, "height": 28}
         offset = {"x_offset": place * (_BUTTON_WIDTH + 8), "y_offset": 5}

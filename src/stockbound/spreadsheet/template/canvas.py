@@ -1,7 +1,7 @@
 """A worksheet's single cells: their formats, their stored values, and a record of them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from typing import Any, Protocol
 
@@ -37,11 +37,14 @@ class Canvas:
         macros: bool,
         stored: Mapping[tuple[int, int], Cell],
         carrier: EarlierInputs | None = None,
+        sheets: Collection[str] = (),
     ) -> None:
         self.workbook = workbook
         self.worksheet = workbook.add_worksheet(name)
         self.macros = macros
         """False in the .xlsx, which has no buttons and only the functions that have a LAMBDA."""
+        self.sheets = sheets
+        """The names of the template's sheets that this workbook has."""
         self.calls: set[str] = set()
         self.formula_cells: list[tuple[int, int]] = []
         self.drawn: dict[tuple[int, int], Any] = {}
@@ -49,6 +52,8 @@ class Canvas:
         """The yellow cells outside tables, with their number formats."""
         self.handed_over: tuple[int, str] | None = None
         """The row and the text of the heading below which an earlier workbook's cells go."""
+        self._pasted_row: int | None = None
+        self._widths: dict[int, float] = {}
         self._carrier = carrier
         self._stored = dict(stored)
         self._format = cache(self._new_format)

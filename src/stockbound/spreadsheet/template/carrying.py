@@ -1,8 +1,8 @@
 """Carrying what was typed in an earlier workbook into the template as it is being drawn."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
-from itertools import count, takewhile
+from collections.abc import Callable, Sequence
+from itertools import count, product, takewhile
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -23,6 +23,7 @@ class Carrier:
         self._left = {name: dict(sheet.cells) for name, sheet in earlier.sheets.items()}
         self._moved: set[str] = set()
         self._lost: list[str] = []
+        self._lost_names: list[str] = []
         self._results: dict[tuple[str, int, int], float] = {}
 
     def table(
@@ -69,14 +70,30 @@ class Carrier:
         if name not in self._left:
             return
         cells, old = self._left[name], self._earlier.sheets[name]
+        tables = {title: table for title, table in old.tables.items() if title != name}
         if page.handed_over is not None:
             row, heading = page.handed_over
             found = _nearest(cells, (row, 1), heading)
             first = found[0] + 1 if found else 0
             if first != row + 1:
                 self._moved.add(name)
+            for title, table in tables.items():
+                if table.top >= first:
+                    _add_table(page, title, table, row + 1 - first)
+            tables = {title: table for title, table in tables.items() if table.top < first}
             for at in sorted(at for at in cells if at[0] >= first):
                 page.retype((at[0] - first + row + 1, at[1]), cells.pop(at))
+        for title, table in tables.items():
+            columns = range(table.left, table.left + len(table.headers))
+            area = list(product(range(table.top, table.bottom + 1), columns))
+            if any(at in page.drawn or page.covers(at) for at in area):
+                raise InputError(
+                    f"Your table {title} stands where the new sheet {name} has cells of its own. "
+                    "Move it to a sheet of your own, save, and try again."
+                )
+            _add_table(page, title, table)
+            for at in filter(cells.__contains__, area):
+                page.retype(at, cells.pop(at))
         labelled = dict(cells)
         for at in page.input_cells:
             label = _label_of(page, at)
@@ -105,24 +122,36 @@ class Carrier:
         for sheet in self._earlier.own:
             _draw_own(new_page(sheet.name), sheet)
 
-    def add_names(self, workbook: Workbook, ours: Collection[str]) -> None:
-        """The defined names that are not ``ours`` and that the workbook lacks."""
-        taken = {defined[0].casefold() for defined in workbook.defined_names}
+    def add_names(self, workbook: Workbook) -> None:
+        """The user's own defined names."""
         for name, formula in self._earlier.names.items():
-            scope = name.rpartition("!")[0].strip("'")
-            known = not scope or workbook.get_worksheet_by_name(scope)
-            if known and not ("_xl" in name or name.casefold() in taken or name in ours):
-                workbook.define_name(name, formula)
+            if not formula or workbook.define_name(name, formula):
+                self._lost_names.append(name)
 
     def notes(self, value: Callable[[str, int, int], Any]) -> list[str]:
         """``value`` gives a cell of the new workbook, by sheet, row and column from 1."""
+        earlier, found = self._earlier, self._earlier.references
         notes = [
-            f"Your own sheet {old} is now {new}, as the template has one of that name."
-            for old, new in self._earlier.renamed.items()
+            f"Your own {kind} {old} is now {new}, as the template has one of that name."
+            for kind, names in (("sheet", found.sheets), ("name", found.names))
+            for old, new in names.items()
         ]
-        if own := [sheet.name for sheet in self._earlier.own]:
+        if own := [sheet.name for sheet in earlier.own]:
+            notes.append(f"Copied the cells of your own sheets: {first_few(own, 20)}.")
+        behind = list(earlier.left_behind)
+        for what, names in (("sheets", earlier.left_out), ("names", self._lost_names)):
+            behind += [f"the {what} {first_few(names, 40)}"] * bool(names)
+        if behind:
+            notes += ["Left behind in the old workbook:", *(f"- {line}." for line in behind)]
+        if frozen := [
+            f"{sheet.name}!{xl_rowcol_to_cell(*at)}"
+            for sheet in (*earlier.sheets.values(), *earlier.own)
+            for at in sorted(sheet.frozen)
+            if at in sheet.users or sheet.name in own
+        ]:
             notes.append(
-                f"Copied the cells of your own sheets ({first_few(own)}), but no charts or colours."
+                f"Kept only the value of {counted(len(frozen), 'formula')}, for lack of what was "
+                f"left behind: {first_few(frozen, 20)}."
             )
         if self._moved:
             notes.append(
@@ -191,19 +220,16 @@ def _nearest(cells: dict[Place, Typed], at: Place, text: Any) -> Place | None:
 def _draw_own(page: Page, sheet: EarlierSheet) -> None:
     for first, last, width in sheet.widths:
         page.worksheet.set_column(first, last, width)
-    taken = {t["name"].casefold() for each in page.workbook.worksheets() for t in each.tables}
     for name, table in sheet.tables.items():
-        if name.casefold() in taken:
-            raise InputError(
-                f"The sheet {sheet.name} has a table named {name}, and so has the template. Rename "
-                "yours under Table Design, save, and try again."
-            )
-        columns = [{"header": header} for header in table.headers]
-        right = table.left + len(columns) - 1
-        page.worksheet.add_table(
-            table.top, table.left, table.bottom, right, {"name": name, "columns": columns}
-        )
+        _add_table(page, name, table)
     for at, cell in sheet.cells.items():
         page.retype(at, cell)
     if sheet.hidden:
         page.worksheet.hide()
+
+
+def _add_table(page: Page, name: str, table: EarlierTable, down: int = 0) -> None:
+    columns = [{"header": header} for header in table.headers]
+    area = table.top + down, table.left, table.bottom + down, table.left + len(columns) - 1
+    options = {"name": name, "columns": columns, "header_row": table.has_header}
+    page.worksheet.add_table(*area, options)

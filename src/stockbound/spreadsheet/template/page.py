@@ -13,6 +13,8 @@ from typing import Any
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_rowcol_to_cell
 
 from stockbound.cells import Cell
+from stockbound.replenishing.files.fields import SUPPLIER
+from stockbound.spreadsheet.buttons.history_sheets import SHEET as HISTORY
 from stockbound.spreadsheet.template.canvas import Canvas, corners
 from stockbound.spreadsheet.template.parts import (
     ANYTHING,
@@ -31,8 +33,11 @@ from stockbound.spreadsheet.template.style import (
     NUMBER,
     RED,
     SERIES_COLOURS,
+    TEXT,
 )
+from stockbound.tables.fields import LOCATION, SKU
 
+_PASTED = {"Discount": "0%", "Uplift": "0%", "Unit cost": NUMBER}
 _LAST_ROW = 1_048_575
 _SMALL_BLOCK = 16
 _ASIDE = 52  # how many columns to the right of its copy a spill is
@@ -44,7 +49,9 @@ class Page(Canvas):
     def widths(self, widths: Mapping[str, float]) -> None:
         """Column widths, such as ``{"B": 24, "C:F": 12}``."""
         for columns, width in widths.items():
-            self.worksheet.set_column(columns if ":" in columns else f"{columns}:{columns}", width)
+            _, left, _, right = corners(re.sub(r"\b(?=:|$)", "1", columns))
+            self.worksheet.set_column(left, right, width)
+            self._widths |= dict.fromkeys(range(left, right + 1), width)
 
     def heading(self, at: str, text: str) -> None:
         """A section's heading, underlined across a range such as "B5:E5"."""
@@ -91,6 +98,30 @@ class Page(Canvas):
         if self.is_carried:
             self.handed_over = corners(at)[0], heading
         return self.handed_over is None
+
+    @property
+    def shows_examples(self) -> bool:
+        """Made-up lines must not join the sales of an earlier workbook."""
+        return not (self._carrier and self._carrier.has(HISTORY))
+
+    def paste_area(self, at: str, heading: str, example: Sequence[Sequence[Any]]) -> None:
+        """A heading below which an export is pasted over the example and its headers."""
+        self._pasted_row = corners(at)[0] + 1
+        if self.hand_over(at, heading):
+            headers, *rows = example
+            numbers = [TEXT if _is_code(h) else _PASTED.get(h, GENERAL) for h in headers]
+            self.rows(f"B{self._pasted_row + 1}", [headers], "header", TEXT)
+            self.rows(f"B{self._pasted_row + 2}", rows * self.shows_examples, "input", numbers)
+
+    def keep_codes_as_text(self) -> None:
+        """In a paste area's headers and columns of codes. Excel would store a typed 0017 as 17."""
+        if self._pasted_row is None:
+            return
+        look = self.workbook.add_format({"num_format": TEXT})
+        self.worksheet.set_row(self._pasted_row, None, look)
+        for (row, column), cell in self.drawn.items():
+            if row == self._pasted_row and _is_code(getattr(cell, "value", cell)):
+                self.worksheet.set_column(column, column, self._widths.get(column, 12), look)
 
     def inputs(self, at: str, inputs: Sequence[Input]) -> list[str]:
         """Labels down from ``at``, with cells to type in beside them. Gives those as "$C$6"."""
@@ -301,6 +332,11 @@ class SheetDesign:
     title: str = ""
     """Shown at the top, where that is not the name."""
     macros_only: bool = False
+
+
+def _is_code(header: Any) -> bool:
+    fields = SKU, LOCATION, SUPPLIER
+    return isinstance(header, str) and any(field.rank(header) is not None for field in fields)
 
 
 def _each(number: str | Sequence[str]) -> "cycle[str]":

@@ -11,6 +11,8 @@ SHAPE_COLOURS = {"Normal": ORANGE, "Gamma": GREEN, "Uniform": PURPLE, "Triangula
 GENERAL, NUMBER, PRECISE, WHOLE = "General", "#,##0.00", "#,##0.0000", "#,##0"
 PERCENT, TEXT = "0.0%", "@"
 FLAG = '"TRUE";"TRUE";"FALSE"'  # for LibreOffice, which shows a formatted TRUE as 1
+TWO_LINES = 30
+"""As a sheet's default row height, it is the one that Excel may still fit to the text."""
 
 _BOX = {"border": 1, "border_color": LINE}
 STYLES: dict[str, dict[str, Any]] = {
@@ -47,5 +49,12 @@ STYLES: dict[str, dict[str, Any]] = {
     "status": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "align": "left", "indent": 1},
     # Excel does not heighten a row for a formula's text, so in a table it runs on to the right.
     "remark": {**_BOX, "bg_color": "#F3F5F8", "align": "left", "indent": 1},
+    "words": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "align": "left", "indent": 1},
     "key": {**_BOX, "bold": True, "font_color": NAVY, "bg_color": PALE},
 }
+PALETTE = {
+    value[1:]
+    for value in (*SERIES_COLOURS, BLUE, *(v for style in STYLES.values() for v in style.values()))
+    if str(value).startswith("#")
+}
+"""Every colour that the template gives a cell, without its #."""

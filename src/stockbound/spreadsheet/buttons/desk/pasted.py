@@ -9,7 +9,7 @@ from stockbound.messages import Settings, worded
 from stockbound.replenishing.columns import Input
 from stockbound.replenishing.files.fields import field_of
 from stockbound.replenishing.files.reading import Job
-from stockbound.spreadsheet.buttons import column_choices, history_sheets
+from stockbound.spreadsheet.buttons import column_choices, history_sheets, made_up
 from stockbound.spreadsheet.buttons.book import Book
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.log_sheet import log_source
@@ -95,10 +95,13 @@ def refused_cells(book: Book, job: Job) -> list[str]:
 
 
 def pasted(book: Book, sheet: str) -> Source | None:
+    """An example that was left standing does not count once the history is the user's."""
     if sheet not in book.sheet_names():
         return None
     grid = book.values(book.used_area(sheet))
     start = next((at for at, row in enumerate(grid[:20], 1) if layout.PASTE_HERE in row), 0)
+    if made_up.is_untouched(sheet, grid[start:]) and not made_up.has_its_sales(book):
+        return None
     return source_below(sheet, grid, start) if start or sheet not in layout.SINCE_3 else None
 
 

@@ -1,7 +1,8 @@
 """History: sales by period, from which a button fills the SKUs table. Estimates: what it filled."""
 
 from stockbound.spreadsheet.buttons import history_sheets as sheets
-from stockbound.spreadsheet.template.example import HISTORY
+from stockbound.spreadsheet.buttons.desk.layout import ORDERS
+from stockbound.spreadsheet.buttons.made_up import HISTORY
 from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import (
     ANYTHING,
@@ -45,14 +46,23 @@ _READING = (
     ("K12", "The last day that the history covers in full. Blank is its last line.", _DATE),
     ("P11", "Yes if a blank means no sales, as in a pivot table.", GENERAL),
 )
+_FOR_FACTS = 5  # the first settings, which the order list does not read
 _STEPS = (
-    "1. Clear the made-up history and paste yours: a row a SKU, a column a SKU, or dated lines.",
-    "2. For orders, press Make order list. Its times and target are those on the Orders sheet.",
-    "3. For reorder points, press Fill SKU facts. What you type on the SKUs sheet overrules it.",
-    "A blank means that the period was not observed; 0 means that nothing was sold.",
-    "With 30 SKUs or more, the facts are calibrated on your history. With fewer they are cautious.",
+    (
+        "",
+        "Clear all rows from 14 down, and paste a row a SKU, a column a SKU, or dated lines.",
+    ),
+    ("", "A blank means that the period was not observed; 0 means that nothing was sold."),
+    (ORDERS, "For orders, press Make order list. Its times and target are on the Orders sheet."),
+    (
+        "SKUs",
+        "For reorder points, set the times and target on the left, and press Fill SKU facts. What "
+        "you type on the SKUs sheet overrules it.",
+    ),
+    ("SKUs", "With 30 SKUs or more, those are calibrated on your history, and else cautious."),
 )
-# Only a warning, since another layout may have dates or names in these cells.
+"""Each with the sheet that it needs, if any."""
+# Only a warning, since another layout may have dates, names or lead times in these cells.
 _QUANTITY = {
     "validate": "decimal",
     "criteria": ">",
@@ -63,24 +73,25 @@ _QUANTITY = {
 
 
 def draw_history(page: Page) -> None:
-    page.widths({"B": 16, "C": 10, "D:R": 8.3})
-    page.heading("B5:C5", "Settings")
+    page.widths({"B": 16, "C:DZ": 11})
+    skipped = 0 if "SKUs" in page.sheets else _FOR_FACTS
+    page.heading(f"B{5 + skipped}:C{5 + skipped}", "Settings")
     labels = list(sheets.SETTINGS)
     settings = zip(labels, _SETTINGS, strict=False)
-    page.inputs("B6", [Input(label, *setting) for label, setting in settings])
+    inputs = [Input(label, *setting) for label, setting in settings]
+    page.inputs(f"B{6 + skipped}", inputs[skipped:])
     page.heading("E5:R5", "How to use it")
-    for row, step in enumerate(_STEPS, 6):
+    steps = (step for sheet, step in _STEPS if not sheet or sheet in page.sheets)
+    for row, step in enumerate(steps, 6):
         page.put(f"E{row}", step)
     for label, (at, help, number) in zip(labels[len(_SETTINGS) :], _READING, strict=True):
         first, last = (f"{chr(ord(at[0]) + step)}{at[1:]}" for step in (1, 2))
         page.put(at, label, align="right")
         page.put(f"{first}:{last}", None, "input", number, align="right")
         page.validate(first, label, help, YES_OR_NO if number == GENERAL else ANYTHING)
-    if page.hand_over("B13:R13", sheets.DATA_HEADING):
-        page.header("B14", HISTORY[0])
-        page.rows("B15", HISTORY[1:], "input", (TEXT, *[GENERAL] * (len(HISTORY[0]) - 1)))
-    page.validate("C15:C5000", "lead_time", f"This SKU's own, if any. {TIME_HELP}", ANYTHING)
-    page.validate("D15:DZ5000", "Demand", "Units sold. A return is negative.", _QUANTITY)
+    page.paste_area("B13:R13", sheets.DATA_HEADING, HISTORY)
+    page.validate("C15:DZ5000", "Demand", "Units sold. A return is negative.", _QUANTITY)
+    page.worksheet.print_area(0, 0, 1_048_575, 17)
 
 
 def draw_estimates(page: Page) -> None:
@@ -107,7 +118,7 @@ SHEETS = (
     SheetDesign(
         sheets.SHEET,
         13,
-        "What you sold, for the order list and for the facts on the SKUs sheet.",
+        "What you sold, as your system exports it.",
         draw_history,
         buttons=("orders", "fill-facts"),
     ),

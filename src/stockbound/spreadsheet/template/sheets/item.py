@@ -169,6 +169,7 @@ def _charts(page: Page) -> None:
         looks: dict[str, Any] = {"numbers": (_WHEN, GENERAL), "y_axis": {"min": 0} if more else {}}
         page.place(at, chart, title, ("", "Units"), size=(570, 335), **looks)
     page.worksheet.set_column(_HIDDEN, _HIDDEN + 2 * next(places), None, None, {"hidden": True})
+    page.put("E6", "The stock ends low, as your next order is not in it yet.", "note")
     page.put(
         "E7",
         "Low and high are about one standard deviation either way. Stock below 0 is demand owed.",

@@ -31,7 +31,7 @@ _WEEKS = (
 )
 _MOST_PERIODS = 156
 _BINS, _FITTED_BINS, _INTERVALS = 40, 12, 4
-_SCIENTIFIC = "0.00E+00"
+_SCIENTIFIC, _AXIS = "0.00E+00", "[<10]0.0;#,##0"
 _SERVICE = Input(
     "service level",
     0.95,
@@ -119,7 +119,7 @@ def _density_chart(page: Page, at: str, title: str, table: Spilled, lines: dict[
         title,
         ("Units", "Density"),
         size=(570, 375),
-        numbers=("[<10]0.0;#,##0", ";;;"),
+        numbers=(_AXIS, ";;;"),
         x_axis={"interval_unit": len(lines), "num_font": font},
     )
 
@@ -137,7 +137,31 @@ def _formulas_fitted(page: Page, cells: dict[str, str]) -> None:
     )
     series = [Series("KL divergence", degrees, kl)]
     title, axes = "A lower KL divergence is a closer fit", ("Polynomial degree", "KL divergence")
-    page.chart("Q5", title, axes, series, kind="column", size=(480, 375))
+    page.chart("T37", title, axes, series, kind="column", size=(480, 375))
+
+
+def _best_level(page: Page, cells: dict[str, str], answer: Spilled) -> None:
+    """The paper's Figure 3."""
+    curves = Spilled(page, "F82", "NEWPRODUCT_CURVES", cells, _BINS)
+    page.put("E83", "NEWPRODUCT_CURVES", "note", font_size=9)
+    chart = page.workbook.add_chart({"type": "scatter", "subtype": "straight"})
+    for name, column, colour in (
+        ("Q1: the best Q for this r", "Q1", NAVY),
+        ("Q2: the Q for which this r is best", "Q2", TEAL),
+    ):
+        line = page.series(Series(name, curves.range("r"), curves.range(column), colour))
+        chart.add_series(line | {"marker": {"type": "none"}})
+    best = page.series(Series("Answer", answer.range("r"), answer.range("Q")))
+    dot = {"type": "circle", "size": 10, "fill": {"color": ORANGE}, "border": {"color": ORANGE}}
+    chart.add_series(best | {"marker": dot, "line": {"none": True}})
+    title, axes = "The best r is where Q1 meets Q2", ("Reorder point r", "Order quantity")
+    page.place("Q5", chart, title, axes, size=(480, 375), numbers=(_AXIS, _AXIS))
+    page.note(
+        "Q24:V28",
+        "An answer below mean lead-time demand lies off the crossing, as it counts the stock that "
+        "is really held.",
+        indent=1,
+    )
 
 
 def _new_product(page: Page) -> None:
@@ -161,6 +185,7 @@ def _new_product(page: Page) -> None:
     for row, name in zip((32, 35, 38, 80), names, strict=True):
         page.put(f"E{row}", name, "note", font_size=9)
     _formulas_fitted(page, cells)
+    _best_level(page, cells, answer)
 
     page.heading("E5:I5", "Answers")
     _answers(page, answer, ("Simulated", paper), ("For service", served))

@@ -1,7 +1,8 @@
 """Orders: this period's list. Stock and Open orders: what it is made from. Order notes: how."""
 
-from xlsxwriter.utility import quote_sheetname, xl_col_to_name
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_col_to_name
 
+from stockbound.spreadsheet.buttons import made_up
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.pressing import record_rows
 from stockbound.spreadsheet.buttons.desk.results import number_suppliers
@@ -16,7 +17,7 @@ from stockbound.spreadsheet.template.parts import (
     TableColumn,
     one_of,
 )
-from stockbound.spreadsheet.template.style import GENERAL, NUMBER, ORANGE, PERCENT, TEXT
+from stockbound.spreadsheet.template.style import GENERAL, NUMBER, ORANGE, PERCENT, TEXT, TWO_LINES
 
 _KINDS = {
     "time": (TIME_HELP, ANYTHING, GENERAL),
@@ -30,7 +31,21 @@ _KINDS = {
 """For each kind of setting: more help, what may be typed, and its number format."""
 _VALUE = '=IF(COUNT([@Order],[@[Unit cost]])=2,[@Order]*[@[Unit cost]],"")'
 _URGENT = ("unusual order", "runs out", "old", "refused")
-_STYLES = {"order": "input", "value": "result", "attention": "remark", "note": "remark"}
+_GROUPS: dict[str, tuple[int, tuple[str, ...]]] = {
+    "Times": (1, ("lead_time", "lead_time_sd", "review_period")),
+    "Service target": (4, ("fill_rate", "max_stockout", "min_fill_rate", "each_sku", "count_in")),
+    "Or order by cost": (10, ("holding_cost", "shortage_cost")),
+    "If they apply": (12, ()),
+}
+"""By heading, the first column from 0 and the settings. The last takes all the others."""
+_WIDTHS = {"attention": 16, "note": 58}
+_STYLES = {"order": "input"} | dict.fromkeys(("description", "attention", "note"), "words")
+_FILLED = {
+    "validate": "custom",
+    "value": "=FALSE",
+    "error_message": "Each press fills this column. Type your quantity under Order, and your "
+    "remark under Your note.",
+}
 NO_BUTTON = (
     "This workbook has no buttons. Save it, close it, and run: stockbound recalc BOOK --button "
     "orders. The .xlsm that 'stockbound new' makes has them."
@@ -50,19 +65,34 @@ def figure(name: str) -> str:
     return recorded("figure", layout.FIGURES.index(name))
 
 
+def _draw_settings(page: Page) -> None:
+    """Over the list's columns, but for the wide one with the reasons."""
+    settings = {setting.name: setting for setting in layout.SETTINGS.values()}
+    grouped = {name for _, names in _GROUPS.values() for name in names}
+    for title, (left, names) in _GROUPS.items():
+        names = names or tuple(name for name in settings if name not in grouped)
+        letters = [xl_col_to_name(left + at) for at in range(len(names))]
+        page.put(f"{letters[0]}4:{letters[-1]}4", title, "tile", bold=True, text_wrap=False)
+        for letter, setting in zip(letters, map(settings.__getitem__, names), strict=True):
+            more, rule, number = _KINDS[setting.kind]
+            page.header(f"{letter}5", [setting.label], lines=2, style="over")
+            # A setting that an earlier workbook lacks starts blank, so its orders stay the same.
+            value = None if page.is_carried else made_up.SETTINGS.get(setting.name)
+            page.put(f"{letter}6", value, "input", number, align="center")
+            rule = one_of(*setting.choices) if setting.choices else rule
+            help = (setting.help, more, f"If blank: {setting.blank.lower()}.")
+            page.validate(f"{letter}6", setting.label, " ".join(filter(None, help)), rule)
+    for row in (3, 5):
+        page.worksheet.set_row(row, 18)
+
+
 def draw_orders(page: Page) -> None:
     if not page.macros:
-        page.put("B4", NO_BUTTON, "notice", valign="top")
-    page.header("B5", list(layout.SETTINGS), lines=2, style="over")
-    for at, (label, setting) in enumerate(layout.SETTINGS.items(), 1):
-        cell, (more, rule, number) = f"{xl_col_to_name(at)}6", _KINDS[setting.kind]
-        # A setting that an earlier workbook lacks starts blank, so that its orders stay the same.
-        value = None if page.is_carried else example.SETTINGS.get(setting.name)
-        page.put(cell, value, "input", number, align="center")
-        rule = one_of(*setting.choices) if setting.choices else rule
-        help = (setting.help, more, f"If blank: {setting.blank.lower()}.")
-        page.validate(cell, label, " ".join(filter(None, help)), rule)
-    page.worksheet.set_row(6, 30)
+        page.put("B3", NO_BUTTON, "notice", valign="top")
+        page.worksheet.set_row(2, 22)
+    page.worksheet.set_default_row(TWO_LINES)
+    _draw_settings(page)
+    page.worksheet.set_row(6, 22)
     page.put("F7", "Total shown", "note", align="right", valign="bottom")
     page.put("G7", "=SUBTOTAL(109,Orders[Value])", "label", NUMBER, bold=True, valign="bottom")
 
@@ -71,17 +101,17 @@ def draw_orders(page: Page) -> None:
             column.label,
             column.help,
             _VALUE if column.name == "value" else "",
-            None if column.name == "order" else ANYTHING,
+            None if column.name == "order" else _FILLED,
             column.number_format or GENERAL,
-            column.width,
+            _WIDTHS.get(column.name, column.width),
             _STYLES.get(column.name, "result"),
         )
         for column in layout.COLUMNS
     ]
     typed = list(layout.HEADERS)
-    typed.insert(at := typed.index("kept") + 1, "own")
+    typed.insert(at := typed.index("note") + 1, "own")
     typed.remove("value")
-    columns.insert(at, TableColumn("Your note", "It stays with its item.", "", ANYTHING, TEXT, 24))
+    columns.insert(at, TableColumn("Your note", "It stays with its item.", "", ANYTHING, TEXT, 16))
     lines, record, _ = example.example_list()
     lines = [line | {"order": line["order_now"]} for line in lines]
     lines = number_suppliers(lines, record["supplier"])
@@ -107,15 +137,16 @@ def draw_orders(page: Page) -> None:
     page.warn(down("B", [*letters.values()][-1]), f"=${supplier}9<>${supplier}8", None, top=1)
     page.worksheet.freeze_panes(8, 3)
     page.worksheet.repeat_rows(7)
+    last = max(xl_cell_to_rowcol(f"{letters[layout.HEADERS[n]]}1")[1] for n in ("note", "position"))
+    page.worksheet.print_area(0, 0, 1_048_575, last)
 
 
-def _draw_pasted(page: Page, rows: tuple[tuple, ...], hint: str) -> None:
+def _draw_pasted(page: Page, hint: str) -> None:
+    rows = made_up.PASTED[page.worksheet.name]
     page.widths({"B": 14, "C:D": 18, "E:N": 12})
     page.put("B4", hint, "note")
     page.worksheet.set_row(3, 20)
-    if page.hand_over("B5:N5", layout.PASTE_HERE) and rows:
-        page.header("B6", rows[0])
-        page.rows("B7", rows[1:], "input", GENERAL)
+    page.paste_area("B5:N5", layout.PASTE_HERE, rows)
     page.validate(
         f"B7:N{7 + len(rows)}", "Your export", "Clear these rows, and paste yours.", ANYTHING
     )
@@ -124,7 +155,6 @@ def _draw_pasted(page: Page, rows: tuple[tuple, ...], hint: str) -> None:
 def draw_stock(page: Page) -> None:
     _draw_pasted(
         page,
-        example.STOCK,
         "It needs an item and its stock on hand. It may also have a location, lead time, reserved, "
         "on order, max stock, forecast, uplift, and more.",
     )
@@ -133,7 +163,6 @@ def draw_stock(page: Page) -> None:
 def draw_open_orders(page: Page) -> None:
     _draw_pasted(
         page,
-        example.OPEN_ORDERS,
         "It needs an item and a quantity. Order and receipt dates give the real lead times. If you "
         "have no such list, clear the example.",
     )
@@ -142,20 +171,18 @@ def draw_open_orders(page: Page) -> None:
 def draw_in_stock(page: Page) -> None:
     _draw_pasted(
         page,
-        (),
-        "Shape it like your history, with yes where the item was in stock and no where it sold "
-        "out. Without it, or stock movements, the service may be lower than you ask.",
+        "Give a line for each period in which an item sold out, or shape it like your history with "
+        "yes and no. Without it, or stock movements, the service may be lower than you ask.",
     )
 
 
 def draw_promotions(page: Page) -> None:
     _draw_pasted(
         page,
-        example.PROMOTIONS,
         "Past lines teach the lifts. A blank item or location is all of them. Give a price or a "
         "discount if there is one, and an uplift such as 50% for a promotion that is new.",
     )
-    for columns, number in (("B:B", TEXT), ("D:E", "yyyy-mm-dd"), ("H:I", "0%")):
+    for columns, number in (("D:E", "yyyy-mm-dd"), ("H:I", "0%")):
         page.worksheet.set_column(columns, 14, page.workbook.add_format({"num_format": number}))
 
 
@@ -171,7 +198,7 @@ def draw_notes(page: Page) -> None:
                 page.retype((row, column), cell)
     for row in range(layout.RECORD_TOP - 1, 40):
         page.worksheet.set_row(row, 32)
-    page.worksheet.print_area("B1:B40")
+    page.worksheet.print_area("A1:B40")
     keys = recorded("key", count=None)
     last = f"INDEX({keys},{layout.RECORD_TOP - 1}+MAX(1,COUNTA({keys})))"
     page.workbook.define_name("order_items", f"={recorded('key')}:{last}")

@@ -1,10 +1,12 @@
 """Start: the answers of the last order list, the steps to the next, and the way to each sheet."""
 
+from itertools import groupby
+
 from xlsxwriter.utility import quote_sheetname
 
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.buttons.desk.results import LISTED
-from stockbound.spreadsheet.template.discovery import all_sheets
+from stockbound.spreadsheet.template.discovery import all_sheets, group_of
 from stockbound.spreadsheet.template.identity import FORMAT_VERSION
 from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import Series
@@ -12,45 +14,65 @@ from stockbound.spreadsheet.template.sheets.orders import figure, recorded
 from stockbound.spreadsheet.template.style import BLUE, NUMBER, ORANGE, PERCENT, WHOLE
 
 _PRESS = {
-    True: "Enable macros, and press Make order list; then Purchase orders and Mark as sent.",
+    True: "Enable macros, and press Make order list.",
     False: "This file has no buttons. Save it, and run: stockbound recalc BOOK --button orders",
 }
-_LAST_STEP = {
-    True: "On a Mac, press Recompute all after a change.",
-    False: "Self-test shows which formulas work here.",
+_SEND = {
+    True: "Press Purchase orders, send them, and press Mark as sent.",
+    False: "Run it with --button purchase-orders, send the orders, and then with --button send.",
 }
-_GROUPS = {"Daily work": 30, "Analysis": 80, "The papers": 90, "Checking": 100}
-"""Each takes the sheets whose ``order`` is below its number."""
+_LAST_STEP = {
+    True: " On a Mac, press Recompute all after a change.",
+    False: " Self-test shows which formulas work here.",
+}
+
+
+def _steps(page: Page) -> list[str]:
+    yellow = "Yellow cells are for typing in, and the others are results."
+    yellow += _LAST_STEP[page.macros] * ("SKUs" in page.sheets)
+    if layout.ORDERS not in page.sheets:
+        return [
+            "Give each product a row on the SKUs sheet, with what you know and a target.",
+            "Or paste its sales on History, and have Fill SKU facts estimate that.",
+            yellow,
+        ]
+    return [
+        "Clear History and Stock, and paste your exports. The other orange tabs can wait.",
+        "Type the lead time and the target at the top of Orders, and any terms on Suppliers.",
+        _PRESS[page.macros],
+        "On Orders, read what needs a look and why, and type over any quantity.",
+        _SEND[page.macros],
+        yellow,
+    ]
 
 
 def draw(page: Page) -> None:
     page.widths({"B": 4, "C": 18, "D": 12, "E:M": 11.5})
     page.worksheet.set_default_row(19)
-    page.put("B4", f'={figure("about")}&""', "notice")
-    _answers(page)
-    _lists(page)
-    _curve(page)
+    if layout.ORDERS in page.sheets:
+        page.put("B4", f'={figure("about")}&""', "notice")
+        _answers(page)
+        _lists(page)
+        _curve(page)
+        page.heading("B26:M26", "Getting your orders")
+        row = 26
+    else:
+        page.put("B2", "Reorder points, order quantities and the papers behind them.", "note")
+        page.heading("B5:M5", "Getting your reorder points")
+        row = 5
+    for number, step in enumerate(_steps(page), 1):
+        page.put(f"B{row + number}", number, bold=True, font_color=BLUE, align="center")
+        page.put(f"C{row + number}", step)
 
-    page.heading("B26:M26", "Getting your orders")
-    steps = (
-        "Paste your exports on History and Stock, and any on Open orders, In stock and Promotions.",
-        "Type the lead time and the target at the top of Orders, and any terms on Suppliers.",
-        _PRESS[page.macros],
-        "For a reorder point that stands for months, give the item a row on the SKUs sheet.",
-        "Yellow cells are for typing in, and the others are results. " + _LAST_STEP[page.macros],
-    )
-    for row, step in enumerate(steps, 27):
-        page.put(f"B{row}", row - 26, bold=True, font_color=BLUE, align="center")
-        page.put(f"C{row}", step)
-
-    row, sheets = 27 + len(steps), all_sheets(page.macros)[1:]
+    row += number + 1
+    sheets = [sheet for sheet in all_sheets(page.macros)[1:] if sheet.name in page.sheets]
     link = page.workbook.add_format({"font_color": BLUE, "underline": 1, "valign": "vcenter"})
-    for group, below in _GROUPS.items():
-        if members := [sheet for sheet in sheets if sheet.order < below]:
-            page.heading(f"B{row + 1}:M{row + 1}", group)
-            row, sheets = row + 2, sheets[len(members) :]
+    for group, members in groupby(sheets, group_of):
+        page.heading(f"B{row + 1}:M{row + 1}", group.title)
+        row += 2
         for sheet in members:
             target = f"internal:{quote_sheetname(sheet.name)}!A1"
+            page.put(f"B{row}", None, bg_color=group.colour, border=5, border_color="#FFFFFF")
             page.worksheet.write_url(f"C{row}", target, link, sheet.name)
             page.put(f"D{row}", sheet.purpose)
             row += 1

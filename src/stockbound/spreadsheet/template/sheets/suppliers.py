@@ -1,6 +1,10 @@
 """Suppliers, Buyer and Import template: what purchase orders need. Log: what each press found."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from stockbound.replenishing.files.buying.log import HEADERS
+from stockbound.spreadsheet.buttons import made_up
 from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.template.page import Page, SheetDesign
 from stockbound.spreadsheet.template.parts import ANYTHING
@@ -33,7 +37,13 @@ _BUYER = {
 }
 
 
-def draw_form(page: Page, top: int, columns: dict[str, tuple[int, str, str]], rows: int) -> None:
+def draw_form(
+    page: Page,
+    top: int,
+    columns: dict[str, tuple[int, str, str]],
+    rows: int,
+    filled: Sequence[Sequence[Any]] = (),
+) -> None:
     """Headers with empty rows to type in, under the heading below which a press reads."""
     letters = [chr(ord("B") + at) for at in range(len(columns))]
     for letter, (header, (width, number, help)) in zip(letters, columns.items(), strict=True):
@@ -44,6 +54,7 @@ def draw_form(page: Page, top: int, columns: dict[str, tuple[int, str, str]], ro
         page.header(f"B{top + 1}", list(columns), lines=2)
         numbers = [number for _, number, _ in columns.values()]
         page.rows(f"B{top + 2}", [[None] * len(columns)] * rows, "input", numbers)
+        page.rows(f"B{top + 2}", filled if page.shows_examples else (), "input", numbers)
 
 
 def hint(page: Page, text: str) -> None:
@@ -56,7 +67,7 @@ def draw_suppliers(page: Page) -> None:
         page,
         "Type or paste a row for each supplier that has terms. Only its name is needed.",
     )
-    draw_form(page, 5, _SUPPLIERS, 12)
+    draw_form(page, 5, _SUPPLIERS, 12, made_up.SUPPLIERS[1:])
 
 
 def draw_buyer(page: Page) -> None:
