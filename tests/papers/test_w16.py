@@ -64,6 +64,31 @@ def test_figure_2_higher_degrees_fit_better():
     assert run.kl_by_degree[2] > 20 * run.kl_by_degree[10] > 20 * run.kl_polynomial
 
 
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_figure_3_equations_18_and_19_cross_at_the_best_r(scenario):
+    demand, lead_time = SCENARIOS[scenario]
+    levels, first, second = np.transpose(
+        sheet.NEWPRODUCT_CURVES(*demand, *lead_time, *COSTS.values())
+    )
+    random, count, yearly = np.random.default_rng(scenario), 200_000, 365 * np.mean(demand)
+    shares = (random.triangular(*lead_time, count) - np.arange(18)[:, None]).clip(0, 1)
+    totals = (random.triangular(*demand, shares.shape) * shares).sum(axis=0)
+    short = np.array([np.maximum(totals - level, 0).mean() for level in levels])
+    assert first == approx(np.sqrt(2 * yearly * (25 + 10 * short) / 11.28), rel=0.01)
+    chance = np.array([(totals > level).mean() for level in levels])
+    assert second == approx(yearly * 10 * chance / 11.28, rel=0.02, abs=2)
+    crossing = np.interp(0, first - second, levels)
+    assert crossing == approx(sb.new_product(demand, lead_time, **COSTS).reorder_point, rel=0.001)
+
+
+@pytest.mark.parametrize("estimates", [(5, 10, 15, 5, 10, 15), (10, 10, 10, 2, 2, 2)])
+@pytest.mark.parametrize("shortage", [0, 0.01, 0.5, 1e6])
+def test_figure_3_always_has_the_answer_in_view(estimates, shortage):
+    given = *estimates, 11.28, 25, shortage, 365
+    curves = np.array(sheet.NEWPRODUCT_CURVES(*given), dtype=float)
+    assert curves[0, 0] <= sheet.NEWPRODUCT_QR(*given)[0][1] <= curves[-1, 0]
+
+
 def test_table_3_does_not_minimise_equation_14():
     printed = [260.4, 281.1, 284.8, 278.2, 304.6, 284.8, 283.4, 285.0, 403.6]
     right = [sb.new_product(*estimates, **COSTS).order_qty for estimates in SCENARIOS.values()]

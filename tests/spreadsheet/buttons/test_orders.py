@@ -121,12 +121,13 @@ def test_a_typed_quantity_and_a_note_follow_their_item_until_cleared(book):
 
 
 def test_a_typed_quantity_survives_a_proposal_that_equals_it_and_a_new_period(book):
-    press(book, Orders_F9=70)
-    assert by_sku(press(book, Stock_E7=165), "order_now")["H-201"] == 70
+    typed = by_sku(recalc(book, save=False), "order_now")["H-201"] - 20
+    press(book, Orders_F9=typed)
+    assert by_sku(press(book, Stock_E7=170), "order_now")["H-201"] == typed
     result = recalc(
         book, button="orders", inputs={"History!S14:S19": ["2025-06", 300, 9, 0, 80, 50]}
     )
-    assert by_sku(result, "order")["H-201"] == 70 != by_sku(result, "order_now")["H-201"]
+    assert by_sku(result, "order")["H-201"] == typed != by_sku(result, "order_now")["H-201"]
     assert by_sku(result, "attention")["H-201"].startswith("old quantity")
     assert "1 item marked 'old quantity'" in result["Start!B4"]
 

@@ -22,13 +22,13 @@ def udf(xlwings):
 
 
 def test_scalars_and_omitted_arguments(udf):
-    assert udf("WORSTCASE_REORDER", 25.0, 32.0, 50.0, 2.25, OMITTED, OMITTED) == 35.0
-    assert udf("WORSTCASE_REORDER", 25.0, OMITTED, 50.0, 4.0, 10.0, OMITTED) == 27.25
+    assert udf("WORSTCASE_REORDER", 25.0, 32.0, 50.0, 2.25, OMITTED, OMITTED) == [[35.0]]
+    assert udf("WORSTCASE_REORDER", 25.0, OMITTED, 50.0, 4.0, 10.0, OMITTED) == [[27.25]]
 
 
 @pytest.mark.parametrize("blank", [None, ""])
 def test_a_blank_mode_is_not_mode_zero(udf, blank):
-    assert udf("WORSTCASE_REORDER", 25.0, blank, 50.0, 2.25, blank, blank) == 45.5
+    assert udf("WORSTCASE_REORDER", 25.0, blank, 50.0, 2.25, blank, blank) == [[45.5]]
 
 
 def test_a_column_spills_down_and_a_bad_row_spoils_only_itself(udf):
@@ -47,12 +47,12 @@ def test_a_row_spills_across(udf):
     [(2007, "#DIV/0!"), (2042, "#N/A"), (2023, "#REF!"), (2045, "#SPILL!"), (2050, "#CALC!")],
 )
 def test_an_error_in_the_mode_is_not_taken_for_not_known(udf, code, error):
-    assert udf("WORSTCASE_REORDER", 25.0, COM_ERROR + code, 50.0, 2.25) == error
+    assert udf("WORSTCASE_REORDER", 25.0, COM_ERROR + code, 50.0, 2.25) == [[error]]
 
 
 def test_currency_and_dates_are_the_numbers_that_excel_holds(udf):
     fifty = datetime.datetime(1900, 2, 18)
-    assert udf("WORSTCASE_REORDER", Decimal("25.0000"), 32, fifty, 2.25) == 35.0
+    assert udf("WORSTCASE_REORDER", Decimal("25.0000"), 32, fifty, 2.25) == [[35.0]]
 
 
 def test_a_range_object_as_xlwings_own_wrappers_pass_it(xlwings, udf):
@@ -69,7 +69,7 @@ def test_every_function_gives_its_example_and_its_help(udf, name):
     function = CATALOGUE[name]
     given = example_arguments(function)
     expected = call(function, *given)
-    assert expected in ((found := udf(name, *given)), [[found]])
+    assert udf(name, *given) == (expected if isinstance(expected, list) else [[expected]])
     known = getattr(import_module("xlwings_udfs"), name).__xlfunc__
     assert known["ret"]["doc"] == function.help
     assert [a["doc"] for a in known["args"]] == [a.help for a in function.arguments]
@@ -87,8 +87,8 @@ def test_xlwings_can_import_the_functions_itself(xlwings):
 def test_a_long_note_comes_whole_by_itself_and_is_cut_in_an_array(udf):
     """Excel makes #VALUE! of an array with a text of more than 255 characters."""
     row = (20.0, 50.0, 14.0, 0.0, 2.25, None, None, 10.0, False, 7.0, 7.0, None, False, 6.0)
-    whole = udf("ROOM_NOTES", 25.0, *row)
-    assert isinstance(whole, str) and len(whole) > 255
+    ((whole,),) = udf("ROOM_NOTES", 25.0, *row)
+    assert len(whole) > 255
     ((first,), (second,)) = udf("ROOM_NOTES", ((25.0,), (25.0,)), *row)
     assert first == second and 200 < len(first) <= 255
     assert first.endswith(" ...") and whole.startswith(first[:-4])

@@ -166,12 +166,13 @@ def test_no_array_reaches_a_cell_with_a_long_text(xlwings, mac):
     formulas += f'.Range("C1:C2").Value = {explain("A1:A2")}\n'
     formulas += f'.Range("D1").Value = IsArray({explain("A1")})\nEnd With'
     excel = excel_with_our_vba(formulas, mac=mac)
-    excel.run("UseServer", Server(xlwings))
+    excel.run("UseServer", server := Server(xlwings))
     book = LiveBook(xlwings_book(xlwings, excel))
     book.write("Sheet1", 1, 1, [["word " * 60], [25.0]])
     book.recalculate()
     (alone, cut, is_array), (_, other, _) = Com(excel.workbook).Worksheets(1).Range("B1:D2").Value
     assert (len(alone) > 300, len(cut) <= 255, other, is_array) == (True, True, "OK", False)
+    assert server.calls == (0 if mac else 3) and excel.dialogs == []
 
 
 def test_no_procedure_comes_near_the_64_kb_that_vba_compiles():

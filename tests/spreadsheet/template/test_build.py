@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 import zipfile
+from itertools import groupby
 from pathlib import Path
 
 import openpyxl
@@ -12,6 +13,7 @@ from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
 
 from stockbound.cells import ERRORS
 from stockbound.spreadsheet.buttons.actions import BUTTONS
+from stockbound.spreadsheet.buttons.desk import layout
 from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel.inspection import inspect_book
 from stockbound.spreadsheet.excel.settings import interpreter_key
@@ -159,3 +161,48 @@ def test_another_reader_finds_every_macro_and_a_module_for_every_sheet(tmp_path)
     assert "DescribeFunctions" in modules["ThisWorkbook"]
     assert modules["StockboundHelp"].count('DescribeFunction "') == len(CATALOGUE)
     assert max(len(line) for code in modules.values() for line in code.splitlines()) <= 1023
+
+
+def test_each_group_of_tabs_has_its_colour_and_start_shows_it():
+    book = openpyxl.load_workbook(template(".xlsx"))
+    colours = [sheet.sheet_properties.tabColor.rgb for sheet in book]
+    assert len(list(groupby(colours))) == len(set(colours)) == 8
+    links = [cell for cell in book["Start"]["C"] if cell.hyperlink]
+    assert [cell.offset(0, -1).fill.fgColor.rgb for cell in links] == colours[1:]
+
+
+def test_every_setting_stands_under_a_heading_and_why_is_on_the_page():
+    sheet = openpyxl.load_workbook(template(".xlsx"))["Orders"]
+    under = {
+        sheet.cell(5, column).value: sheet.cell(4, area.min_col).value
+        for area in sheet.merged_cells
+        for column in range(area.min_col, area.max_col + 1)
+    }
+    assert under.keys() == layout.SETTINGS.keys()
+    assert (under["Lead time"], under["Count service in"]) == ("Times", "Service target")
+    why = next(cell for cell in sheet[8] if cell.value == "Why")
+    assert why.offset(0, -1).value == "Needs a look" and why.offset(1, 0).alignment.wrap_text
+    assert why.column < openpyxl.utils.range_boundaries(sheet.print_area.split("!")[1])[2]
+
+
+def test_a_column_that_the_button_fills_takes_no_typing():
+    sheet = openpyxl.load_workbook(template(".xlsx"))["Orders"]
+    shut = [
+        rule.sqref for rule in sheet.data_validations.dataValidation if rule.formula1 == "FALSE"
+    ]
+    free = [c.value for c in sheet[8][1:] if not any(f"{c.column_letter}999" in s for s in shut)]
+    assert free == ["Order", "Value", "Your note"]
+
+
+def test_a_typed_code_stays_text_on_every_sheet_that_takes_one():
+    book, seen = openpyxl.load_workbook(template(".xlsx")), set()
+    for sheet in book.worksheets:
+        for head in sheet[14] if sheet.title == "History" else sheet[6] + sheet[8]:
+            pasted = sheet["B5"].value == layout.PASTE_HERE or sheet.title == "History"
+            if pasted and head.value in ("Item", "Location", "Supplier", "Kit", "Component"):
+                sizes = sheet.column_dimensions.values()
+                (column,) = (size for size in sizes if size.min <= head.column <= size.max)
+                assert column.number_format == head.offset(1, 0).number_format == "@", head
+                seen.add(sheet.title)
+    assert seen >= {"History", "Stock", "Open orders", "In stock", "Promotions", "Kits"}
+    assert book["History"].row_dimensions[14].number_format == "@"

@@ -1,19 +1,32 @@
 """``stockbound new NEW --from OLD``."""
 
 import datetime as dt
+import shutil
+import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.chart import BarChart, Reference
+from openpyxl.comments import Comment
+from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.packaging.relationship import Relationship
+from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.workbook.external_link.external import ExternalBook, ExternalLink, ExternalSheetNames
 from openpyxl.worksheet.table import Table, TableColumn
+from pyopenvba import ExcelFile
 
+from stockbound.calculator.file.package import Package
 from stockbound.errors import FileError
 from stockbound.spreadsheet.headless import recalc
 from stockbound.spreadsheet.template.build import new_workbook
+from stockbound.spreadsheet.template.leftovers import BOOK_PART, _objects
 from tests.spreadsheet.template.books import template
+from tests.test_openxml import findings
 
 RELEASED = Path(__file__).resolve().parents[2] / "release" / "1.0.0" / "Stockbound.xlsx"
+SECOND = RELEASED.parents[1] / "dbf5c61" / "Stockbound.xlsx"
 
 
 def yellow(book):
@@ -21,10 +34,10 @@ def yellow(book):
     return [cell for cell in cells if cell.fill.fgColor.rgb == "FFFFF9E0"]
 
 
-def carried(folder, book, suffix=".xlsx"):
+def carried(folder, book, suffix=".xlsx", only=None):
     book.save(old := folder / "old.xlsx")
     before = old.read_bytes()
-    notes = new_workbook(new := folder / f"new{suffix}", inputs_from=old)
+    notes = new_workbook(new := folder / f"new{suffix}", inputs_from=old, only=only)
     assert old.read_bytes() == before
     return new, " ".join(notes)
 
@@ -41,7 +54,7 @@ def test_every_yellow_cell_arrives_in_its_place(source, tmp_path):
     assert len(yellow(book)) > 400
     for cell in yellow(book):
         assert now[cell.parent.title][cell.coordinate].value == pytest.approx(cell.value), cell
-    assert "Could not" not in notes and "moved" not in notes
+    assert not [words for words in ("Could not", "moved", "behind", "yours") if words in notes]
 
 
 def test_a_used_workbook_of_format_1_loses_nothing(tmp_path):
@@ -99,7 +112,7 @@ def test_the_desk_comes_along_with_what_was_typed_over_a_proposal(tmp_path):
 
 
 def test_format_2_keeps_its_own_promotions_sheet_and_still_counts_in_units(tmp_path):
-    book = openpyxl.load_workbook(RELEASED.parents[1] / "dbf5c61" / "Stockbound.xlsx")
+    book = openpyxl.load_workbook(SECOND)
     book.create_sheet("Promotions").append(["ideas for spring"])
     marks = book.create_sheet("In stock")
     for row in (["sku", "2025-04", "2025-05"], ["H-201", "yes", "no"]):
@@ -121,3 +134,121 @@ def test_what_cannot_be_carried_over_is_refused(tmp_path):
     with pytest.raises(FileError, match="another name"):
         new_workbook(other, overwrite=True, inputs_from=other)
     assert not (tmp_path / "new.xlsx").exists()
+
+
+def test_format_2_arrives_whole_and_is_told_which_settings_moved(tmp_path):
+    old = openpyxl.load_workbook(SECOND)
+    old["Orders"]["I6"], old["Orders"]["M6"] = 0.5, 3
+    new, notes = carried(tmp_path, old)
+    now, moved = openpyxl.load_workbook(new), dict(zip("IJKLM", "KLMNO", strict=True))
+    for cell in yellow(old):
+        sheet, at = cell.parent.title, cell.coordinate
+        if (sheet, cell.row) == ("Orders", 6):
+            at = f"{moved.get(cell.column_letter, cell.column_letter)}6"
+        assert now[sheet][at].value == cell.value, cell
+    assert "Orders!I6 to K6" in notes and "behind" not in notes
+    assert [now[sheet]["B7"].value for sheet in ("In stock", "Promotions", "Suppliers")] == [
+        None
+    ] * 3
+    assert now["Stock"].column_dimensions["B"].number_format == "@"
+
+
+def test_links_to_other_workbooks_come_along_in_their_order(tmp_path):
+    book = openpyxl.load_workbook(RELEASED)
+    for file in ("rates.xlsx", "prices.xlsx"):
+        link = ExternalLink(ExternalBook(ExternalSheetNames(["Prices"]), id="rId1"))
+        link.file_link = Relationship(type="externalLinkPath", Target=file, TargetMode="External")
+        link.file_link.Id = "rId1"
+        book._external_links.append(link)
+    formula = book["SKUs"]["E7"] = "=VLOOKUP(B7,[2]Prices!A:B,2,0)+[1]!Orders"
+    book.defined_names["Orders"] = DefinedName("Orders", attr_text="[1]Prices!$A$1")
+    new, _ = carried(tmp_path, book)
+    now = openpyxl.load_workbook(new)
+    assert [link.file_link.Target for link in now._external_links] == ["rates.xlsx", "prices.xlsx"]
+    assert now["SKUs"]["E7"].value == formula
+    assert now.defined_names["Orders_yours"].attr_text == "[1]Prices!$A$1"
+    assert findings(new) == []
+
+
+def test_names_and_tables_that_clash_with_the_templates_are_renamed(tmp_path):
+    book = openpyxl.load_workbook(RELEASED)
+    own = book.create_sheet("Mine")
+    for row in (["n"], [2], [3]):
+        own.append(row)
+    own.add_table(Table(displayName="order_items", ref="A1:A3"))
+    for name, text in (("ORDERS", "Mine!$A$2"), ("ORDERS_yours", "7"), ("size_xl", "ORDERS*10")):
+        book.defined_names[name] = DefinedName(name, attr_text=text)
+    own["C1"] = '=Orders+ORDERS_yours+size_xl+SUM(order_items[n])&" Orders"'
+    book["History"].add_table(Table(displayName="Sales", ref="B14:E19"))
+    own["C2"] = "=SUM(Sales[2024-03])"
+    new, notes = carried(tmp_path, book)
+    now = openpyxl.load_workbook(new)
+    names = [*now.defined_names, *(name for sheet in now for name in sheet.tables)]
+    assert len(set(map(str.casefold, names))) == len(names)
+    assert recalc(new, save=False)["Mine!C1:C2"] == [["34 Orders"], [112 + 14 + 40]]
+    assert "ORDERS is now ORDERS_yours2" in notes and "order_items is now" in notes
+
+
+def test_each_thing_that_is_left_behind_is_named(tmp_path):
+    book = openpyxl.load_workbook(SECOND)
+    own, green = book.create_sheet("Mine"), PatternFill("solid", fgColor="00B050")
+    own["A1"], own["A2"] = 1, 2
+    own["A2"].fill = book["SKUs"]["E8"].fill = green
+    book["Stock"]["B7"].comment = Comment("Ask first", "")
+    book["Orders"].conditional_formatting.add("G9:G13", ColorScaleRule("min", end_type="max"))
+    own.merge_cells("C1:D1")
+    for sheet in (own, book["Item"], book.create_chartsheet("Trend")):
+        (chart := BarChart()).add_data(Reference(own, 1, 1, 1, 2))
+        sheet.add_chart(chart)
+    _, notes = carried(tmp_path, book)
+    assert notes.partition("old workbook: ")[2].partition(" Inputs")[0] == (
+        "- on Orders, the conditional formats of G9:G13. - on Item, 1 chart. "
+        "- on Stock, the comments on B7. - on SKUs, the colours of E8. "
+        "- on Mine, 1 chart; the colours of A2; the merging of C1:D1. - the chart sheet Trend."
+    )
+
+
+@pytest.mark.parametrize(
+    ("file", "things"),
+    [
+        ("loadExample", {"chart", "picture", "pivot table"}),
+        ("sparklines", {"sparkline"}),
+        ("table_slicer", {"slicer"}),
+        ("textbox01", {"shape"}),
+    ],
+)
+def test_what_excel_drew_is_found(shared, file, things):
+    package = Package((shared / "workbooks" / f"{file}.xlsx").read_bytes(), file)
+    sheets = package.linked(BOOK_PART, "worksheet")
+    assert things <= {thing for sheet in sheets for thing in _objects(package, sheet, False)}
+
+
+def test_the_users_macros_are_named_and_ours_are_not(tmp_path):
+    old = shutil.copy(template(".xlsm", "SKUs"), tmp_path)
+    with ExcelFile(old) as book:
+        book.vba_project().add_module("Module1", "Sub MailOrders()\r\nEnd Sub\r\n")
+        book.save()
+    notes = new_workbook(tmp_path / "new.xlsx", inputs_from=old, only="calculators")
+    assert notes == ["Left behind in the old workbook:", "- your macros Module1.MailOrders."]
+
+
+def test_a_part_names_what_it_leaves_out_and_no_formula_is_left_dangling(tmp_path):
+    book = openpyxl.load_workbook(SECOND)
+    own = book.create_sheet("Mine")
+    book.defined_names["first"] = DefinedName("first", attr_text="SKUs!$E$7")
+    book.defined_names["twice"] = DefinedName("twice", attr_text="2*first")
+    own.append(["=SUM(SKUs[high])", "=twice", "='Order quantity'!C7&\"\"", "=Stock!E7"])
+    book.save(old := tmp_path / "old.xlsx")
+    then = recalc(old)["Mine!A1:D1"]
+    notes = " ".join(new_workbook(desk := tmp_path / "desk.xlsx", inputs_from=old, only="desk"))
+    now = openpyxl.load_workbook(desk)
+    assert [cell.value for cell in now["Mine"][1]] == [*then[0][:3], "=Stock!E7"]
+    assert "the sheets SKUs, Estimates" in notes and "the names first, twice" in notes
+    assert "3 formulas" in notes and "Mine!A1, Mine!B1, Mine!C1" in notes
+    with zipfile.ZipFile(desk) as package:
+        assert b"SKUs" not in package.read(BOOK_PART).replace(b"the SKUs", b"")
+
+    now.create_sheet("Budget")["A1"] = "mine"  # in a desk, that is no sheet of the template
+    new, notes = carried(tmp_path, now)
+    assert "Budget is now Budget (yours)" in notes
+    assert recalc(new, save=False, button="orders")["Budget (yours)!A1"] == "mine"

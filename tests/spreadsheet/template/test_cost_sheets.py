@@ -78,3 +78,12 @@ def test_the_pp_plot_has_no_errors_where_arrays_keep_their_size():
 
 def test_a_budget_without_an_answer_shows_no_totals():
     assert after("Budget", E6=100)("E7:E9") == [[""], [3570], [""]]
+
+
+def test_new_product_draws_the_crossing_at_its_answer():
+    value = after("New product")
+    gaps = [(level, first - second) for level, first, second in value("F83:H122")]
+    assert max(r for r, gap in gaps if gap < 0) < value("F8") < min(r for r, gap in gaps if gap > 0)
+    charts = openpyxl.load_workbook(template(".xlsx", "New product")).active._charts
+    drawn = [[s.yVal.numRef.f.partition("!")[2] for s in c.series if s.yVal] for c in charts]
+    assert ["$G$83:$G$122", "$H$83:$H$122", "$F$32:$F$32"] in drawn

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import xlwings
-from xlwings.conversion import Converter, RawValueAccessor
+from xlwings.conversion import Converter
 
 from stockbound.cells import Cell, Grid
 from stockbound.spreadsheet.declaration import Function
@@ -20,10 +20,6 @@ class _Cells(Converter):
 
 
 class _Result(Converter):
-    """xlwings would make an array of a single value too."""
-
-    base = RawValueAccessor
-
     @staticmethod
     def write_value(value: Cell | Grid, options: dict[str, Any]) -> Cell | Grid:
         return for_formula(value)

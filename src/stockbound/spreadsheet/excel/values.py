@@ -46,11 +46,9 @@ def from_excel(value: Any) -> Cell:
 
 
 def for_formula(result: Cell | Grid) -> Cell | Grid:
-    """One long text makes #VALUE! of a whole array, but may be returned by itself."""
-    if not isinstance(result, list):
+    """One long text makes #VALUE! of a whole array, but a single result is handed over bare."""
+    if not isinstance(result, list) or len(result) == len(result[0]) == 1:
         return result
-    if len(result) == len(result[0]) == 1:
-        return result[0][0]
     return [[shortened(c) if isinstance(c, str) else c for c in row] for row in result]
 
 

@@ -22,6 +22,7 @@ class Carrier:
         self._earlier = earlier
         self._left = {name: dict(sheet.cells) for name, sheet in earlier.sheets.items()}
         self._moved: set[str] = set()
+        self._shifted: list[str] = []
         self._lost: list[str] = []
         self._lost_names: list[str] = []
         self._results: dict[tuple[str, int, int], float] = {}
@@ -107,7 +108,9 @@ class Carrier:
                 continue  # the earlier workbook has no such input
             page.retype(at, cells.pop(then, None))
             if then != at:
-                self._moved.add(name)
+                self._shifted.append(
+                    f"{name}!{xl_rowcol_to_cell(*then)} to {xl_rowcol_to_cell(*at)}"
+                )
         for at, cell in cells.items():
             now = page.drawn.get(at)
             if at in old.users and now is None and not page.covers(at):
@@ -153,10 +156,10 @@ class Carrier:
                 f"Kept only the value of {counted(len(frozen), 'formula')}, for lack of what was "
                 f"left behind: {first_few(frozen, 20)}."
             )
-        if self._moved:
+        if moved := [*(f"those on {sheet}" for sheet in sorted(self._moved)), *self._shifted]:
             notes.append(
-                f"Inputs have moved back to their usual cells on {first_few(sorted(self._moved))}. "
-                "Check any formula of your own that refers to them by address."
+                f"Inputs have moved: {first_few(moved, 20)}. Check any formula of your own that "
+                "refers to them by address."
             )
         changed = [
             f"{sheet}!{xl_rowcol_to_cell(row, column)}"

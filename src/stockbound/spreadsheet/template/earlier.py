@@ -157,7 +157,7 @@ class Earlier:
             place, fill = (row - 1, column - 1), str(cell.fill.fgColor.rgb)[2:]
             if fill == _INPUT:
                 yellow.add(place)
-            if cell.value is None:
+            if cell.value is None or (fill == _INPUT and sheet.title == "Start"):  # a colour's key
                 continue
             shown = _plain(stored.cell(row, column).value)
             text = getattr(cell.value, "text", cell.value) if cell.data_type == "f" else None

@@ -8,7 +8,7 @@ from typing import Any
 
 from stockbound.calculator.file.package import Package
 from stockbound.spreadsheet.excel.inspection import modules_of
-from stockbound.spreadsheet.template.style import PALETTE
+from stockbound.spreadsheet.template.style import GRID, PALETTE
 from stockbound.words import counted, first_few
 
 BOOK_PART = "xl/workbook.xml"
@@ -50,16 +50,14 @@ def _objects(package: Package, sheet: str, ours: bool) -> Iterator[str]:
     for drawing in package.linked(sheet, "drawing"):
         links = package.links(drawing)
         for shape in package.tree(drawing).iter(*(f"{{*}}{tag}" for tag in _DRAWN)):
-            about = next(shape.iter("{*}cNvPr"), {})
-            if about.get("hidden") in ("1", "true"):  # Excel's double of a button
-                continue
+            if any(about.get("hidden") in ("1", "true") for about in shape.iter("{*}cNvPr")):
+                continue  # Excel's double of a button
             if any(each.tag.endswith("}Fallback") for each in shape.iterancestors()):
                 continue
             thing = _DRAWN[shape.tag.rpartition("}")[2]]
             charts = [links[_link(each)][1] for each in shape.iter("{*}chart") if _link(each)]
-            titles = [text.text for part in charts for text in package.tree(part).iter("{*}t")]
-            # The template describes each of its charts by its title.
-            if (charts or thing != "chart") and not (ours and about.get("descr", "") in titles):
+            made = ours and any(GRID[1:].encode() in package.read(part).upper() for part in charts)
+            if not made and (charts or thing != "chart"):  # a slicer's frame is counted above
                 yield thing
 
 

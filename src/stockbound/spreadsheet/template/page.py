@@ -28,6 +28,7 @@ from stockbound.spreadsheet.template.parts import (
 from stockbound.spreadsheet.template.style import (
     GENERAL,
     GREY,
+    GRID,
     LINE,
     NAVY,
     NUMBER,
@@ -52,6 +53,11 @@ class Page(Canvas):
             _, left, _, right = corners(re.sub(r"\b(?=:|$)", "1", columns))
             self.worksheet.set_column(left, right, width)
             self._widths |= dict.fromkeys(range(left, right + 1), width)
+
+    def print_columns(self, last: str) -> None:
+        """As far down as they are in use. openpyxl cannot read this in the form "A:L"."""
+        cells = self.reference(f"A1:{last}{_LAST_ROW + 1}")
+        self.workbook.define_name(f"{cells[1:].partition('!')[0]}!_xlnm.Print_Area", cells)
 
     def heading(self, at: str, text: str) -> None:
         """A section's heading, underlined across a range such as "B5:E5"."""
@@ -299,7 +305,7 @@ class Page(Canvas):
                 "num_format": number,
                 "line": {"color": LINE},
                 "label_position": "low",
-                "major_gridlines": {"visible": lined, "line": {"color": "#E8ECF1"}},
+                "major_gridlines": {"visible": lined, "line": {"color": GRID}},
             }
             for name, number, lined in zip(axes, numbers, (False, True), strict=True)
         )

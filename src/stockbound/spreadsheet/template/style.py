@@ -5,6 +5,8 @@ from typing import Any
 NAVY, BLUE, TEAL, GREEN = "#1F3864", "#2F6DB5", "#1B9E9E", "#3A8F4B"
 RED, ORANGE, PURPLE = "#C0392B", "#E08A1E", "#7E57A8"
 GREY, LINE, PALE = "#666F7A", "#D0D7E0", "#DCE7F5"
+GRID = "#E8ECF1"
+"""Of the lines in a chart, by which the template's charts are known in an earlier workbook."""
 SERIES_COLOURS = (NAVY, ORANGE, TEAL, PURPLE, GREEN, RED, GREY)
 SHAPE_COLOURS = {"Normal": ORANGE, "Gamma": GREEN, "Uniform": PURPLE, "Triangular": TEAL}
 

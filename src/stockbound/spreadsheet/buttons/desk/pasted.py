@@ -102,6 +102,8 @@ def pasted(book: Book, sheet: str) -> Source | None:
     start = next((at for at, row in enumerate(grid[:20], 1) if layout.PASTE_HERE in row), 0)
     if made_up.is_untouched(sheet, grid[start:]) and not made_up.has_its_sales(book):
         return None
+    if sheet == layout.IN_STOCK and sum(any(map(trimmed, row)) for row in grid[start:]) < 2:
+        return None  # only its headers
     return source_below(sheet, grid, start) if start or sheet not in layout.SINCE_3 else None
 
 

@@ -59,7 +59,7 @@ _STEPS = (
         "For reorder points, set the times and target on the left, and press Fill SKU facts. What "
         "you type on the SKUs sheet overrules it.",
     ),
-    ("SKUs", "With 30 SKUs or more, those are calibrated on your history, and else cautious."),
+    ("SKUs", "With 30 SKUs or more, the facts are calibrated. With fewer they are cautious."),
 )
 """Each with the sheet that it needs, if any."""
 # Only a warning, since another layout may have dates, names or lead times in these cells.
@@ -91,7 +91,7 @@ def draw_history(page: Page) -> None:
         page.validate(first, label, help, YES_OR_NO if number == GENERAL else ANYTHING)
     page.paste_area("B13:R13", sheets.DATA_HEADING, HISTORY)
     page.validate("C15:DZ5000", "Demand", "Units sold. A return is negative.", _QUANTITY)
-    page.worksheet.print_area(0, 0, 1_048_575, 17)
+    page.print_columns("R")
 
 
 def draw_estimates(page: Page) -> None:

@@ -31,7 +31,7 @@ _WEEKS = (
 )
 _MOST_PERIODS = 156
 _BINS, _FITTED_BINS, _INTERVALS = 40, 12, 4
-_SCIENTIFIC, _AXIS = "0.00E+00", "[<10]0.0;#,##0"
+_SCIENTIFIC, _FEW = "0.00E+00", "[<1000]General;#,##0"
 _SERVICE = Input(
     "service level",
     0.95,
@@ -119,7 +119,7 @@ def _density_chart(page: Page, at: str, title: str, table: Spilled, lines: dict[
         title,
         ("Units", "Density"),
         size=(570, 375),
-        numbers=(_AXIS, ";;;"),
+        numbers=("[<10]0.0;#,##0", ";;;"),
         x_axis={"interval_unit": len(lines), "num_font": font},
     )
 
@@ -155,7 +155,7 @@ def _best_level(page: Page, cells: dict[str, str], answer: Spilled) -> None:
     dot = {"type": "circle", "size": 10, "fill": {"color": ORANGE}, "border": {"color": ORANGE}}
     chart.add_series(best | {"marker": dot, "line": {"none": True}})
     title, axes = "The best r is where Q1 meets Q2", ("Reorder point r", "Order quantity")
-    page.place("Q5", chart, title, axes, size=(480, 375), numbers=(_AXIS, _AXIS))
+    page.place("Q5", chart, title, axes, size=(480, 375), numbers=(_FEW, _FEW))
     page.note(
         "Q24:V28",
         "An answer below mean lead-time demand lies off the crossing, as it counts the stock that "

@@ -1,6 +1,6 @@
 """Orders: this period's list. Stock and Open orders: what it is made from. Order notes: how."""
 
-from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_col_to_name
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from stockbound.spreadsheet.buttons import made_up
 from stockbound.spreadsheet.buttons.desk import layout
@@ -137,8 +137,8 @@ def draw_orders(page: Page) -> None:
     page.warn(down("B", [*letters.values()][-1]), f"=${supplier}9<>${supplier}8", None, top=1)
     page.worksheet.freeze_panes(8, 3)
     page.worksheet.repeat_rows(7)
-    last = max(xl_cell_to_rowcol(f"{letters[layout.HEADERS[n]]}1")[1] for n in ("note", "position"))
-    page.worksheet.print_area(0, 0, 1_048_575, last)
+    shown = (letters[layout.HEADERS[name]] for name in ("note", "position"))
+    page.print_columns(max(shown, key=[*letters.values()].index))
 
 
 def _draw_pasted(page: Page, hint: str) -> None:
