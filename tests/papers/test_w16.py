@@ -76,7 +76,8 @@ def test_figure_3_equations_18_and_19_cross_at_the_best_r(scenario):
     short = np.array([np.maximum(totals - level, 0).mean() for level in levels])
     assert first == approx(np.sqrt(2 * yearly * (25 + 10 * short) / 11.28), rel=0.01)
     chance = np.array([(totals > level).mean() for level in levels])
-    assert second == approx(yearly * 10 * chance / 11.28, rel=0.02, abs=2)
+    error = np.sqrt(chance * (1 - chance) / count)
+    assert (abs(second * 11.28 / (yearly * 10) - chance) < 4 * error).all()
     crossing = np.interp(0, first - second, levels)
     assert crossing == approx(sb.new_product(demand, lead_time, **COSTS).reorder_point, rel=0.001)
 

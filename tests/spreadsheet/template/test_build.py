@@ -4,11 +4,13 @@ import re
 import shutil
 import sys
 import zipfile
+from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import to_excel
 from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
 
 from stockbound.cells import ERRORS
@@ -64,7 +66,8 @@ def test_stored_values_are_those_of_a_recalculation(suffix, tmp_path):
             for cell in row:
                 now = result.value(sheet.title, cell.row, cell.column)
                 both_blank = cell.value in (None, "") and now in (None, "")
-                assert both_blank or cell.value == pytest.approx(now), cell
+                value = to_excel(cell.value) if isinstance(cell.value, datetime) else cell.value
+                assert both_blank or value == pytest.approx(now), cell
                 assert cell.value not in ERRORS, cell
     again, first = parts(tmp_path / f"again{suffix}"), parts(template(suffix))
     assert [name for name in first if again[name] != first[name]] == [

@@ -146,6 +146,7 @@ def test_format_2_arrives_whole_and_is_told_which_settings_moved(tmp_path):
         if (sheet, cell.row) == ("Orders", 6):
             at = f"{moved.get(cell.column_letter, cell.column_letter)}6"
         assert now[sheet][at].value == cell.value, cell
+    assert now["Orders"]["I6"].value is None
     assert "Orders!I6 to K6" in notes and "behind" not in notes
     assert [now[sheet]["B7"].value for sheet in ("In stock", "Promotions", "Suppliers")] == [
         None
@@ -195,7 +196,9 @@ def test_each_thing_that_is_left_behind_is_named(tmp_path):
     own["A1"], own["A2"] = 1, 2
     own["A2"].fill = book["SKUs"]["E8"].fill = green
     book["Stock"]["B7"].comment = Comment("Ask first", "")
-    book["Orders"].conditional_formatting.add("G9:G13", ColorScaleRule("min", end_type="max"))
+    book["Orders"].conditional_formatting.add(
+        "G9:G13", ColorScaleRule("min", None, "FFFFFF", end_type="max", end_color="00B050")
+    )
     own.merge_cells("C1:D1")
     for sheet in (own, book["Item"], book.create_chartsheet("Trend")):
         (chart := BarChart()).add_data(Reference(own, 1, 1, 1, 2))
@@ -237,13 +240,14 @@ def test_a_part_names_what_it_leaves_out_and_no_formula_is_left_dangling(tmp_pat
     own = book.create_sheet("Mine")
     book.defined_names["first"] = DefinedName("first", attr_text="SKUs!$E$7")
     book.defined_names["twice"] = DefinedName("twice", attr_text="2*first")
-    own.append(["=SUM(SKUs[high])", "=twice", "='Order quantity'!C7&\"\"", "=Stock!E7"])
+    own.append(["=SUM(SKUs[high])", "=twice", "='Order quantity'!C6&\"\"", "=Stock!E7"])
     book.save(old := tmp_path / "old.xlsx")
     then = recalc(old)["Mine!A1:D1"]
     notes = " ".join(new_workbook(desk := tmp_path / "desk.xlsx", inputs_from=old, only="desk"))
     now = openpyxl.load_workbook(desk)
     assert [cell.value for cell in now["Mine"][1]] == [*then[0][:3], "=Stock!E7"]
     assert "the sheets SKUs, Estimates" in notes and "the names first, twice" in notes
+    assert "the inputs History!C6, History!C9" in notes and now["History"]["C6"].value is None
     assert "3 formulas" in notes and "Mine!A1, Mine!B1, Mine!C1" in notes
     with zipfile.ZipFile(desk) as package:
         assert b"SKUs" not in package.read(BOOK_PART).replace(b"the SKUs", b"")

@@ -29,7 +29,8 @@ def test_the_two_parts_make_up_the_whole():
     ],
 )
 def test_a_part_stands_alone(only, buttons, tmp_path):
-    assert main(["new", str(path := tmp_path / "part.xlsm"), "--only", only]) == 0
+    path = tmp_path / "part.xlsm"
+    assert main(["new", str(path), "--only", only]) == 0
     names, book = [sheet.name for sheet in all_sheets(True, only)], openpyxl.load_workbook(path)
     assert book.sheetnames[:-2] == names
     assert [cell.value for cell in book["Start"]["C"] if cell.hyperlink] == names[1:]

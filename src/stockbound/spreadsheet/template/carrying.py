@@ -24,6 +24,7 @@ class Carrier:
         self._moved: set[str] = set()
         self._shifted: list[str] = []
         self._lost: list[str] = []
+        self._unplaced: list[str] = []
         self._lost_names: list[str] = []
         self._results: dict[tuple[str, int, int], float] = {}
 
@@ -95,30 +96,35 @@ class Carrier:
             _add_table(page, title, table)
             for at in filter(cells.__contains__, area):
                 page.retype(at, cells.pop(at))
-        labelled = dict(cells)
-        for at in page.input_cells:
-            label = _label_of(page, at)
-            found = label and _nearest(labelled, label, page.drawn[label])
-            if label and found:
-                cells.pop(found, None)
-                then = at[0] + found[0] - label[0], at[1] + found[1] - label[1]
-            elif at in old.yellow:
-                then = at
-            else:
-                continue  # the earlier workbook has no such input
-            page.retype(at, cells.pop(then, None))
-            if then != at:
-                self._shifted.append(
-                    f"{name}!{xl_rowcol_to_cell(*then)} to {xl_rowcol_to_cell(*at)}"
-                )
+        self._fill_inputs(page, old, cells)
         for at, cell in cells.items():
             now = page.drawn.get(at)
-            if at in old.users and now is None and not page.covers(at):
+            if at in old.yellow and (left := (at[0], at[1] - 1)) in cells and left not in old.users:
+                self._unplaced.append(f"{name}!{xl_rowcol_to_cell(*at)}")  # its label is gone
+            elif at in old.users and now is None and not page.covers(at):
                 page.retype(at, cell)
             elif (at in old.users and now != (cell.formula or cell.value)) or (
                 at in old.overtyped and str(now).startswith("=")
             ):
                 self._lost.append(f"{name}!{xl_rowcol_to_cell(*at)}")
+
+    def _fill_inputs(self, page: Page, old: EarlierSheet, cells: dict[Place, Typed]) -> None:
+        """Each is found by its label or else, if no other input claims that, by its place."""
+        sources, labels = {}, []
+        for at in page.input_cells:
+            if (label := _label_of(page, at)) and (
+                found := _nearest(cells, label, page.drawn[label])
+            ):
+                sources[at] = at[0] + found[0] - label[0], at[1] + found[1] - label[1]
+                labels.append(found)
+        unclaimed = old.yellow.intersection(page.input_cells).difference(sources.values())
+        for found in labels:
+            cells.pop(found, None)
+        for at, then in ({at: at for at in sorted(unclaimed)} | sources).items():
+            page.retype(at, cells.pop(then, None))
+            if then != at:
+                before, after = xl_rowcol_to_cell(*then), xl_rowcol_to_cell(*at)
+                self._shifted.append(f"{old.name}!{before} to {after}")
 
     def add_own(self, new_page: Callable[[str], Page]) -> None:
         """The user's own sheets, after the template's."""
@@ -142,7 +148,8 @@ class Carrier:
         if own := [sheet.name for sheet in earlier.own]:
             notes.append(f"Copied the cells of your own sheets: {first_few(own, 20)}.")
         behind = list(earlier.left_behind)
-        for what, names in (("sheets", earlier.left_out), ("names", self._lost_names)):
+        lacking = {"sheets": earlier.left_out, "inputs": self._unplaced, "names": self._lost_names}
+        for what, names in lacking.items():
             behind += [f"the {what} {first_few(names, 40)}"] * bool(names)
         if behind:
             notes += ["Left behind in the old workbook:", *(f"- {line}." for line in behind)]
