@@ -256,3 +256,11 @@ def test_a_part_names_what_it_leaves_out_and_no_formula_is_left_dangling(tmp_pat
     new, notes = carried(tmp_path, now)
     assert "Budget is now Budget (yours)" in notes
     assert recalc(new, save=False, button="orders")["Budget (yours)!A1"] == "mine"
+
+
+def test_a_workbook_that_calc_has_saved_has_nothing_of_the_users(tmp_path):
+    """Calc respells the LAMBDAs, and gives every fill a second colour."""
+    book = openpyxl.load_workbook(template(".xlsx", "SKUs"))
+    book.defined_names["WORSTCASE_REORDER"].attr_text = "_xlfn.lambda(x,x)"
+    book["SKUs"]["E7"].fill = PatternFill("solid", fgColor="FFFFF9E0", bgColor="FFFFFFCC")
+    assert carried(tmp_path, book, only="calculators")[1] == ""

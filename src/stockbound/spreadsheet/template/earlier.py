@@ -14,6 +14,7 @@ from stockbound.calculator.file.package import Package, links_part
 from stockbound.errors import FileError
 from stockbound.spreadsheet.buttons.column_choices import SHEET as COLUMNS
 from stockbound.spreadsheet.buttons.desk.layout import NOTES, SINCE_3
+from stockbound.spreadsheet.catalogue import CATALOGUE
 from stockbound.spreadsheet.excel import exchange, settings
 from stockbound.spreadsheet.template.discovery import all_sheets
 from stockbound.spreadsheet.template.identity import (
@@ -128,8 +129,7 @@ class Earlier:
             scope = quote_sheetname(sheets.get(sheet.title, sheet.title)) + "!" if sheet else ""
             for name, entry in (sheet or book).defined_names.items():
                 home, text = homes.get(name.casefold()), "=" + (entry.attr_text or "#REF!")
-                function = home == "" and (name.startswith("SB_") or "LAMBDA(" in text)
-                if not (name.startswith("_xl") or home in ours or function):
+                if not (name.startswith(("_xl", "SB_")) or home in ours or name in CATALOGUE):
                     defined[scope, name] = text
                     own.append(name)
         clashing = [name for name in own if name.casefold() in homes]

@@ -74,9 +74,8 @@ def _of_cells(sheet: Any, ours: bool) -> list[str]:
             if c is not None
         )
 
-    def painted(style: Any) -> bool:
-        fills = (getattr(style.fill, side, None) for side in ("fgColor", "bgColor"))
-        return foreign(getattr(style.font, "color", None), *fills)
+    def painted(style: Any, fill: str = "fgColor") -> bool:
+        return foreign(getattr(style.font, "color", None), getattr(style.fill, fill, None))
 
     cells = sheet._cells.values()
     looks = {(c._style.fontId, c._style.fillId): c for c in cells if c.has_style}
@@ -93,7 +92,9 @@ def _of_cells(sheet: Any, ours: bool) -> list[str]:
             str(area.sqref)
             for area in sheet.conditional_formatting
             if not ours
-            or any(r.type != "expression" or (r.dxf and painted(r.dxf)) for r in area.rules)
+            or any(
+                r.type != "expression" or (r.dxf and painted(r.dxf, "bgColor")) for r in area.rules
+            )
         ],
         "the validation of": [
             str(rule.sqref)

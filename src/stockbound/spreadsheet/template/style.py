@@ -54,6 +54,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "words": {**_BOX, "bg_color": "#F3F5F8", "text_wrap": True, "align": "left", "indent": 1},
     "key": {**_BOX, "bold": True, "font_color": NAVY, "bg_color": PALE},
 }
+STYLES["small words"] = STYLES["words"] | {"font_size": 9}
+STYLES["typed words"] = STYLES["input"] | {"font_size": 9, "text_wrap": True}
 PALETTE = {
     value[1:]
     for value in (*SERIES_COLOURS, BLUE, *(v for style in STYLES.values() for v in style.values()))

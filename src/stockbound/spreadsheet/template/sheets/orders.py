@@ -38,8 +38,8 @@ _GROUPS: dict[str, tuple[int, tuple[str, ...]]] = {
     "If they apply": (12, ()),
 }
 """By heading, the first column from 0 and the settings. The last takes all the others."""
-_WIDTHS = {"attention": 16, "note": 58}
-_STYLES = {"order": "input"} | dict.fromkeys(("description", "attention", "note"), "words")
+_WIDTHS = {"attention": 16, "note": 60}
+_STYLES = {"order": "input", "description": "words", "attention": "words", "note": "small words"}
 _FILLED = {
     "validate": "custom",
     "value": "=FALSE",
@@ -111,7 +111,10 @@ def draw_orders(page: Page) -> None:
     typed = list(layout.HEADERS)
     typed.insert(at := typed.index("note") + 1, "own")
     typed.remove("value")
-    columns.insert(at, TableColumn("Your note", "It stays with its item.", "", ANYTHING, TEXT, 16))
+    columns.insert(
+        at,
+        TableColumn("Your note", "It stays with its item.", "", ANYTHING, TEXT, 18, "typed words"),
+    )
     lines, record, _ = example.example_list()
     lines = [line | {"order": line["order_now"]} for line in lines]
     lines = number_suppliers(lines, record["supplier"])
