@@ -109,7 +109,7 @@ def test_a_new_workbook_is_sound():
         ("xl/sharedStrings", sys.executable, "C:\\gone\\python.exe", "not on this computer"),
         ("xl/workbook", "xlwings.conf", "Settings", "no sheet named xlwings.conf"),
         ("xl/sharedStrings", ">false<", ">true<", "OneDrive"),
-        ("docProps/custom", ">2<", ">99<", "--upgrade stockbound"),
+        ("docProps/custom", ">3<", ">99<", "--upgrade stockbound"),
     ],
 )
 def test_a_workbook_that_was_changed(tmp_path, part, old, new, words):
