@@ -10,7 +10,7 @@ from typing import Any
 
 from stockbound.errors import FileError, InputError, StockboundError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Names load on first use, so that the command line and a single cell pay only for what they need.
 _EXPORTS = {

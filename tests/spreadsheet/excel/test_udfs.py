@@ -82,3 +82,16 @@ def test_xlwings_can_import_the_functions_itself(xlwings):
         "Function WORSTCASE_REORDER(mean, mode, b, z3, Optional sd, Optional a)" in text.getvalue()
     )
     assert text.getvalue().count("End Function") == len(CATALOGUE)
+
+
+def test_a_long_note_comes_whole_by_itself_and_is_cut_in_an_array(udf):
+    """Excel makes #VALUE! of an array with a text of more than 255 characters."""
+    row = (20.0, 50.0, 14.0, 0.0, 2.25, None, None, 10.0, False, 7.0, 7.0, None, False, 6.0)
+    ((whole,),) = udf("ROOM_NOTES", 25.0, *row)
+    assert len(whole) > 255
+    ((first,), (second,)) = udf("ROOM_NOTES", ((25.0,), (25.0,)), *row)
+    assert first == second and 200 < len(first) <= 255
+    assert first.endswith(" ...") and whole.startswith(first[:-4])
+    for text in ("x" * 300, "\N{GRINNING FACE}" * 130):  # a reason quotes the user's cell
+        (_, (reason,)) = udf("EXPLAIN_FACTS", ((25.0,), (text,)), None, 50.0)
+        assert reason.startswith("mean must be") and len(reason.encode("utf-16-le")) <= 510
