@@ -31,6 +31,7 @@ def name_of(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copy(ROOT / "tests/release/dbf5c61/Stockbound.xlsx", tmp_path / "old.xlsx")
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, text in blocks(page):
