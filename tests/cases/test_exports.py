@@ -45,6 +45,20 @@ def advised(run):
 
 
 ORDERS = {
+    "not yet ordered": ("Item,Qty,Status|A,20,to order|B,3,ordered", [5, 8]),
+    "not received": ("Item,Qty,Delivery|A,20,Received|B,3,Not received", [5, 8]),
+    "a tick for ordered": ("Item,Qty,Ordered?|A,20,no|B,3,yes", [5, 8]),
+    "nl, a tick": ("Artikel;Aantal;Afgehandeld|A;20;J|B;3;N", [5, 8]),
+    "a conversion rate": ("Item,Qty,UoM,UoM conversion rate|A,2,box,10|B,3,pcs,1", [25, 8]),
+    "a header that names less than its values": (
+        "Order.Number,Order.Status,Order.Delivery,Order.ProductAccountReference,Order.Quantity,"
+        "Order.QuantityDelivered|1,On Order,Part,A,50,30|2,On Order,Complete,B,20,20",
+        [25, 5],
+    ),
+    "the order of days from another column": (
+        "Item,Qty,Order date,Due date|A,20,01-12-2026,28-12-2026|B,3,02-12-2026,01-07-2027",
+        [25, 5],
+    ),
     "fr, a bare order number": ("Commande;Article;Qté commandée|4501;A;20|4502;B;3", [25, 8]),
     "a later promise": (
         "Item,Qty,Requested Receipt Date,Promised Receipt Date|A,20,@,2027-07-01|B,3,@,",
@@ -222,6 +236,16 @@ def test_the_tally_of_orders_adds_up_to_the_file(listed):
 
 
 STOCKS = {
+    "expected": ("SKU,In stock,Expected,Committed|A,20,15,10|B,5,0,0", [25, 5]),
+    "nl, planned": (
+        "Code;Huidige voorraad;Geplande ontvangsten;Geplande leveringen|A;20;15;10|B;5;0;0",
+        [25, 5],
+    ),
+    "Dynamics 365": (
+        "Item,Physical inventory,Ordered in total,On order|A,20,15,6|B,5,0,0",
+        [29, 5],
+    ),
+    "a customer's special stock": ("Material,Special Stock,Unrestricted|A,,5|A,E,50|B,,7", [5, 7]),
     "the other end of a movement": (
         "Product,Location,Quantity|A,WH/Stock,5|A,Partners/Vendors,-305|B,WH/Stock,7",
         [5, 7],
@@ -519,6 +543,11 @@ ASKING = {
     "a status beside known ones": {"orders": "Item,Qty,Status|A,10,On hold|B,9,Open"},
     "a part that has come": {"orders": "Item,Qty,Status|A,10,Partially received|B,9,Open"},
     "a quantity in other words": {"orders": "Item,Qty,Toimitettu|A,10,4|B,9,0"},
+    "a tick on a late line": {"orders": "Item,Qty,Due,In?|A,10,2026-12-18,x|B,9,@,"},
+    "a receipt's number": {"orders": "Item,Qty,Due,GRN No|A,10,2026-12-18,G-1|B,9,@,"},
+    "a note": {"orders": "Item,Qty,Notes|A,10,cancelled by supplier|B,9,chased"},
+    "a date in words": {"orders": "Item,Qty,Termin|A,10,Ende März"},
+    "what adds up to a projection": {"stock": "Item,On hand,Tulossa,Future stock|A,5,9,14|B,6,3,9"},
     "a mark in other words": {"orders": "Item,Qty,Closed short|A,10,yes|B,9,no"},
     "a balance": {"orders": "Item,Ordered,Balance|A,40,10"},
     "a share that has come": {"orders": "Item,Qty,% Received|A,40,75|B,9,0"},
@@ -615,3 +644,14 @@ def test_a_promotion_lifts_only_what_it_is_for(listed, lines):
     stock = "Item,On hand,Barcode,Category|A,5,4006381333931,Tools|B,5,4006381333948,Books"
     run = listed(stock, flags=["--promotions", lines.replace("@", "2026-12-21,2027-01-31,100%")])
     assert answers(run, "forecast") == pytest.approx([60, 30], rel=0.1)
+
+
+def test_a_date_that_lost_its_format_still_heads_a_period(listed):
+    serial = (WEEKS[-1] - dt.date(1899, 12, 30)).days
+    assert listed(history=SALES.replace(str(WEEKS[-1]), str(serial))).rows == listed().rows
+
+
+def test_reorder_no_stops_an_item_unless_it_follows_from_a_reorder_point(listed):
+    assert answers(listed("Item,Stock,Reorder?|A,5,no|B,5,yes"), "order_now")[0] == 0
+    worked_out = "Item,Stock,Reorder point,Reorder?|A,5,2,no|B,5,8,yes"
+    assert answers(listed(worked_out), "order_now")[0] > 20

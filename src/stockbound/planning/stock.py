@@ -64,6 +64,8 @@ class Lots(NamedTuple):
         ):
             return cls(rows, none, none, parted)
         first = np.where(keys.codes >= 0, np.append(keys.first, 0)[keys.codes], rows)
+        if LOCATION.name in table.converted:  # a row in quarantine is no place to deliver to
+            first = _best(first, ~table.converted[UNUSABLE].blank, rows)
         name = "on_hand" if table.has("on_hand") else "available"
         held = numbers(table, table.found[name]) if table.has(name) else np.full(len(rows), np.nan)
         supplier = table.column("supplier").labels()[0] if table.has("supplier") else rows * 0

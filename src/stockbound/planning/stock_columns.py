@@ -19,6 +19,7 @@ from stockbound.words import first_few
 
 _SAMPLE = 200
 _FURTHEST_DUE = 400
+_NO_COUNT = {"money", "number", "date", "minimum", "opening"}
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 
 _COUNTED = "quantity item total unit base pack "
@@ -112,6 +113,8 @@ def with_doubts(table: Table) -> Table:
             # What is on its way or promised is none for some items, unlike the size of a pack.
             flows = "open" in said or (said & {"", "due"} and not (numbers(table, at) > 0).all())
             names = [sign.name for sign in signs if sign in _FLOWS and flows]
+        if not names and "on_order" not in settled and _adds_to_stock(table, at):
+            names = ["on_order"]
         holds = shapes(table.columns[at]) if names else ()
         if (
             "number" in holds
@@ -124,6 +127,32 @@ def with_doubts(table: Table) -> Table:
             reason += advice("If it does not matter, {}.", ignore=[header])
             table = table.refusing(np.nan_to_num(numbers(table, at)) != 0, reason)
     return table
+
+
+def _adds_to_stock(table: Table, at: int) -> bool:
+    """Whether a column under unknown words, added to the stock, gives another: a projected stock.
+
+    What is promised to customers may have come off that.
+    """
+    said = senses(table.headers[at])
+    if "" not in said or not said <= {"", "quantity", "total"} or not table.has("on_hand"):
+        return False
+    some = table.take(slice(_SAMPLE))
+    counts = [
+        i for i in range(min(len(some.columns), 40)) if not senses(some.headers[i]) & _NO_COUNT
+    ]
+    values = {
+        i: np.nan_to_num(numbers(some, i)) for i in counts if "number" in shapes(some.columns[i])
+    }
+    own, held = values.pop(at, None), values.pop(table.found["on_hand"], None)
+    if own is None or held is None or not (own > 1).any() or not held.any():
+        return False
+    return any(
+        np.allclose(held + own - promised, total)
+        for i, total in values.items()
+        for promised in (0, *(each for j, each in values.items() if j != i))
+        if senses(some.headers[i]) & {"stock", "available", "balance"} and (total != own).any()
+    )
 
 
 def stock_candidates(table: Table) -> str:
@@ -149,6 +178,9 @@ def _with_terms(table: Table) -> Table:
     wanted = [sign for sign in _TERMS if sign.name in table.fields]
     repeated = table.has(SKU.name) and (table.keys().repeats > 1).any()
     named = with_signs(table, [*wanted, *[_LOT] * bool(repeated)])
+    for at in unread(named) if "pack_size" in table.fields else ():
+        if is_word("stock pack", table.headers[at]) and "number" in shapes(table.columns[at]):
+            return named if named.has("pack_size") else named.naming(pack_size=at)
     if named.has("pack_size") and not table.has("pack_size"):
         packs = [meanings("unit").get(word) for word in split_words(named.header("pack_size"))]
         if "pallet" in packs:  # few buy by the pallet
@@ -176,6 +208,10 @@ def _with_on_hand(table: Table, bare: bool) -> Table:
 
 def _with_listed_parts(table: Table) -> Table:
     named: dict[str, int] = {}
+    keys = {header_key(table.headers[at]): at for at in table.free()}
+    if "orderedintotal" in keys and table.has("on_order") and not table.options.columns:
+        named = {"on_order": keys["orderedintotal"], "reserved part 0": table.found["on_order"]}
+        table = table.naming(**named)  # in Dynamics 365, "On order" is what customers have ordered
     for at in table.free():
         header = table.headers[at]
         word, digits = re.sub(r"\d", "", header), re.findall(r"\d+", header)
@@ -183,6 +219,7 @@ def _with_listed_parts(table: Table) -> Table:
         coming = is_word("more on_order", word) and (
             table.is_numeric(at) or bool(re.fullmatch(r"due[_ ]?\d+", header.strip().lower()))
         )
+        coming &= "counted" not in keys  # on a count sheet, "Expected" is the book stock
         if coming and len(digits) == 1 and 0 < int(digits[0]) <= _FURTHEST_DUE:
             named.setdefault(f"due_{int(digits[0])}", at)
         elif coming and not table.has("on_order") and not digits:

@@ -13,10 +13,10 @@ from stockbound.tables.column import Column, combined_codes, trimmed
 from stockbound.tables.fields import LOCATION, SKU
 from stockbound.tables.history.fields import STATUS
 from stockbound.tables.history.lines.clues import party_of
-from stockbound.tables.judging import Sign, marked, numbers, shapes, with_signs
+from stockbound.tables.judging import Sign, marked, numbers, shapes, unread, with_signs
 from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses, state_in
 from stockbound.tables.table import Table
-from stockbound.tables.vocabulary import meanings, phrase, senses, split_words
+from stockbound.tables.vocabulary import is_word, meanings, phrase, senses, split_words
 
 OWNER = "owner"
 _BY_WEIGHT = ("stopped", "unusable", "blocked", "theirs", "service", "fine", "stocked", "ours")
@@ -131,6 +131,18 @@ def _marks(table: Table) -> list[Statuses]:
             ):
                 name = trimmed(table.columns[at][int(rows.argmax())]) or "blank"
                 marks.append(Statuses(at, header, rows - 1, [name], [state], False))
+    # Beside a reorder point, "Reorder?" is worked out from the stock, and is no decision.
+    levels = any(
+        is_word("stock level", word) for h in table.headers[:300] for word in split_words(h)
+    )
+    for at in unread(table):
+        header, column = table.headers[at], table.columns[at]
+        if is_word("stock rebuy", header) and "mark" in shapes(column) and not levels:
+            rows = marked(column, "no") & (not marked(column, "no").all())
+            marks.append(Statuses(at, header, rows - 1, ["no"], ["stopped"], False))
+        elif is_word("stock special", header):  # SAP's stock of a customer's order or a project
+            rows = column.map(lambda cell: trimmed(cell) in ("E", "Q", "B"), bool)
+            marks.append(Statuses(at, header, rows - 1, ["E"], ["theirs"], False))
     for at in Sign("", "word", "supplier status").columns(table):
         codes, names = table.columns[at].labels()
         states = ["stopped" * (_state(table, n, True) in ("stopped", "blocked")) for n in names]

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -56,6 +57,18 @@ _FAULT = _BLANK + 1
 _DAY = 86_400
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = 25_569
+
+
+class UnsureOrder(InputError):
+    """No date of a column shows whether the day comes first."""
+
+
+def shown_order(texts: Iterable[str]) -> str | None:
+    """The one order that the dates among these texts prove, if any."""
+    dates = filter(None, (re.match(r"(\d\d?)([-/])(\d\d?)\2\d{4}\b", text) for text in texts))
+    pairs = {(int(date[1]), int(date[3])) for date in dates}
+    orders = {"dmy" if a > b else "mdy" for a, b in pairs if min(a, b) <= 12 < max(a, b) <= 31}
+    return orders.pop() if len(orders) == 1 else None
 
 
 def parse_dates(
@@ -122,7 +135,7 @@ class _Reader:
         # The first of each month, across a new year, is not the first days of each January.
         if len(years) > 1 and {1} in (firsts, seconds):
             return "dmy" if firsts == {1} else "mdy"
-        raise InputError(
+        raise UnsureOrder(
             f"{what} holds {unsure[0]}, and no date shows whether the day or the month comes "
             "first." + _CHOOSE
         )

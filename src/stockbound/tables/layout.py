@@ -1,5 +1,6 @@
 """Finding the table on a sheet: its header, and which rows below are data."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from stockbound.tables.fields import Field, count_matches
 from stockbound.tables.options import ReadOptions
 from stockbound.tables.sheet import RawSheet
 from stockbound.tables.table import Flaw, Table
+from stockbound.tables.vocabulary import senses
 
 _SEARCHED_ROWS = 60
 _SEARCHED_COLUMNS = 200
@@ -36,12 +38,21 @@ def find_header(sheet: RawSheet, fields: Sequence[Field], options: ReadOptions) 
     named = [i for i, n in enumerate(matches) if n > 1 or (n and widths[i] > max(widths) / 2)]
     if named:
         best = max(named, key=lambda i: (matches[i], widths[i]))
+        if best and widths[best - 1] == widths[best] and _heads(*lines[best - 1 : best + 1]):
+            return int(rows[best - 1]), matches[best - 1]
         below = min(best + 1, len(rows) - 1)
         wordy = not any(text[:1].isdigit() for text in lines[below])
         second_line = rows[below] == rows[best] + 1 and matches[below] > 1 and wordy
         return int(rows[below if second_line else best]), matches[best]
     enough = max(0.6 * max(widths), min(2, max(widths)))
     return next(int(row) for row, width in zip(rows, widths, strict=True) if width >= enough), 0
+
+
+def _heads(line: list[str], below: list[str]) -> bool:
+    """Whether a line is the header, though values under it such as "Part" name more fields."""
+    worded = [text for text in line if text and senses(text) - {""}]
+    plain = len(set(line) - {""}) == sum(map(bool, line)) and not re.search(r"\d", "".join(line))
+    return plain and 2 * len(worded) > len(line) and any(text.isdecimal() for text in below)
 
 
 def extract_table(

@@ -81,10 +81,10 @@ def state_in(
 ) -> tuple[str, bool]:
     """The weightiest state among a text's words, and whether a word such as "not" denies it."""
     runs = phrase(text, known)
-    states = [state for _, state in runs if state or not headed]
-    denied = any(not state and is_word("part not", run) for run, state in runs)
+    denials = [run for run, state in runs if not state and is_word("part not", run)]
+    states = [state for run, state in runs if state or not (headed or run in denials)]
     found = (state for state in by_weight if state in states and all(states))
-    return next(found, UNKNOWN), denied
+    return next(found, UNKNOWN), bool(denials)
 
 
 def switched_off(table: Table, void_only: bool = False) -> dict[int, str]:

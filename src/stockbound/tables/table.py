@@ -14,7 +14,7 @@ from stockbound.bounds.rows import show
 from stockbound.errors import InputError
 from stockbound.messages import advice
 from stockbound.tables.column import Column, RawCell, trimmed
-from stockbound.tables.dates import parse_dates
+from stockbound.tables.dates import UnsureOrder, parse_dates, shown_order
 from stockbound.tables.fields import LOCATION, SKU, Field, ignored, match_headers
 from stockbound.tables.keys import Key, Keys
 from stockbound.tables.numbers import Parsed, decimal_marks, parse_flags, parse_numbers
@@ -298,8 +298,14 @@ class Table:
         return replace(parsed, notices=tuple(notices))
 
     def parse_dates(self, column: Column, header: str, numbers: bool = True) -> Parsed:
-        """Any column as dates, in the order that the options give."""
-        return parse_dates(column, self.options.date_order, header, numbers)
+        """Any column as dates, in the order that the options give, or else the file shows."""
+        try:
+            return parse_dates(column, self.options.date_order, header, numbers)
+        except UnsureOrder:
+            texts = (trimmed(cell) for each in self.columns[:300] for cell in each.entries[:500])
+            if (order := shown_order(texts)) is None:
+                raise
+            return parse_dates(column, order, header, numbers)
 
     def is_numeric(self, at: int) -> bool:
         """Whether most of a column's first cells are numbers or blank."""

@@ -82,7 +82,7 @@ def read_open_orders(
     )
     faults.refuse(arrived < placed, "It was received before it was ordered.")
 
-    states = read_states(amounts.table, amounts.waiting != 0)
+    states = read_states(amounts.table, amounts.waiting != 0, ~(due >= as_days(today)))
     over = states.void | states.come
     table = with_doubts(states.table, (amounts.waiting != 0) & ~over)
     lines = Remarks(len(table)).start_from(table)
@@ -138,7 +138,9 @@ def _with_location(table: Table, inputs: Inputs) -> Table:
     items = inputs.draft.table
     if LOCATION.name in (*table.found, *table.options.columns) or not items.has(LOCATION.name):
         return table
-    return table.naming(location=matching_column(table, set(items.texts(LOCATION.name))))
+    origins = Field("line_from", "text").candidates({at: table.headers[at] for at in table.free()})
+    others = table.naming(**{f"from {at}": at for _, at in origins})  # a transfer arrives elsewhere
+    return table.naming(location=matching_column(others, set(items.texts(LOCATION.name))))
 
 
 def _refuse_strangers(

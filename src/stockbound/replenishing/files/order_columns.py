@@ -179,6 +179,19 @@ def with_doubts(table: Table, waiting: NDArray[np.bool_]) -> Table:
 
     Its header says that it is a quantity, or its numbers run from none to all that was ordered.
     """
+    for at in () if DUE.name in (*table.found, *table.options.columns) else unread(table):
+        header, holds = table.headers[at], shapes(table.columns[at])
+        said = senses(header)
+        if (
+            said <= {"date", "delivery", "due"}
+            and "date" in said
+            and not holds & {"date", "number"}
+        ):
+            table = table.refusing(
+                waiting & ~table.columns[at].blank,
+                f"'{header}' holds no dates, so it cannot be told whether it comes in time. Type "
+                "a date such as 2025-03-31." + advice("To count on it, {}.", ignore=[header]),
+            )
     settled = {OPEN.name, RECEIVED.name} & {*table.found, *table.options.columns}
     if settled or not table.has(ORDERED.name):
         return table

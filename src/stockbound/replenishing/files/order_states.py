@@ -16,12 +16,12 @@ from stockbound.replenishing.files.order_columns import (
     RECEIVED,
     STATUS,
 )
-from stockbound.tables.column import combined_codes
+from stockbound.tables.column import combined_codes, trimmed
 from stockbound.tables.fields import LOCATION
 from stockbound.tables.history.fields import ORDER
 from stockbound.tables.history.lines.shaping import with_first_lines
 from stockbound.tables.history.lines.tally import Tally, tally
-from stockbound.tables.judging import Sign, marked, numbers, shapes
+from stockbound.tables.judging import Sign, marked, numbers, shapes, unread
 from stockbound.tables.statuses import UNKNOWN, Statuses, answered, asking, find_statuses, state_in
 from stockbound.tables.table import Table
 from stockbound.tables.vocabulary import is_word, meanings, senses
@@ -41,7 +41,7 @@ _MARKS = (
     (Sign("", "mark", *_CLOSES), "yes", "closed"),
     (Sign("", "date", "closed", _CLOSES[1]), "yes", "closed"),
     (Sign("", "mark", "open, active", _ABOUT), "no", "closed"),
-    (Sign("", "mark", "approval", _ABOUT), "no", "draft"),
+    (Sign("", "mark", "approval, ordered", _ABOUT), "no", "draft"),
 )
 
 
@@ -81,8 +81,8 @@ def with_whole_orders(table: Table) -> Table:
     return with_first_lines(table, shared, words, bare, share=1)
 
 
-def read_states(table: Table, waiting: NDArray[np.bool_]) -> States:
-    """``waiting`` are the lines whose quantities leave something to come."""
+def read_states(table: Table, waiting: NDArray[np.bool_], late: NDArray[np.bool_]) -> States:
+    """``waiting`` are the lines whose quantities leave something to come, and some are ``late``."""
     columns = [*_statuses(table), *_marks(table)]
     counted = table.has(OPEN.name) or table.has(RECEIVED.name)
     void, come = np.zeros((2, len(table)), dtype=bool)
@@ -103,16 +103,46 @@ def read_states(table: Table, waiting: NDArray[np.bool_]) -> States:
                 + advice("To count it in full, {}.", active=[name.replace(",", "")]),
             )
     read = {column.at for column in columns} | {at for s, *_ in _MARKS for at in s.columns(table)}
-    for at in {at for sign, *_ in _MARKS[:3] for at in sign.columns(table, loose=True)} - read:
-        if "mark" in shapes(table.columns[at]):
-            header = table.headers[at]
+    loose = {at for sign, *_ in _MARKS[:3] for at in sign.columns(table, loose=True)}
+    tracked = counted or any(column.headed for column in columns)
+    for at in unread(table):
+        header, ended = table.headers[at], np.zeros(len(table), dtype=bool)
+        if at in loose - read and "mark" in shapes(table.columns[at]):
+            ended = marked(table.columns[at])
+        elif not tracked and at not in read and (_ticked(table, at) & waiting & late).any():
+            ended = _ticked(table, at)
+        table = table.refusing(
+            waiting & ended,
+            f"The column '{header}' was not read, but may say that nothing more will come."
+            + advice("If it does, {}.", columns={CANCELLED.name: header})
+            + advice("If not, {}.", ignore=[header]),
+        )
+        if not tracked and is_word("header remark", header):
             table = table.refusing(
-                waiting & marked(table.columns[at]),
-                f"The column '{header}' was not read, but may say that nothing more will come."
-                + advice("If it does, {}.", columns={CANCELLED.name: header})
+                waiting & ~ended & _noted(table, at, late),
+                f"Its '{header}' may say that nothing more will come. If so, remove the line."
                 + advice("If not, {}.", ignore=[header]),
             )
     return States(table, void, come, columns)
+
+
+def _ticked(table: Table, at: int) -> NDArray[np.bool_]:
+    """In a list kept by hand, a tick under any header, or a goods receipt's number, ends a line."""
+    said, column = senses(table.headers[at]), table.columns[at]
+    tick = "mark" in shapes(column) and said <= {""}
+    receipt = bool(said & {"received", "receipt"}) and "mark" not in shapes(column)
+    ticked = marked(column)
+    return (
+        ticked
+        & (tick or (receipt and said <= {"", "received", "receipt", "number"}))
+        & ~ticked.all()
+    )
+
+
+def _noted(table: Table, at: int, late: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The lines with a note such as "cancelled by supplier" or, if late, "arrived on Monday"."""
+    states = table.columns[at].map(lambda cell: _state(table, trimmed(cell), True), object)
+    return (states == "cancelled") | ((states == "received") & late)
 
 
 def _is_mark(table: Table) -> bool:

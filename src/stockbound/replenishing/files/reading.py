@@ -119,7 +119,7 @@ def read_job(job: Job) -> Items:
         job.history, wanted, job.options, table, job.in_stock, others, censored=True, today=last_day
     )
     defaults = {name: value for name, value in job.given.items() if name not in _TIMES}
-    kits = read_kit_lines(bills)
+    kits = read_kit_lines(bills, table)
     inputs = join(
         history, table, defaults, fields.NUMBERS, once=True, apart=kits.of if kits else ()
     )

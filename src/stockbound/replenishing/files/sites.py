@@ -9,14 +9,19 @@ from numpy.typing import NDArray
 
 from stockbound.messages import advice
 from stockbound.planning.joining import Inputs
+from stockbound.planning.stock import STOPPED
 from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.kit_lines import KitLines
 from stockbound.replenishing.network.links import DEEPEST
+from stockbound.tables.column import trimmed
 from stockbound.tables.fields import LOCATION
 from stockbound.tables.history.durations import read_duration
 from stockbound.tables.history.fields import TIME_UNIT
 from stockbound.tables.history.model import Floats
+from stockbound.tables.judging import sample, unread
 from stockbound.tables.keys import Key, folded_site, near_misses, site_of
+from stockbound.tables.table import Table
+from stockbound.tables.vocabulary import senses
 from stockbound.words import first_few
 
 
@@ -69,13 +74,20 @@ class Sites(NamedTuple):
             (row[kit.folded()], row.get(part.folded(), -1), np.nan if fault else quantity)
             for kit, part, quantity, fault in self.parts
         ]
-        names = {"names": list(map(str, keys)), "product": [key.sku for key in keys]}
+        # Goods on their way or sent back are no product that another location could take.
+        apart = {
+            site for site in {k.location for k in keys} if senses(site) & {"transit", "returned"}
+        }
+        products = [str(key) if key.location in apart else key.sku for key in keys]
+        names = {"names": list(map(str, keys)), "product": products}
         return {"supplied_by": depot, "kits": kits, "transfers": self.transfers} | names
 
 
 def read_sites(inputs: Inputs, lines: KitLines | None, transfers: bool) -> Sites:
     draft, first = inputs.draft, inputs.lots.first
     table, located = draft.table, inputs.history.table.has(LOCATION.name)
+    if located and table.has(LOCATION.name) and not table.has(fields.SUPPLIED_BY.name):
+        _point_to_depots(inputs)
     if lines is None and not transfers and not table.has(fields.SUPPLIED_BY.name):
         none = np.zeros(len(draft), dtype=bool)
         return Sites([], [""] * len(draft), none - 1, [], none, none, False)
@@ -90,6 +102,8 @@ def read_sites(inputs: Inputs, lines: KitLines | None, transfers: bool) -> Sites
     parts = (
         [] if lines is None else _at_each_site(_named(lines, inputs, keys), inputs, keys, source)
     )
+    ended = {keys[row].folded() for row in _discontinued(table)} if parts else set()
+    parts = [part for part in parts if part.kit.folded() not in ended]
     kits, used = {p.kit.folded() for p in parts}, {p.component.folded() for p in parts}
     folded = list(map(Key.folded, keys)) if parts else [None] * len(keys)
     is_kit, drawn_on = (np.array([key in some for key in folded], bool) for some in (kits, used))
@@ -116,6 +130,28 @@ def read_shelf_life(inputs: Inputs) -> Floats:
     table = replace(table, found={n: at for n, at in table.found.items() if n != TIME_UNIT.name})
     period = inputs.history.periods.length
     return inputs.lots.filled(read_duration(table, fields.SHELF_LIFE.name, period, inputs.draft))
+
+
+def _point_to_depots(inputs: Inputs) -> None:
+    """A column that names the list's own locations, other than each row's, may name its depot."""
+    table = inputs.draft.table
+    own = [folded_site(name) for name in table.texts(LOCATION.name)]
+    for at in (*unread(table), table.found.get(fields.SUPPLIER.name)):
+        if at is None or set(own).isdisjoint(map(folded_site, sample(table.columns[at]))):
+            continue
+        header, cells, places = table.headers[at], table.columns[at].cells(), set(own) - {""}
+        named = (folded_site(trimmed(cell)) for cell in cells)
+        if any(name != site and name in places for name, site in zip(named, own, strict=True)):
+            inputs.draft.notice(
+                f"'{header}' names locations of this list, but each was planned as if it stood "
+                "alone. If they supply the others, name them in a column supplied_by."
+            )
+
+
+def _discontinued(table: Table) -> list[int]:
+    """A kit is often marked as not stocked or not bought, and is sold all the same."""
+    whys = table.converted[STOPPED].cells() if STOPPED in table.converted else []
+    return [row for row, why in enumerate(whys) if why and senses(why) & {"stopped"}]
 
 
 def _unknown_depot(key: Key, name: str, places: dict[str, str], inputs: Inputs) -> str:

@@ -24,6 +24,7 @@ _NUMBERED = re.compile(
 )
 _QUARTER = re.compile(r"(?<![a-z])q(?:tr)?[\s_-]?[1-4]", re.I)
 _CYCLE = 12
+_NEXT_PERIOD = np.timedelta64(31, "D")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ def in_order(at: Any, period: str | None = None) -> Axis:
 
 def _dated(cells: list[RawCell], texts: list[str], table: Table, what: str) -> Axis | None:
     dates = table.parse_dates(Column.of(cells), what, numbers=False).values
+    if (~np.isnat(dates)).any():  # a date that has lost its format, beside those that kept theirs
+        serials = Column.of([text if re.fullmatch(r"\d{5}", text) else None for text in texts])
+        bare = table.parse_dates(serials, what).values
+        near = (bare >= np.nanmin(dates) - _NEXT_PERIOD) & (bare <= np.nanmax(dates) + _NEXT_PERIOD)
+        dates = np.where(near, bare, dates)
     is_date = ~np.isnat(dates)
     quarters = np.array([bool(_QUARTER.search(text)) for text in texts], dtype=bool)
     if (is_date & ~quarters).sum() > (is_date & quarters).sum():
