@@ -20,7 +20,7 @@ def listed(command):
     "kits",
     [
         "kit,component,quantity,unit|SET,Cup,2,pcs|SET,Tea,1000,g",
-        "Material,Base quantity,Item,Component,Component quantity|SET,50,10,Cup,100|SET,50,20,Tea,50",
+        "Material,Base qty,Item,Component,Component qty|SET,50,10,Cup,100|SET,50,20,Tea,50",
         "ID,Item,Quantity,Item Code (Items),Qty (Items)|B1,SET,5,Cup,10|,,,Tea,5",
         "Product,Quantity,BoM Lines/Component,BoM Lines/Quantity|[SET] S,1,[Cup] C,2|,,[Tea] T,1",
         "Parent Item No.,Type,No.,Quantity per|SET,Item,Cup,2|SET,Item,Tea,1|SET,Resource,Saw,5",

@@ -38,8 +38,9 @@ def find_header(sheet: RawSheet, fields: Sequence[Field], options: ReadOptions) 
     named = [i for i, n in enumerate(matches) if n > 1 or (n and widths[i] > max(widths) / 2)]
     if named:
         best = max(named, key=lambda i: (matches[i], widths[i]))
-        if best and widths[best - 1] == widths[best] and _heads(*lines[best - 1 : best + 1]):
-            return int(rows[best - 1]), matches[best - 1]
+        top = next(i for i, width in enumerate(widths) if width >= widths[best])
+        if top < best and _heads(lines[top], lines[best]):
+            return int(rows[top]), matches[top]
         below = min(best + 1, len(rows) - 1)
         wordy = not any(text[:1].isdigit() for text in lines[below])
         second_line = rows[below] == rows[best] + 1 and matches[below] > 1 and wordy

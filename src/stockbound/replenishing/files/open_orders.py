@@ -82,7 +82,7 @@ def read_open_orders(
     )
     faults.refuse(arrived < placed, "It was received before it was ordered.")
 
-    states = read_states(amounts.table, amounts.waiting != 0, ~(due >= as_days(today)))
+    states = read_states(amounts.table, amounts.waiting != 0, due < as_days(today))
     over = states.void | states.come
     table = with_doubts(states.table, (amounts.waiting != 0) & ~over)
     lines = Remarks(len(table)).start_from(table)
