@@ -343,3 +343,10 @@ def test_every_kind_of_target_and_length_of_history_is_planned(target, periods):
     result = sb.replenish(history, [0.4, 1, 1, 3], **terms, **target)
     assert result.order_now[:3].sum() == 20 and result.order_now[2] == 0
     assert result.forecast[3] < result.order_up_to[3] < 4 * result.forecast[3]
+
+
+def test_a_depot_of_steady_stores_does_not_run_dry_waiting_for_a_minimum():
+    history = np.outer([0, 1, 1], np.resize([10, 9, 11], 50))
+    terms = {"supplied_by": [-1, 0, 0], "supplier": [0, 0, 0], "supplier_min_units": 75}
+    ran = sb.replay_replenish(history, [4, 2, 2], periods=16, fill_rate=0.95, **terms)
+    assert ran.ours.fill_rate >= 0.94

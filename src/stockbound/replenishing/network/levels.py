@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+from scipy.special import logit
 
 from stockbound.bounds.rounding import steps_down, steps_up
 from stockbound.bounds.rows import Numbers
@@ -50,4 +51,7 @@ def chain_levels(
     values = np.where(network.depot >= 0, np.maximum(pushed, alone.values * own), alone.values)
     echelon = steps_up(np.maximum(level + beyond, 0), step) * ~network.is_kit
     values, usual = (np.where(is_depot, echelon, each) for each in (values, alone.usual))
+    # Waiting for a minimum leaves a depot empty for 1 / (1 + e^odds) of the time, on any demand.
+    service = np.fmax(terms.fill_rate, 1 - terms.max_stockout)
+    odds = np.where(is_depot & pooled.request.suppliers.bound, np.fmax(odds, logit(service)), odds)
     return alone._replace(values=values, odds=odds, usual=usual), demand
