@@ -52,8 +52,8 @@ def made_up() -> dict[str, list[list[object]]]:
     }
 
 
-def save(folder: Path) -> None:
-    new_workbook(folder / "desk.xlsx")
+def save(folder: Path, only: str | None = None) -> None:
+    new_workbook(folder / "desk.xlsx", overwrite=True, only=only)
     desk = openpyxl.load_workbook(folder / "desk.xlsx")
     for name, rows in made_up().items():
         desk[name].delete_rows(CORNERS[name], 10)
@@ -93,6 +93,9 @@ def main() -> int:
         timed(folder, "recalc", "desk.xlsx", repeat=1)  # openpyxl stores no values, as Excel does
         button = min(pressed(folder) for _ in range(3))
         headless = timed(folder, "recalc", "desk.xlsx", "--button", "orders", "-o", "out.xlsx")
+        save(folder, "desk")
+        timed(folder, "recalc", "desk.xlsx", repeat=1)
+        alone = timed(folder, "recalc", "desk.xlsx", "--button", "orders", "-o", "out.xlsx")
         sheets, text = (
             timed(
                 folder,
@@ -106,6 +109,7 @@ def main() -> int:
     results = [
         check("The button, in times the command", button / sheets, at_most=2),
         check("recalc --button orders, in times the command", headless / sheets, at_most=2),
+        check("The same for the desk alone", alone / sheets, at_most=2),
     ]
     return not all(results)
 

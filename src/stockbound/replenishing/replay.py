@@ -38,9 +38,7 @@ Policy = Callable[[Request], tuple[Numbers, Numbers, Numbers, Moves]]
 the transfers."""
 
 
-class Performance(NamedTuple):
-    """What a rule gave. Stock, money and cost are means a period, for the whole range."""
-
+class _Figures(NamedTuple):
     fill_rate: float
     stockout: float
     """The share of items and periods in which some demand was not met."""
@@ -51,8 +49,14 @@ class Performance(NamedTuple):
     """Of holding and shortage; NaN without those costs."""
     item_fill_rate: Numbers
     item_stock: Numbers
+
+
+class Performance(_Figures):
+    """What a rule gave. Stock, money and cost are means a period, for the whole range."""
+
     expired: float = np.nan
-    """The units a period that passed their shelf life; NaN if no item has one."""
+    """The units a period that passed their shelf life; NaN if no item has one. It is no
+    part of the tuple, which programs unpack."""
 
 
 class Replayed(NamedTuple):
@@ -206,7 +210,7 @@ class _Past:
         value = relative(terms.unit_value)
         with np.errstate(invalid="ignore"):
             stock, short = ran.mean_stock, ran.short / ran.periods
-            return Performance(
+            gave = Performance(
                 fill_rate=float(1 - (ran.short * value).sum() / (ran.demand * value).sum()),
                 stockout=float(ran.short_periods.sum() / ran.periods.sum()),
                 stock=_total(stock),
@@ -214,8 +218,9 @@ class _Past:
                 cost=_total(stock * terms.holding_cost + short * terms.shortage_cost),
                 item_fill_rate=1 - ran.short / ran.demand,
                 item_stock=stock,
-                expired=_total(expired / ran.periods + 0 * life),
             )
+            gave.expired = _total(expired / ran.periods + 0 * life)
+        return gave
 
     def _then(self, now: int, stock: Stock) -> Request:
         times = self._times[now]._replace(review=np.maximum(self._times[now].review, 1))

@@ -59,11 +59,11 @@ def test_a_choice_survives_later_pastes_and_a_new_workbook(book, tmp_path):
 
 def test_a_press_that_stops_still_lists_the_columns_to_pick_from(book):
     paste(
-        book, "Open orders", [["Item", "Antal", "Status"], ["H-201", 7, "Z1"], ["H-201", 9, "Z2"]]
+        book, "Open orders", [["Item", "Määrä", "Status"], ["H-201", 7, "Z1"], ["H-201", 9, "Z2"]]
     )
     asked = press(book)
-    assert "pick ordered_qty beside 'Antal'" in asked.button.problems[0]
-    asked = press(book, **{listed(asked)["Open orders", "Antal"][0]: "ordered_qty"})
+    assert "pick ordered_qty beside 'Määrä'" in asked.button.problems[0]
+    asked = press(book, **{listed(asked)["Open orders", "Määrä"][0]: "ordered_qty"})
     assert "add Z1 beside 'Active statuses' on the sheet Columns" in asked.button.problems[0]
     assert by_sku(press(book, Columns_C5="Z1", Columns_C6="Z2"), "position")["H-201"] == 157
 

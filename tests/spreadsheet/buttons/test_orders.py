@@ -107,7 +107,7 @@ def test_a_bad_promotion_is_named_by_its_cell(book):
 
 def test_a_typed_quantity_and_a_note_follow_their_item_until_cleared(book):
     proposed = by_sku(recalc(book, save=False), "order_now")
-    result = press(book, Orders_F9=0, Orders_F10=500, Orders_K10="=call first", Stock_D8="Zinc")
+    result = press(book, Orders_F9=0, Orders_F10=500, Orders_P10="=call first", Stock_D8="Zinc")
     assert [line["sku"] for line in lines(result)][-1] == "H-202"
     for _ in range(2):
         assert by_sku(result, "order") == proposed | {"H-201": 0, "H-202": 500}
@@ -147,9 +147,9 @@ def test_a_shorter_list_leaves_no_old_lines_but_those_typed(book):
         {"Stock!E8": "lots", "Stock!F8": "#REF!", "Stock!F10": -3},
         {"History!F16": "n.a.?", "History!H16": "n.a.?", "Open orders!D7": "some"},
         {"Open orders!E8": "soon"},
-        {"Orders!E6": "high", "Orders!F9": "none", "Orders!F10": -1, "Orders!O6": 1.5},
-        {"Orders!Q9": 33, "Orders!I6": "euros"},
-        {"Orders!Q9": "40", "Orders!Q10": "two boxes"},  # as Excel keeps them in a cell of text
+        {"Orders!E6": "high", "Orders!F9": "none", "Orders!F10": -1, "Orders!M6": 1.5},
+        {"Orders!O9": 33, "Orders!N6": "euros"},
+        {"Orders!O9": "40", "Orders!O10": "two boxes"},  # as Excel keeps them in a cell of text
     ],
 )
 def test_bad_cells_are_listed_and_change_nothing(book, cells):
@@ -234,7 +234,7 @@ def test_the_commands_find_their_sheets_in_the_workbook(book, command):
 
 
 def test_a_replay_is_reported(book):
-    assert "Replayed the last 3 months" in press(book, Orders_O6=3).button.message
+    assert "Replayed the last 3 months" in press(book, Orders_M6=3).button.message
 
 
 def test_the_number_of_reads_and_writes_does_not_grow_with_the_items(book):

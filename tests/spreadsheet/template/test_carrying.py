@@ -120,7 +120,7 @@ def test_format_2_keeps_its_own_promotions_sheet_and_still_counts_in_units(tmp_p
     new, notes = carried(tmp_path, book)
     assert "Promotions is now Promotions (yours)" in notes
     then, now = (recalc(p, save=False, button="orders") for p in (tmp_path / "old.xlsx", new))
-    assert now["Promotions (yours)!A1"] == "ideas for spring" and now["Orders!I6"] is None
+    assert now["Promotions (yours)!A1"] == "ideas for spring" and now["Orders!N6"] is None
     assert now["Orders[Order]"] == then["Orders[Order]"]
     assert "1 item sold out" in then.button.message and "1 item sold out" in now.button.message
 
@@ -136,18 +136,14 @@ def test_what_cannot_be_carried_over_is_refused(tmp_path):
     assert not (tmp_path / "new.xlsx").exists()
 
 
-def test_format_2_arrives_whole_and_is_told_which_settings_moved(tmp_path):
+def test_format_2_arrives_whole_with_its_settings_in_their_places(tmp_path):
     old = openpyxl.load_workbook(SECOND)
     old["Orders"]["I6"], old["Orders"]["M6"] = 0.5, 3
     new, notes = carried(tmp_path, old)
-    now, moved = openpyxl.load_workbook(new), dict(zip("IJKLM", "KLMNO", strict=True))
+    now = openpyxl.load_workbook(new)
     for cell in yellow(old):
-        sheet, at = cell.parent.title, cell.coordinate
-        if (sheet, cell.row) == ("Orders", 6):
-            at = f"{moved.get(cell.column_letter, cell.column_letter)}6"
-        assert now[sheet][at].value == cell.value, cell
-    assert now["Orders"]["I6"].value is None
-    assert "Orders!I6 to K6" in notes and "behind" not in notes
+        assert now[cell.parent.title][cell.coordinate].value == cell.value, cell
+    assert "Orders!I6" not in notes and "behind" not in notes
     assert [now[sheet]["B7"].value for sheet in ("In stock", "Promotions", "Suppliers")] == [
         None
     ] * 3

@@ -30,8 +30,7 @@ def _own(name: str, label: str, width: int, number_format: str, help: str) -> Ou
 
 
 _RESULTS = {column.name: column for column in OUTPUTS if column.label}
-_FIRST = ("order_now", "attention")
-_NEXT = ("position", "order_up_to", "forecast", "worst_fill_rate")
+_FIRST = ("order_now", "attention", "position", "order_up_to", "forecast", "worst_fill_rate")
 _MONEY = "#,##0.00"
 NEEDED = (
     _own(
@@ -43,13 +42,12 @@ NEEDED = (
     _own("order", "Order", 10, "", "Type over it, and it stays. Clear it to take the proposal."),
     _own("value", "Value", 11, _MONEY, "The order, times the unit cost."),
     *map(_RESULTS.pop, _FIRST),
-    NOTE,
-    *map(_RESULTS.pop, _NEXT),
     _own("unit_cost", "Unit cost", 10, _MONEY, "From the Stock sheet."),
     _own("kept", "Typed over", 17, "@", "What you typed, and the history's last period then."),
     # Sums go by these places in the record, as SUMIF takes the code 017 for 17.
     _own("item_number", "Item number", 0, "", "For the Item sheet."),
     _own("supplier_number", "Supplier number", 0, "", "For the Start sheet."),
+    NOTE,
 )
 COLUMNS = (*NEEDED, *_RESULTS.values())
 """Of the table Orders. An older workbook may lack those that are not ``NEEDED``.

@@ -33,12 +33,12 @@ _VALUE = '=IF(COUNT([@Order],[@[Unit cost]])=2,[@Order]*[@[Unit cost]],"")'
 _URGENT = ("unusual order", "runs out", "old", "refused")
 _GROUPS: dict[str, tuple[int, tuple[str, ...]]] = {
     "Times": (1, ("lead_time", "lead_time_sd", "review_period")),
-    "Service target": (4, ("fill_rate", "max_stockout", "min_fill_rate", "each_sku", "count_in")),
-    "Or order by cost": (10, ("holding_cost", "shortage_cost")),
-    "If they apply": (12, ()),
+    "Service target": (4, ("fill_rate", "max_stockout", "min_fill_rate", "each_sku")),
+    "Or order by cost": (8, ("holding_cost", "shortage_cost")),
+    "If they apply": (10, ()),
 }
 """By heading, the first column from 0 and the settings. The last takes all the others."""
-_WIDTHS = {"attention": 16, "note": 60}
+_WIDTHS = {"attention": 16, "note": 48}
 _STYLES = {"order": "input", "description": "words", "attention": "words", "note": "small words"}
 _FILLED = {
     "validate": "custom",
@@ -66,7 +66,6 @@ def figure(name: str) -> str:
 
 
 def _draw_settings(page: Page) -> None:
-    """Over the list's columns, but for the wide one with the reasons."""
     settings = {setting.name: setting for setting in layout.SETTINGS.values()}
     grouped = {name for _, names in _GROUPS.values() for name in names}
     for title, (left, names) in _GROUPS.items():
@@ -109,7 +108,7 @@ def draw_orders(page: Page) -> None:
         for column in layout.COLUMNS
     ]
     typed = list(layout.HEADERS)
-    typed.insert(at := typed.index("note") + 1, "own")
+    typed.insert(at := typed.index("kept") + 1, "own")
     typed.remove("value")
     columns.insert(
         at,
@@ -140,8 +139,7 @@ def draw_orders(page: Page) -> None:
     page.warn(down("B", [*letters.values()][-1]), f"=${supplier}9<>${supplier}8", None, top=1)
     page.worksheet.freeze_panes(8, 3)
     page.worksheet.repeat_rows(7)
-    shown = (letters[layout.HEADERS[name]] for name in ("note", "position"))
-    page.print_columns(max(shown, key=[*letters.values()].index))
+    page.print_columns(letters[layout.HEADERS["note"]])
 
 
 def _draw_pasted(page: Page, hint: str) -> None:
