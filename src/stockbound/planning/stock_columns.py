@@ -150,7 +150,7 @@ def _adds_to_stock(table: Table, at: int) -> bool:
     return any(
         np.allclose(held + own - promised, total)
         for i, total in values.items()
-        for promised in (0, *(each for j, each in values.items() if j != i))
+        for promised in (0 * own, *(each for j, each in values.items() if j != i))
         if senses(some.headers[i]) & {"stock", "available", "balance"} and (total != own).any()
     )
 

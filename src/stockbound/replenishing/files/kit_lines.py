@@ -62,8 +62,9 @@ def read_kit_lines(table: Table | None, items: Table | None) -> KitLines | None:
     table.require(*(field.name for field in FIELDS))
     listed = None if items is None else Listed.of(items)
     table = _with_whole_bills(table)
-    for name in ("kit", "component") if listed else ():
-        named = with_listed_names(table.naming(**{SKU.name: table.found[name]}), listed.skus)
+    for name in ("kit", "component"):
+        named = table.naming(**{SKU.name: table.found[name]})
+        named = with_listed_names(named, listed.skus if listed else ())
         table = replace(named, found=table.found)
     if (unused := _unused(table)).any():
         table = table.take(~unused).noticing(
