@@ -15,6 +15,7 @@ _NODES = np.concatenate([[-6], (_EDGES[1:] + _EDGES[:-1]) / 2, [11]])
 CHANCES = np.diff(expit(_EDGES), prepend=0, append=1)
 """The chance of each of a distribution's ``outcomes``."""
 _LEAST_LOG_SHAPE, _SHAPE_STEP, _SHAPES = -10.0, 0.025, 1520
+_HALVES = 21, 16, 8, 4, 2, 1  # a binary search among the 52 outcomes
 _TAIL_CHANCES = np.append(CHANCES[::-1].cumsum()[::-1], 0)
 
 
@@ -64,8 +65,13 @@ class Quantiles:
     def above(self, level: Numbers) -> tuple[Numbers, Numbers]:
         """P(D > level), and E(D; D > level), of which the expected stock and shortage are made."""
         outcomes, totals = self._tails
-        first = (outcomes <= level).sum(0, dtype=np.uint8)
-        return _TAIL_CHANCES[first], totals[first, np.arange(len(first))]
+        count = outcomes.shape[1]
+        first, flat = np.zeros(count, np.uint8), np.arange(count)
+        for step in _HALVES:  # to the first outcome above the level
+            passed = outcomes.ravel()[(step - 1) * count :].take(flat) <= level
+            first += passed.view(np.uint8) * np.uint8(step)
+            flat += passed * (step * count)
+        return _TAIL_CHANCES.take(first), totals.take(flat)
 
     @cached_property
     def _tails(self) -> tuple[Numbers, Numbers]:
