@@ -655,3 +655,14 @@ def test_reorder_no_stops_an_item_unless_it_follows_from_a_reorder_point(listed)
     assert answers(listed("Item,Stock,Reorder?|A,5,no|B,5,yes"), "order_now")[0] == 0
     worked_out = "Item,Stock,Reorder point,Reorder?|A,5,2,no|B,5,8,yes"
     assert answers(listed(worked_out), "order_now")[0] > 20
+
+
+def test_a_sell_out_under_a_near_name_is_not_dropped(listed):
+    run = listed(flags=["--in-stock", f"Item,Week,In stock|a.,{WEEKS[3]},no|B,{WEEKS[4]},no"])
+    assert run("order_now")[0] is None and "has 'a.', which may be this item" in run.said
+
+
+def test_a_name_with_another_kind_of_space_is_not_taken_for_unsold(listed):
+    sales = lines("Date,Item,Store,Qty", "@,A b,North,10", "@,A b,South,10", "@,C,South,10")
+    run = listed("Item,Store,On hand|A\xa0b,North,5|A b,South,5|C,South,5", history=sales)
+    assert run("order_now")[0] is None and "spell them alike" in run.said

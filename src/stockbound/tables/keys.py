@@ -106,7 +106,7 @@ def near_misses(keys: Sequence[Key], others: Iterable[Key]) -> dict[int, Key]:
         for other in alike.get(loosely(key.sku), ())
         if (
             loosely(key.location) == loosely(other.location)
-            and (other.sku == key.sku or other.sku not in skus)
+            and (other.sku.split() == key.sku.split() or other.sku not in skus)
             if key.location and other.location
             else other.sku not in skus
         )

@@ -20,7 +20,7 @@ from stockbound.tables.history.listed import with_listed_names
 from stockbound.tables.history.model import Floats, History
 from stockbound.tables.history.options import HistoryOptions
 from stockbound.tables.history.periods import DAYS, Periods, as_days
-from stockbound.tables.keys import Keys
+from stockbound.tables.keys import Keys, near_misses
 from stockbound.tables.numbers import Parsed, fault, parse_flags
 from stockbound.tables.reading import Source, read_table
 from stockbound.tables.remarks import Remarks
@@ -84,6 +84,10 @@ def with_in_stock(
             f"{table.source} has {keys.by_row()[np.argmax(keys.repeats > 1)]} more than once. Keep "
             "one, or tell them apart in a column headed 'location'."
         )
+    if censored and table.has(SKU.name):
+        alike = near_misses(history.table.keys(located).by_row(), keys.items)
+        reason = "{} has '{}', which may be this item. Spell them alike."
+        remarks.refuse_each({row: reason.format(table.source, key) for row, key in alike.items()})
     place, covered = _places(flags, periods)
     item, place, cells = np.broadcast_arrays(keys.codes[:, None], place, flags.cells)
     # A file that holds only marks, or only gaps, means the opposite wherever it is silent.
