@@ -126,7 +126,8 @@ def _whole_columns(call, cells):
 def _text_as_condition(call, cells):
     """Excel takes no text but TRUE and FALSE for a condition. Calc also takes "5"."""
     if call.name in ("AND", "OR", "XOR"):  # which pass over other text, as they do a blank cell
-        return _each(call, lambda a: a.form == "literal" and type(a.value) is str and "D!N1")
+        texts = [a for a in call.arguments if a.form == "literal" and type(a.value) is str]
+        return _each(call, lambda a: a in texts and not _is_error(a) and "D!N1")
     if not re.match("FV|PV|PMT|NPER|RATE|RANK|.*MATH", call.name):  # whose switches are numbers
         return _each(call, lambda a: a.role == "b" and type(a.value) is str and _FAILS)
 
@@ -498,6 +499,13 @@ def _numbers_as_text(call, cells):
     return _each(
         call, lambda a: a.role.islower() and a.value in ("5", "0.25", None) and f"0+{a.text}"
     )
+
+
+@_rule("OFFSET")
+def _part_of_a_cell(call, cells):
+    """Excel takes a height or a width between 0 and 1 for 1. Calc cuts it to 0."""
+    sizes = _each(Call("", call.arguments[3:]), lambda a: 0 < _amount(a) < 1 and "1")
+    return Call(call.name, call.arguments[:3] + sizes.arguments)
 
 
 @_rule("SWITCH")
