@@ -92,6 +92,10 @@ class Request(NamedTuple):
     network: Network | None = None
     """Which rows draw on which; None if each stands alone."""
 
+    def with_terms(self, **terms: Numbers) -> "Request":
+        """With these terms changed, and the rest as they are."""
+        return self._replace(terms=SimpleNamespace(**vars(self.terms) | terms))
+
 
 def read_request(
     history: ArrayLike,

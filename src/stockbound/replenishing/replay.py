@@ -1,7 +1,6 @@
 """Running the last periods of a history again, with only what was known at each."""
 
 from collections.abc import Callable
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -161,7 +160,7 @@ class _Past:
         demand = on_the_shelves(request.network, demand) if request.network else demand
         self._demand = np.where(request.refused[:, None], np.nan, demand[:, start:])
         blank = {term.name: np.nan * times.lead for term in TERMS if not term.replayed}
-        self._terms = SimpleNamespace(**vars(request.terms) | blank)
+        self._terms = request.with_terms(**blank).terms
         self._times = [known(now).times for now in range(start, history.shape[1])]
         # An item's draws go by its place in an order that is the same for any order of rows.
         order = np.arange(len(history))
@@ -194,9 +193,7 @@ class _Past:
                 expired[:] += old * (room.now >= self._warm_up)
             then, looks = self._then(room.now, _stock(room, placed)), room.looks()
             if network:
-                then = then._replace(
-                    terms=SimpleNamespace(**vars(then.terms) | {"on_hold": ~looks})
-                )
+                then = then.with_terms(on_hold=~looks)
             *_, units, moves = policy(then)
             units, moves = looks * units[:count], rows_of(moves, looks[moves.taker])
             if network:

@@ -135,9 +135,7 @@ def make_order_list(job: Job, progress: Progress | None = None) -> OrderList:
 
     service = summary.expected_service(items, rows)
     curve = (
-        None
-        if service is None or (sites.depot >= 0).any()
-        else summary.round_services(rows.result.curve)
+        None if service is None or sites.has_depots else summary.round_services(rows.result.curve)
     )
     draft.notice(*[shown.words] if shown and shown.words else [])
     draft.notice(*summary.sentences(items, rows, results, findings, replayed, service))

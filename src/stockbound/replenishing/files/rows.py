@@ -34,15 +34,16 @@ class Rows:
 
     def __init__(self, items: Items, budget: float | None = None) -> None:
         self._items, self._budget, inputs = items, budget, items.inputs
-        self._firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
+        self.firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
+        """``firsts`` is the row of the table for each of the first rows of the stages."""
         self._unlisted = np.setdiff1d(np.arange(len(inputs.history.demand)), inputs.source)
         self._further: list[Key] = []
         self._further += items.sites.further(self.keys()) if items.sites.parts else []
-        self.refusals = Refusals(len(self._firsts) + len(self._unlisted) + len(self._further))
+        self.refusals = Refusals(len(self.firsts) + len(self._unlisted) + len(self._further))
         self.promotions = None
         if items.promotions is not None and len(items.promotions):
             prices = self._padded(items.prices)
-            prices[len(self._firsts) :] = np.nan
+            prices[len(self.firsts) :] = np.nan
             self.promotions = read_promotions(items.promotions, inputs, self.keys(), prices)
         self.request = self._read()
         self.result = Replenishment(self.request)
@@ -68,11 +69,6 @@ class Rows:
             return np.where(idle, 0.0, values)
         return values
 
-    @property
-    def firsts(self) -> NDArray[np.integer]:
-        """The row of the table for each of the first rows of the stages."""
-        return self._firsts
-
     def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
         values = values[self._place]
         blank = np.nan if values.dtype.kind == "f" else 0
@@ -91,9 +87,9 @@ class Rows:
             self.promotions, self.result.lifts, now, now + self.request.times.cover, past
         )
         unknown = {
-            int(self._firsts[at]): name
+            int(self.firsts[at]): name
             for at, name in shown.unknown.items()
-            if at < len(self._firsts)
+            if at < len(self.firsts)
         }
         return shown._replace(unknown=unknown)
 
@@ -176,7 +172,7 @@ class Rows:
         linked, kits = sites.for_stages(keys, depot), np.zeros(len(keys), dtype=bool)
         faults: dict[int, str] = {}
         for (kit, component, _), part in zip(linked["kits"], sites.parts, strict=True):
-            kits[kit] = kit >= len(self._firsts)
+            kits[kit] = kit >= len(self.firsts)
             if part.fault:
                 faults = {kit: part.fault, component: part.fault} | faults
         rows = np.arange(len(keys))
@@ -207,17 +203,17 @@ class Rows:
         inputs = self._items.inputs
         listed, rest = inputs.draft.table.keys().by_row(), inputs.history.keys.by_row()
         return [
-            *(listed[at] for at in self._firsts),
+            *(listed[at] for at in self.firsts),
             *(rest[at] for at in self._unlisted),
             *self._further,
         ]
 
     def _padded(self, values: NDArray[Any]) -> NDArray[Any]:
-        return np.pad(values[self._firsts], (0, len(self._unlisted) + len(self._further)))
+        return np.pad(values[self.firsts], (0, len(self._unlisted) + len(self._further)))
 
     def _demand(self, history: Floats) -> Floats:
         inputs = self._items.inputs
         unsold = np.full((len(self._further), history.shape[1]), np.nan)
-        if np.array_equal(inputs.source[self._firsts], np.arange(len(history))) and not len(unsold):
+        if np.array_equal(inputs.source[self.firsts], np.arange(len(history))) and not len(unsold):
             return history
-        return np.vstack([inputs.rows_of(history)[self._firsts], history[self._unlisted], unsold])
+        return np.vstack([inputs.rows_of(history)[self.firsts], history[self._unlisted], unsold])

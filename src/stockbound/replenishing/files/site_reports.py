@@ -108,7 +108,7 @@ def passing(items: Items, rows: Rows) -> Passing:
 def sentences(found: Passing, items: Items, results: Mapping[str, Any]) -> Iterator[str]:
     if items.stock is None:
         return
-    if (items.sites.depot >= 0).any():
+    if items.sites.has_depots:
         short = np.nan_to_num(results["depot_short"])
         yield (
             f"The depots send {_moved(found.shipments)}."

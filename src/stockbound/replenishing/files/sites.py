@@ -53,8 +53,12 @@ class Sites(NamedTuple):
         return ~self.is_kit & (np.array(self.source, dtype=object) == "")
 
     @property
+    def has_depots(self) -> bool:
+        return bool((self.depot >= 0).any())
+
+    @property
     def linked(self) -> bool:
-        return bool(self.transfers or self.parts or (self.depot >= 0).any())
+        return bool(self.transfers or self.parts or self.has_depots)
 
     def inherited(self, values: Floats) -> Floats:
         """With each blank filled from the row's depot."""
@@ -136,10 +140,11 @@ def _point_to_depots(inputs: Inputs) -> None:
     """A column that names the list's own locations, other than each row's, may name its depot."""
     table = inputs.draft.table
     own = [folded_site(name) for name in table.texts(LOCATION.name)]
+    every = set(own)
     for at in (*unread(table), table.found.get(fields.SUPPLIER.name)):
-        if at is None or set(own).isdisjoint(map(folded_site, sample(table.columns[at]))):
+        if at is None or every.isdisjoint(map(folded_site, sample(table.columns[at]))):
             continue
-        header, cells, places = table.headers[at], table.columns[at].cells(), set(own) - {""}
+        header, cells, places = table.headers[at], table.columns[at].cells(), every - {""}
         named = (folded_site(trimmed(cell)) for cell in cells)
         if any(name != site and name in places for name, site in zip(named, own, strict=True)):
             inputs.draft.notice(

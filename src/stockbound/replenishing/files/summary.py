@@ -106,7 +106,7 @@ def sentences(
     yield rows.result.basis
     yield _sell_outs(items, results)
     if service is not None:
-        yield _service(service, None if (items.sites.depot >= 0).any() else rows.result.curve)
+        yield _service(service, None if items.sites.has_depots else rows.result.curve)
         if service.by_value == service.by_value:
             yield _both_ways(service, items.count_in)
     if items.stock is not None:

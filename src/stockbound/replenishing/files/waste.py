@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.planning.stock import Dated
+from stockbound.replenishing.network.sending import running_total
 from stockbound.tables.history.model import Floats
 
 
@@ -27,8 +28,7 @@ def waste_to_come(lots: Dated, owed: Floats, ahead: Floats, cover: Floats, perio
     whole = np.minimum(time.astype(int), ahead.shape[1])
     rate = np.column_stack([ahead, ahead.mean(axis=1)])[row, whole]
     sold = owed[row] + running[row, whole] + (time - whole) * rate
-    held = np.cumsum(units)
-    held -= (held - units)[np.searchsorted(row, row)]
+    held = running_total(units, row)
     unsold = np.nan_to_num(np.round(held - sold, 6))
     unsold = np.where(units % 1 == 0, np.round(unsold), unsold)
     soon, ever = np.zeros((2, len(ahead)))

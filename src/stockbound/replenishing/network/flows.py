@@ -1,6 +1,5 @@
 """Stage 4 for rows that draw on each other: tier by tier, from the customers up to the buyers."""
 
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,12 +56,11 @@ def apply_flows(pooled: Pooled, aim: Aim) -> tuple[Needs, Flows]:
         """Each row with all that counts for it as its own stock. The rows ``idle`` do not order."""
         position = multiple(own + flows.moved_in - flows.moved_out + flows.below, 1.0)
         limit = request.terms.max_stock + flows.below + flows.sent
-        terms = {"max_stock": limit, "on_hold": np.where(idle, 1.0, request.terms.on_hold)}
+        on_hold = np.where(idle, 1.0, request.terms.on_hold)
         nothing = Due.by_period(np.zeros((0, 0)))
-        terms = vars(request.terms) | terms
         owed = np.minimum(stock.on_hand, 0)
-        return request._replace(
-            stock=Stock(owed, nothing, position - owed), terms=SimpleNamespace(**terms)
+        return request.with_terms(max_stock=limit, on_hold=on_hold)._replace(
+            stock=Stock(owed, nothing, position - owed)
         )
 
     def needs_now() -> Needs:

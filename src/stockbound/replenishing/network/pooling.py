@@ -112,8 +112,7 @@ def forecast(pooled: Pooled, followed: Numbers) -> Outlook:
     within = (cover[rows, None] - np.arange(ahead.shape[1])).clip(0, 1)
     summed = terms.forecast.copy()
     summed[rows] = ((ahead * within).sum(1) / cover[rows]).round(9)
-    terms = SimpleNamespace(**vars(terms) | {"forecast": summed})
-    return make_forecast(request._replace(terms=terms), fitted)
+    return make_forecast(request.with_terms(forecast=summed), fitted)
 
 
 def _with_own_rows(network: Network, sells: Numbers) -> tuple[Network, Numbers]:

@@ -1,7 +1,5 @@
 """What a replay needs to run depots and kits. There, a kit is made when it is sold."""
 
-from types import SimpleNamespace
-
 import numpy as np
 
 from stockbound.bounds.rows import Numbers, rows_of
@@ -38,5 +36,4 @@ def for_echelons(pooled: Pooled) -> Request:
     """As the textbook rule sets levels: a depot's on its echelon's times, and none for a kit."""
     terms, network = pooled.request.terms, pooled.network
     most = np.where(network.is_kit, 0, np.where(network.is_depot, np.nan, terms.max_stock))
-    terms = SimpleNamespace(**vars(terms) | {"max_stock": most})
-    return pooled.request._replace(times=pooled.times, terms=terms)
+    return pooled.request.with_terms(max_stock=most)._replace(times=pooled.times)
