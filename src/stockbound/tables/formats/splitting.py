@@ -1,4 +1,4 @@
-"""A tidy CSV file cut into columns by array operations, five times faster than row by row.
+"""A tidy CSV file cut into columns by array operations, which is faster than row by row.
 
 Only a column's distinct cells become Python text. Whatever the csv module might read otherwise,
 such as a stray quote or a lone carriage return, is ``Untidy`` and left to it.
