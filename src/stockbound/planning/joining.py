@@ -131,7 +131,7 @@ def read_items(
     If no header says which column is the SKU, it is the one that has the history's ``names``.
     """
     table = read_table(source.choosing(field.name for field in (*fields, *JUDGED)), fields)
-    if SKU.name not in (*table.found, *table.options.columns):
+    if not table.settles(SKU.name):
         table = table.naming(sku=matching_column(table, names()))
     table.require(SKU.name)
     table = with_stock_columns(table, is_stock)

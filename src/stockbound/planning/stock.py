@@ -27,6 +27,8 @@ BLOCKED, ENDS = "blocked", "discontinued_on"
 """The fields for units that cannot be used, and for the day from which an item is not bought."""
 UNUSABLE, STOPPED = "unusable", "stopped"
 """Among a table's converted cells: why a row's stock cannot be used, or its item is not bought."""
+ARE_BLOCKED = "are blocked"
+"""One such reason, whether a status gives it or a column of blocked units."""
 
 _NEVER = re.compile(r"(?:.*\D)?(?:9999|2999)(?:\D.*|1231)?|[0\W]+|0001-01-01.*")
 _PREFERRED = Sign("", "mark", "preferred", "supplier")
@@ -53,10 +55,10 @@ class Lots(NamedTuple):
         parts += [table.converted[UNUSABLE]] if UNUSABLE in table.converted else []
         parted = bool(parts)
         if table.has(LOCATION.name):
-            bins = LOCATION.candidates({at: table.headers[at] for at in table.free()})
+            bins = table.candidates(LOCATION)
             names = table.column(LOCATION.name).labels()[1]
             parted |= bool(bins) or any(site_of(name) != name for name in names)
-            parts += [table.column(LOCATION.name), *(table.columns[at] for _, at in bins)]
+            parts += [table.column(LOCATION.name), *(table.columns[at] for at in bins)]
         if (
             not (parted or once)
             or not table.has(SKU.name)
@@ -221,7 +223,7 @@ def usable_stock(draft: Draft, given: Mapping[str, Floats], lots: Lots, today: d
         apart = "available" in senses(table.header("on_hand")) if table.has("on_hand") else True
         part = _amount(draft, BLOCKED, draft.numbers(BLOCKED)) * ~lots.echo
         if not apart and not (part > there).any():  # or else on_hand leaves them out already
-            lost["are blocked"] = lost.get("are blocked", 0) + part * (why == "")
+            lost[ARE_BLOCKED] = lost.get(ARE_BLOCKED, 0) + part * (why == "")
     for reason, units in lost.items():
         if (whole := lots.total(units)).any():
             draft.note(

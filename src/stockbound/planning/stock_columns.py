@@ -189,11 +189,11 @@ def _with_terms(table: Table) -> Table:
 
 
 def _with_on_hand(table: Table, bare: bool) -> Table:
-    if "on_hand" in (*table.found, *table.options.columns):
+    if table.settles("on_hand"):
         return table
     free = {at: table.headers[at] for at in table.free()}
     counted = any(map(table.has, (LOT.name, EXPIRY.name, LOCATION.name, "reserved", "available")))
-    vague = [at for _, at in table.fields["on_hand"].candidates(free) if table.is_numeric(at)]
+    vague = [at for at in table.candidates(table.fields["on_hand"]) if table.is_numeric(at)]
     plain = [at for at in vague if QUANTITY.rank(free[at]) is not None]
     columns = [at for at in vague if counted or at not in plain]
     signed = _ON_HAND.columns(table)
@@ -233,7 +233,7 @@ def _with_listed_parts(table: Table) -> Table:
 def _with_amounts(table: Table) -> Table:
     """Several columns of one kind add up, unless one of them is the sum of the others."""
     for sign in (_AVAILABLE, *_FLOWS, *_PARTS):
-        if sign.name in (*table.found, *table.options.columns):
+        if table.settles(sign.name):
             continue
         columns = [
             at

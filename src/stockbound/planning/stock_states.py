@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockbound.messages import advice
-from stockbound.planning.stock import ENDS, EXPIRY, LOT, LOT_STATUS, STOPPED, UNUSABLE
+from stockbound.planning.stock import ARE_BLOCKED, ENDS, EXPIRY, LOT, LOT_STATUS, STOPPED, UNUSABLE
 from stockbound.tables.column import Column, combined_codes, trimmed
 from stockbound.tables.fields import LOCATION, SKU
 from stockbound.tables.history.fields import STATUS
@@ -48,7 +48,7 @@ _SIGNS = (
     Sign(OWNER, "text", "owner", "stock name number"),
 )
 _MOST_PLACES = 2_000
-_BLOCKED, _THEIRS = "are blocked", "are not yours"
+_THEIRS = "are not yours"
 
 
 def with_states(table: Table) -> Table:
@@ -61,7 +61,7 @@ def with_states(table: Table) -> Table:
     for column in columns:
         blocked = column.rows("blocked")
         whole = blocked & (np.bincount(item, ~blocked)[item] == 0) & (not by_lot)
-        unusable[column.rows("unusable") | (blocked & ~whole)] = _BLOCKED
+        unusable[column.rows("unusable") | (blocked & ~whole)] = ARE_BLOCKED
         unusable[column.rows("theirs")] = _THEIRS
         ended = column.rows("stopped") | whole | _services(table, column)
         for name, rows in column.named(ended):
@@ -73,7 +73,7 @@ def with_states(table: Table) -> Table:
         table, theirs = _owned_by_others(table, item, by_lot)
         unusable[theirs] = _THEIRS
     table, aside = _set_aside(table)
-    unusable[aside] = _BLOCKED
+    unusable[aside] = ARE_BLOCKED
     found = {
         name: Column.of(why) for name, why in ((UNUSABLE, unusable), (STOPPED, stopped)) if any(why)
     }
@@ -138,7 +138,8 @@ def _marks(table: Table) -> list[Statuses]:
     for at in unread(table):
         header, column = table.headers[at], table.columns[at]
         if is_word("stock rebuy", header) and "mark" in shapes(column) and not levels:
-            rows = marked(column, "no") & (not marked(column, "no").all())
+            no = marked(column, "no")
+            rows = no & (not no.all())
             marks.append(Statuses(at, header, rows - 1, ["no"], ["stopped"], False))
         elif is_word("stock special", header):  # SAP's stock of a customer's order or a project
             rows = column.map(lambda cell: trimmed(cell) in ("E", "Q", "B"), bool)

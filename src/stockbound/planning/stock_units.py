@@ -35,7 +35,7 @@ def in_units(table: Table) -> Table:
 
 def with_named_packs(table: Table) -> Table:
     """Without a column of sizes, a purchase unit such as "Box of 12" gives the pack size."""
-    if "pack_size" in (*table.found, *table.options.columns) or not table.has(PACK_UNIT.name):
+    if table.settles("pack_size") or not table.has(PACK_UNIT.name):
         return table
     pairs = zip(table.texts(PACK_UNIT.name), table.texts(UNIT.name), strict=True)
     sizes = np.array([units_in(pack, Pack(unit or "each")) for pack, unit in pairs])

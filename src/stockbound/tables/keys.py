@@ -96,10 +96,9 @@ def near_misses(keys: Sequence[Key], others: Iterable[Key]) -> dict[int, Key]:
 
     exact, skus = set(map(Key.folded, keys)), {key.sku for key in keys}
     alike: dict[str, list[Key]] = {}
-    for other in sorted(others):
+    for other in sorted(other for other in others if other.folded() not in exact):
         for name in {loosely(other.sku), loosely(other.sku.rpartition(":")[2])} - {""}:
-            if other.folded() not in exact:
-                alike.setdefault(name, []).append(other)
+            alike.setdefault(name, []).append(other)
     return {
         at: other
         for at, key in enumerate(keys if alike else ())

@@ -168,5 +168,4 @@ def _output_dialect(table: Table) -> Dialect | None:
     if table.dialect is None and not (options.separator or options.decimal):
         return None
     separator = options.separator or (";" if options.decimal == "," else ",")
-    dialect = table.dialect or Dialect(separator=separator)
-    return replace(dialect, decimal=table.decimal or ("," if dialect.separator == ";" else "."))
+    return table.written_as(table.dialect or Dialect(separator=separator))

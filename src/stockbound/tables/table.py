@@ -1,7 +1,7 @@
 """The record of a table that was read: its cells, and which field each column is."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -85,6 +85,10 @@ class Table:
         """Whether the table has a column for this field."""
         return name in self.found
 
+    def settles(self, name: str) -> bool:
+        """Whether a field needs no looking for: it was found, or the user has said where it is."""
+        return name in self.found or name in self.options.columns
+
     def header(self, name: str) -> str:
         """The header of a field's column."""
         return self.headers[self.found[name]]
@@ -119,6 +123,15 @@ class Table:
         """The columns that no field has taken, and that may be read."""
         taken = {*self.found.values(), *ignored(self.headers, self.options)}
         return [at for at in range(len(self.columns)) if at not in taken]
+
+    def candidates(self, wanted: Field) -> list[int]:
+        """The free columns whose headers name a field, the best first."""
+        return [at for _, at in wanted.candidates({at: self.headers[at] for at in self.free()})]
+
+    def not_read(self, but: Container[str] = ()) -> str:
+        """A sentence to append to a notice, which names the free columns; "" if there are none."""
+        headers = [self.headers[at] for at in self.free() if self.headers[at] not in but]
+        return f" Not read: {first_few(headers, 6)}." if headers else ""
 
     def kind(self, name: str) -> str:
         """A field's kind. A column that was added is numbers if it was made from numbers."""
@@ -311,6 +324,10 @@ class Table:
         """Whether most of a column's first cells are numbers or blank."""
         sample = self.columns[at][:200]
         return any(2 * parse_numbers(sample, mark).faulty.sum() < len(sample) for mark in ".,")
+
+    def written_as(self, dialect: Dialect) -> Dialect:
+        """``dialect`` with this table's decimal mark, or else the usual one for its separator."""
+        return replace(dialect, decimal=self.decimal or ("," if dialect.separator == ";" else "."))
 
     @cached_property
     def decimal(self) -> str | None:

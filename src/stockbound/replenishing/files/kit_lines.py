@@ -50,9 +50,9 @@ def kit_table(source: Source) -> Table:
     """Beside a column for the component's quantity, a bare "Quantity" is that of the kits made."""
     source = replace(source, home="Kits").choosing(field.name for field in (*FIELDS, UNIT))
     table = read_table(source, FIELDS, empty=True)
-    own = _OWN.candidates({at: table.headers[at] for at in table.free()})
+    own = table.candidates(_OWN)
     if own and "quantity" not in table.options.columns:
-        table = table.naming(quantity=own[0][1], batch=table.found.get("quantity"))
+        table = table.naming(quantity=own[0], batch=table.found.get("quantity"))
     return table.matching([field for field in _MORE if not table.has(field.name)]).record()
 
 
@@ -87,12 +87,11 @@ def read_kit_lines(table: Table | None, items: Table | None) -> KitLines | None:
             twice += [f"{component} in {kit}"] * (at not in reasons)
         fault = f"{where} ({component} in {kit}): " + reasons[at] if at in reasons else ""
         found[kit].append(Line(component, float(quantity[at]), fault))
-    others = [table.headers[at] for at in table.free()]
     lines.notice(
         f"Read {table.source}: {counted(len(found), 'kit')}, in {counted(len(table), 'line')}"
         + "".join(f", {reading}" for reading in table.readings(table.found))
         + "."
-        + f" Not read: {first_few(others, 6)}." * bool(others)
+        + table.not_read()
         + f" Listed twice, and added up: {first_few(twice)}." * bool(twice)
     )
     return KitLines(found, lines.notices)

@@ -136,10 +136,10 @@ def read_open_orders(
 def _with_location(table: Table, inputs: Inputs) -> Table:
     """Under any header, the column that holds the stock list's locations."""
     items = inputs.draft.table
-    if LOCATION.name in (*table.found, *table.options.columns) or not items.has(LOCATION.name):
+    if table.settles(LOCATION.name) or not items.has(LOCATION.name):
         return table
-    origins = Field("line_from", "text").candidates({at: table.headers[at] for at in table.free()})
-    others = table.naming(**{f"from {at}": at for _, at in origins})  # a transfer arrives elsewhere
+    origins = table.candidates(Field("line_from", "text"))
+    others = table.naming(**{f"from {at}": at for at in origins})  # a transfer arrives elsewhere
     return table.naming(location=matching_column(others, set(items.texts(LOCATION.name))))
 
 
@@ -227,8 +227,7 @@ def _summary(
     )
     if readings := table.readings(name for name in table.found if name.split()[0] in NAMES):
         text += f" Read {', '.join(readings)}."
-    if unread := [h for at in table.free() if (h := table.headers[at]) not in statuses]:
-        text += f" Not read: {first_few(unread, 6)}."
+    text += table.not_read(but=statuses)
     if (row < 0).any():
         keys = table.take(row < 0).keys()
         text += f" Not for an item of the list: {counted((row < 0).sum(), 'line')}"

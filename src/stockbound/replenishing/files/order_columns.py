@@ -13,7 +13,7 @@ from stockbound.messages import advice
 from stockbound.replenishing.files.fields import SUPPLIER
 from stockbound.tables.column import combined_codes
 from stockbound.tables.fields import LOCATION, SKU, UNIT, Field
-from stockbound.tables.history.fields import ORDER, QUANTITY
+from stockbound.tables.history.fields import ORDER, QUANTITY, STATUS
 from stockbound.tables.judging import (
     Sign,
     marked,
@@ -39,7 +39,7 @@ OPEN, ORDERED, RECEIVED, DUE, PLACED, ARRIVED = (
         "receipt_date",
     )
 )
-STATUS, CANCELLED = Field("status", "text"), Field("cancelled", "text")
+CANCELLED = Field("cancelled", "text")
 LINE = "line"
 FIELDS = (SKU, LOCATION, SUPPLIER, OPEN, RECEIVED, ORDERED, PLACED, ARRIVED, DUE)
 NAMES = tuple(field.name for field in (*FIELDS, STATUS, CANCELLED, UNIT))
@@ -133,7 +133,7 @@ def firm_columns(table: Table, holds: str) -> list[int]:
 
 def with_future_dates(table: Table, today: dt.date) -> Table:
     """Under a header that we do not know, the only column with days still to come is when due."""
-    if DUE.name in (*table.found, *table.options.columns):
+    if table.settles(DUE.name):
         return table
     ahead = []
     for at in Sign("", "date", ",", "date", True).columns(table):
@@ -179,7 +179,7 @@ def with_doubts(table: Table, waiting: NDArray[np.bool_]) -> Table:
 
     Its header says that it is a quantity, or its numbers run from none to all that was ordered.
     """
-    for at in () if DUE.name in (*table.found, *table.options.columns) else unread(table):
+    for at in () if table.settles(DUE.name) else unread(table):
         header, holds = table.headers[at], shapes(table.columns[at])
         said = senses(header)
         if (

@@ -14,11 +14,10 @@ from stockbound.replenishing.files.order_columns import (
     OPEN,
     PLACED,
     RECEIVED,
-    STATUS,
 )
 from stockbound.tables.column import combined_codes, trimmed
 from stockbound.tables.fields import LOCATION
-from stockbound.tables.history.fields import ORDER
+from stockbound.tables.history.fields import ORDER, STATUS
 from stockbound.tables.history.lines.shaping import with_first_lines
 from stockbound.tables.history.lines.tally import Tally, tally
 from stockbound.tables.judging import Sign, marked, numbers, shapes, unread
@@ -109,8 +108,9 @@ def read_states(table: Table, waiting: NDArray[np.bool_], late: NDArray[np.bool_
         header, ended = table.headers[at], np.zeros(len(table), dtype=bool)
         if at in loose - read and "mark" in shapes(table.columns[at]):
             ended = marked(table.columns[at])
-        elif not tracked and at not in read and (_ticked(table, at) & waiting & late).any():
-            ended = _ticked(table, at)
+        elif not tracked and at not in read:
+            ticked = _ticked(table, at)
+            ended = ticked & (ticked & waiting & late).any()
         table = table.refusing(
             waiting & ended,
             f"The column '{header}' was not read, but may say that nothing more will come."

@@ -158,11 +158,9 @@ def read_promotions(table: Table, inputs: Inputs, keys: list[Key], prices: Float
             name[past], None, len(table)
         )
     cut = np.where(cut == cut, cut, usual[name])
-    others = [table.headers[at] for at in table.free()]
     draft.notice(
         *lines.notices,
-        f"Read {table.source}: {counted(len(table), 'line')} of promotions."
-        + f" Not read: {first_few(others, 6)}." * bool(others),
+        f"Read {table.source}: {counted(len(table), 'line')} of promotions." + table.not_read(),
     )
     own = np.where(past, np.nan, uplift[line])
     return Promotions(table, names, left_out, line, item, period, share, cut, own)

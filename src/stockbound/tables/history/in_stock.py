@@ -121,9 +121,8 @@ def with_in_stock(
 
 def flag_column(lines: Table) -> int | None:
     """The column in which a history's own lines say yes or no to being in stock, if any."""
-    headers = {at: lines.headers[at] for at in lines.free()}
-    for _, at in (*_IN_STOCK.candidates(headers), *_SOLD_OUT.candidates(headers)):
-        named = "stock" in header_key(headers[at])  # "Available" may be about the line alone
+    for at in (*lines.candidates(_IN_STOCK), *lines.candidates(_SOLD_OUT)):
+        named = "stock" in header_key(lines.headers[at])  # "Available" may be about the line alone
         if named and not lines.is_numeric(at) and not parse_flags(lines.columns[at]).faulty.any():
             return at
     return None

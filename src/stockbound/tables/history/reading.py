@@ -73,7 +73,7 @@ def read_history(
     tables = (each for each in (table, items, marks, *others) if each is not None)
     check_columns(source.options, known, *tables)
 
-    unheaded = not table.has(SKU.name) and SKU.name not in table.options.columns
+    unheaded = not table.settles(SKU.name)
     if listed.skus and unheaded and (at := matching_column(table, listed.skus)) is not None:
         table = table.choosing(SKU.name, at)
     layout = find_layout(table, options)
@@ -140,8 +140,7 @@ def _holds_history(table: Table, options: HistoryOptions) -> bool:
 
 
 def _gives_stock(table: Table, fields: Sequence[Field]) -> bool:
-    headers = {at: table.headers[at] for at in table.free()}
-    return any(field.candidates(headers) for field in HELD[:2] if field in fields)
+    return any(table.candidates(field) for field in HELD[:2] if field in fields)
 
 
 def _grid(layout: Layout, fields: Sequence[Field], options: HistoryOptions, listed: Listed) -> Grid:

@@ -91,8 +91,7 @@ def read_template(source: Source | None) -> Template:
     if (dialect := table.dialect) is not None:
         # As "utf8" it gets no byte order mark, which an importer may take for part of a header.
         plain = dialect.encoding == "utf-8" and not dialect.bom
-        decimal = table.decimal or ("," if dialect.separator == ";" else ".")
-        dialect = replace(dialect, decimal=decimal, encoding="utf8" if plain else dialect.encoding)
+        dialect = replace(table.written_as(dialect), encoding="utf8" if plain else dialect.encoding)
     return Template(columns, dialect, _day_format(dates, table), table.notices)
 
 

@@ -121,8 +121,7 @@ def read_log(source: Source) -> Log:
             "headers back, or start a new log."
         )
     if table.dialect is not None:
-        usual = "," if table.dialect.separator == ";" else "."
-        table = replace(table, dialect=replace(table.dialect, decimal=table.decimal or usual))
+        table = replace(table, dialect=table.written_as(table.dialect))
     return Log(table, *_parsed(table), path, found)
 
 

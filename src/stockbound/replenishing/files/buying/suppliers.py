@@ -139,13 +139,12 @@ def read_suppliers(table: Table, period: str | None, said: Remarks) -> list[Supp
             )
         name = min(names[row] for row in own)
         found.append(Supplier(name, **terms, calendar=calendar, fault=faults[0] if faults else ""))
-    unread = [table.headers[at] for at in table.free()]
     said.notice(
         *lines.notices,
         f"Read {table.source}: {counted(len(found), 'supplier')}"
         + "".join(f", {reading}" for reading in table.readings(table.found))
         + "."
-        + f" Not read: {first_few(unread, 6)}." * bool(unread),
+        + table.not_read(),
     )
     return found
 

@@ -12,7 +12,7 @@ from stockbound.tables.column import Column, combined_codes, trimmed, without_po
 from stockbound.tables.fields import Field
 from stockbound.tables.history.fields import CANCELLED, FROM, ORDER, STATUS, TO
 from stockbound.tables.history.model import Floats
-from stockbound.tables.judging import Sign, marked
+from stockbound.tables.judging import MOST_WORDS, Sign, marked
 from stockbound.tables.keys import site_labels
 from stockbound.tables.numbers import parse_flags
 from stockbound.tables.statuses import find_statuses
@@ -55,7 +55,6 @@ _NO_SALE = Says.IN | Says.SUPPLY | Says.PURCHASE | Says.TRANSFER | Says.LOSS
 _SAMPLED_LINES, _MOST_COLUMNS = 2_000, 100
 _OPAQUE = re.compile(r"[A-Z]{0,3}\d{1,3}|[A-Z]{2,3}")
 _ROLES = ("movement", "type", "status", "reason")
-_MOST_WORDS = 30
 _NO_STATE = ("item", "name", "sold", "supplier", "returned", "quantity", "money")
 _VOID = Sign("cancelled", "mark", "cancelled", "order line billed")
 _CODE = re.compile(r"([1-7]\d\d)(?:\s.*)?")
@@ -145,7 +144,7 @@ def _few_words(table: Table, known: Collection[int]) -> list[Clue]:
     """The other columns that hold a few words, which their headers do not explain."""
     step = 1 + len(table) // _SAMPLED_LINES
     columns = (at for at in table.free()[:_MOST_COLUMNS] if at not in known)
-    few = [at for at in columns if len(table.columns[at][::step].labels()[1]) <= _MOST_WORDS]
+    few = [at for at in columns if len(table.columns[at][::step].labels()[1]) <= MOST_WORDS]
     return [
         word_clue(table, at, "type")
         for at in few
@@ -332,7 +331,7 @@ def _settled(clue: Clue, moves: bool) -> Clue:
         says = [each & ~doubtful for each in says]
     if Says.SALE in says and Says.PURCHASE in says:  # then a bare "out" is an adjustment
         says = [Says.OTHER if each == Says.OUT else each for each in says]
-    if len(says) > _MOST_WORDS and clue.role != "movement":
+    if len(says) > MOST_WORDS and clue.role != "movement":
         kept = [at for at, each in enumerate(says) if each]
         place = np.full(len(says) + 1, len(kept), dtype=np.int32)
         place[[*kept, -1]] = [*range(len(kept)), -1]
