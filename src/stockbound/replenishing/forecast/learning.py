@@ -28,6 +28,7 @@ _FOLDS = 2  # stretches of the recent past, each forecast by a network that has 
 _RECENT_WEIGHT = 2  # of the other recent stretch, so that each network is as up to date as one
 _TRIAL = 0.25  # an untried item is stocked as one at this quantile of the range
 _STOPPED = 2.5  # sales overdue, from which an item has probably stopped selling
+_MOST_OF_LARGEST = 4  # times the item's largest real sale in every period
 _LEFT_OUT = 1e-3  # not 0, as a short history may have no other window
 _UNSAMPLED = 1e-9
 _SIZE_POWER = 0.35  # a large item counts for more, but not in proportion
@@ -117,6 +118,8 @@ def fit(request: Request, followed: Numbers = ()) -> Fitted:
         values[rows] = (1 - credibility) * Quantiles.gamma(mean, sd, unit[rows]).values
         for network in networks:
             values[rows] += credibility / len(networks) * _quantiles(network, now, unit[rows])[:, 0]
+    largest = np.fmax(np.fmax.reduce(request.history, axis=1), 0) * ahead[:, 0]
+    values = np.minimum(values, _MOST_OF_LARGEST * largest[:, None])
     values[~(sold := seen.any(1))] = -1
     if sold.any() and (rows := history.untried).any():
         mean = np.quantile(past.sales[sold].sum(1) / seen[sold].sum(1), _TRIAL) * window[rows]

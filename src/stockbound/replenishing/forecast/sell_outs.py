@@ -24,6 +24,7 @@ _USUAL_SPREAD, _USUAL_CASES = 0.15, 4.0  # a prior, and the periods that it coun
 _KNOTS = np.array([-3, -1, 0, 0.7, 1.4, 2.2, 1e9])
 _USUAL_HAZARD = np.array([0.1, 0.6, 1.0, 1.2, 1.2, 1.2])
 _RAREST = 6.0  # -log of the least chance that is drawn
+_MOST_OF_LARGEST = 2  # times the item's largest real sale, which no estimate passes
 _FEWEST_MARKED = 10  # items, to show that marks were not kept before the first
 _MOST_UNMARKED = 0.15  # of the periods before that, which are taken to have sold out
 
@@ -70,6 +71,7 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
         np.sqrt(np.maximum(sales + unit * part, 0) / season)
         for part in (0, -0.5, (97 * luck % 1) * ~cut - 0.5)
     )
+    most = _MOST_OF_LARGEST * sales.max(1, keepdims=True)
     doubt, own = None, _FAR * weight * root  # not as raised, or a lone sale would raise itself
     for _ in range(_ROUNDS):
         centre = ((weight * root) @ near + own) / nearby
@@ -85,8 +87,8 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
         z = (exact - centre) / scale
         shape = _Shape(z[sold & marked], cut[sold & marked])
         mean, variance = shape.moments(z[cut])
-        root[cut] = centre[cut] + scale[cut] * mean
-        doubt = scale[cut] ** 2 * variance
+        root[cut] = np.minimum(centre[cut] + scale[cut] * mean, np.sqrt(most / season)[cut])
+        doubt = np.minimum(scale[cut] ** 2 * variance, root[cut] ** 2)
 
     # The chance that a period hid anything. One with no sales hid a sale as often as they come.
     often = (sold @ near + _FAR * sold) / (seen @ near + _FAR * seen)
@@ -104,6 +106,7 @@ def _hidden(past: Past, sold_out: Numbers, first: int, luck: Numbers) -> Hidden:
     drawn = shape.beyond(z, np.minimum(luck / chance, 1))
     drawn = season[some] * np.maximum(centre + scale * drawn, 0) ** 2
     drawn = np.where(unit[some[0], 0] > 0, np.maximum(np.round(drawn), 1), drawn)
+    size, drawn = np.minimum([size, drawn], most[some[0], 0])
     found = Hidden(*np.zeros((2, *sales.shape)))
     found.expected[some] = chance * np.maximum(size - sales[some], 0)
     found.drawn[some] = (luck < chance) * np.maximum(drawn - sales[some], 0)
