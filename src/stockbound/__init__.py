@@ -48,6 +48,7 @@ _EXPORTS = {
     "policies.room.simulation": ("simulate",),
     "replenishing.engine": ("replenish",),
     "replenishing.files.order_list": ("OrderList",),
+    "replenishing.forecasting": ("Forecast", "forecast"),
     "replenishing.replay": ("replay_replenish",),
     "replenishing.result": ("Replenishment",),
     "spreadsheet.headless": ("Recalculation", "recalc"),

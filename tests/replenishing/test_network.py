@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from scipy.stats import norm
 
 import stockbound as sb
-from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
+from stockbound.replenishing.forecast.quantiles import LOG_ODDS, Quantiles
 from stockbound.replenishing.inputs import read_request
 from stockbound.replenishing.network.echelons import echelon_demand
 from stockbound.replenishing.network.links import DEEPEST, Links
@@ -51,12 +51,15 @@ def test_a_short_depot_keeps_a_share_for_its_own_customers():
 
 
 def test_the_echelons_level_is_eppen_and_schrages_for_normal_demand():
-    sd, mean, z = np.array([3.0, 4.0, 12.0]), 100.0, norm.ppf(1 / (1 + np.exp(-ODDS)))
+    sd, mean, z = np.array([3.0, 4.0, 12.0]), 100.0, norm.ppf(1 / (1 + np.exp(-LOG_ODDS)))
     spreads = np.append(sd * 2**0.5, np.sqrt(5 * sd @ sd))
-    demand = Quantiles(np.array([2, 2, 2, 15])[:, None] * mean + spreads[:, None] * z, np.zeros(4))
+    means = np.array([2, 2, 2, 15]) * mean
+    demand = Quantiles(means[:, None] + spreads[:, None] * z, np.zeros(4))
     supply = Links(np.arange(3), np.full(3, 3), np.ones(3))
-    found = echelon_demand(supply, demand, np.zeros(4), np.array([2.0, 2, 2, 5])).values[3]
-    assert found == pytest.approx(1500 + z * np.sqrt(3 * sd @ sd + 2 * sd.sum() ** 2), abs=1)
+    found = echelon_demand(supply, demand, means, np.zeros(4), np.array([2.0, 2, 2, 5]))
+    assert found.values[3] == pytest.approx(
+        1500 + z * np.sqrt(3 * sd @ sd + 2 * sd.sum() ** 2), abs=1
+    )
 
 
 def test_one_stores_excess_does_not_stop_the_buying_for_others():
@@ -78,7 +81,7 @@ def test_a_short_depot_prevents_as_much_shortage_as_a_linear_program(stock):
     odds = np.linspace(-14, 14, 5601)
     quantiles = np.array([aim.demand.at(np.full(6, each)) for each in odds])
     worth = [
-        (1 + np.exp(aim.odds[at]))
+        (1 + np.exp(aim.log_odds[at]))
         / (1 + np.exp(np.interp(held[at] + np.arange(stock), quantiles[:, at], odds)))
         for at in range(5)
     ]
@@ -200,8 +203,8 @@ def test_a_giver_keeps_its_level_and_as_much_demand_again():
 
 
 def test_trivial_moves_and_other_products_are_left_out():
-    level = transfer([500, 0, 0]).order_up_to
-    result = transfer([500, level[1] - 2, level[2] - 9])
+    level = transfer([500, 0, 0], lost_sales=False).order_up_to
+    result = transfer([500, level[1] - 2, level[2] - 9], lost_sales=False)
     assert list(result.transfer_in) == [0, 0, 9] and result.order_now[1] == 2
     terms = {"product": ["A", "B"], "on_hand": [500, 0], "transfers": True}
     assert not sb.replenish(poisson([10, 10]), 2, **terms, **ASKED).transfer_in.any()
@@ -271,7 +274,7 @@ def test_a_kit_in_a_store_reaches_the_depot_and_the_replay():
 
 
 def test_no_more_is_ordered_than_sells_within_the_shelf_life():
-    terms = {"fill_rate": 0.999, "forecast": 10, "on_hand": 25, "unit_cost": 3}
+    terms = {"fill_rate": 0.9999, "forecast": 10, "on_hand": 25, "unit_cost": 3}
     history = poisson([10] * 4)
     life, pack = [np.nan, 1, 2, 2], [1, 1, 1, 48]
     result = sb.replenish(history, 2, shelf_life=life, pack_size=pack, **terms)

@@ -11,7 +11,8 @@ import pytest
 
 import stockbound as sb
 from benchmarks.ranges import made_up
-from stockbound.replenishing.forecast import learning, sampling
+from stockbound.replenishing.forecast import sampling
+from stockbound.replenishing.levels import calibration
 
 FIGURES = "forecast", "spread", "forecast_by_period", "expected_service"
 DECISIONS = "order_up_to", "order_now"
@@ -86,7 +87,7 @@ def test_rounding_error_is_not_amplified(name):
 @pytest.mark.parametrize("sampled", [False, True])
 def test_the_order_of_rows_does_not_matter(sampled, monkeypatch):
     if sampled:
-        monkeypatch.setattr(learning, "_MOST_CASES", 4000)
+        monkeypatch.setattr(calibration, "_SAMPLE", 100)
         monkeypatch.setattr(sampling, "_MOST_ITEMS", 150)
     random, some = np.random.default_rng(0), made_up(100, 40, 12)
     history = np.vstack([some, some, some, some[:, ::-1], made_up(100, 40, size=0, sells=0.05)])

@@ -33,6 +33,18 @@ def halvings(
         yield Step(middle, value, meets, least, most)
 
 
+def bracket(
+    holds: Callable[[Numbers], Numbers], low: Numbers, high: Numbers, steps: int
+) -> tuple[Numbers, Numbers]:
+    """The ends of the interval in which ``holds`` turns true, after so many halvings.
+
+    >>> [float(end) for end in bracket(lambda x: x * x >= 50, 0, 16, 4)]
+    [7.0, 8.0]
+    """
+    *_, last = islice(halvings(lambda x: 1 - holds(x), 0, low, high), steps)
+    return last.least, last.most
+
+
 def bisect(
     bound: Callable[[Numbers], Numbers],
     target: Numbers,

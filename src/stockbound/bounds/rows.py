@@ -13,6 +13,8 @@ from stockbound.errors import InputError
 # A float or an array of floats, according to what the caller passed in.
 Numbers = Any
 Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
 Reason = str | Callable[..., str]
 
 _Record = TypeVar("_Record", bound=tuple[Any, ...])

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from stockbound.replenishing.forecast.learning import Fitted
+from stockbound.replenishing.forecast.model import Model
 from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.levels.calibration import Calibration
 from stockbound.words import counted
 
 _CREDIBLE = 0.75
@@ -11,37 +12,42 @@ _NOTICED = 0.005
 
 
 def describe(
-    request: Request, fitted: Fitted, shortfall: float, likely: tuple[float, float]
+    request: Request,
+    model: Model,
+    calibration: Calibration,
+    shortfall: float,
+    likely: tuple[float, float],
 ) -> str:
     """``shortfall`` is how far the service to expect falls below the lowest target."""
-    terms, hindcast = request.terms, fitted.hindcast
+    terms, backtest, sold = request.terms, calibration.backtest, model.state.sales.any()
     served = ~np.isnan(terms.fill_rate) | ~np.isnan(terms.max_stockout)
     ranged = (served & (terms.each_sku != 1)).any()
     words = []
-    if not fitted.sold:
+    if not sold:
         words.append(
             "The history has no sales, so nothing is forecast or stocked unless you give a "
             "forecast of your own."
         )
-    elif hindcast is None or fitted.credibility < _CREDIBLE:
+    elif backtest is None or calibration.credibility < _CREDIBLE:
         words.append(
             "There is too little history to measure the service on, so the answer leans on a "
             "cautious rule: recent demand, with a widened spread."
         )
     elif ranged:
-        periods = counted(hindcast.weight.shape[1], f"recent {request.period or 'period'}")
-        items = counted(len(hindcast.items), "item")
+        periods = counted(backtest.weight.shape[1], f"recent {request.period or 'period'}")
+        items = counted(len(backtest.items), "item")
         words.append(
             "The service is measured, not proved: the safety stock is set for the target over "
             f"the range as a whole, by a replay of {periods} of {items}. Single items will get "
             "more or less."
         )
-    if ranged and likely[0] == likely[0]:
+    words += model.left_out() if sold else []
+    if ranged and not np.isnan(likely[0]):
         words.append(
             f"About four times in five, the next dozen {request.period or 'period'}s will give "
             f"{likely[0]:.1%} to {likely[1]:.1%}."
         )
-    if fitted.sold and request.sold_out is None:
+    if sold and request.sold_out is None:
         words.append(
             "If the history is sales and shelves ran empty, the service may be lower than stated."
         )

@@ -257,6 +257,12 @@ SUPPLIER_SKU = Input(
 SUPPLIED_BY = Input(
     "supplied_by", "text", "The location of the depot that supplies it.", "A supplier does"
 )
+CATEGORY = Input(
+    "category",
+    "text",
+    "A group of items. One with few sales borrows the group's season.",
+    "It borrows the whole range's",
+)
 PRICE = Input(
     "price",
     "number",
@@ -319,6 +325,7 @@ INPUTS = (
     SUPPLIER,
     SUPPLIER_SKU,
     SUPPLIED_BY,
+    CATEGORY,
     SHELF_LIFE,
     *OPTIONS,
 )

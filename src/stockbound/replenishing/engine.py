@@ -46,6 +46,7 @@ def replenish(
     kits: ArrayLike | None = None,
     transfers: bool = False,
     shelf_life: ArrayLike | None = None,
+    category: ArrayLike | None = None,
 ) -> Replenishment:
     """Forecast each item's demand, and say what to order in this period.
 
@@ -64,7 +65,8 @@ def replenish(
     find out. With ``unit_value``, what a unit short loses, the fill rate is a share of that
     value. ``promotions`` are named arrays with a row an item, and a column for each period of the
     history and then for those ahead: "price" is a price, "uplift" a share that the planner expects,
-    and any other a flag or a share. Rows with the same ``product`` learn their lifts together.
+    and any other a flag or a share. Rows with the same ``product`` learn their lifts together,
+    and an item with few sales borrows the season of its ``category``.
 
     Items with the same ``supplier``, or all if none is named, share an order. That is nothing, or
     at least ``supplier_min_value`` at ``unit_cost`` and ``supplier_min_units``. An item that is
@@ -82,6 +84,6 @@ def replenish(
 
     >>> result = replenish([12, 7, 9, 14, 8, 10, 11, 9], lead_time=2, fill_rate=0.95, on_hand=25)
     >>> round(result.forecast), result.order_up_to, result.order_now, result.thin
-    (30, 43.0, 18.0, True)
+    (30, 40.0, 15.0, True)
     """
     return Replenishment(read_request(history, locals(), refusals))

@@ -15,10 +15,12 @@ from stockbound.replenishing.columns import LARGEST, STOCK, TERMS, Input
 from stockbound.replenishing.network.links import Network, read_network, without_refused
 from stockbound.replenishing.suppliers import Suppliers, read_suppliers
 
-CYCLES = {"day": 7, "week": 52, "month": 12, None: 1}
+YEAR = {"day": 364, "week": 52, "month": 12, None: 52}
+"""The periods in a year. Periods of no known length are smoothed as weeks are, with no season."""
 PRICE, UPLIFT = "price", "uplift"
 """The promotions that are not flags: the price, and a lift that the planner states."""
-_LONGEST = 1_000
+FURTHEST = 1_000
+"""The most periods that a forecast reaches."""
 _FINEST_STEP = 1e-6
 
 
@@ -74,6 +76,8 @@ class Request(NamedTuple):
     promotions: tuple[Promotion, ...]
     product: Numbers
     """A number for each row's product, which it may share with other locations."""
+    category: Numbers
+    """A number for each row's category. The rows that have none share one."""
     period: str | None
     gap: float
     """The periods from the end of the history to the day of the order."""
@@ -92,6 +96,15 @@ class Request(NamedTuple):
     network: Network | None = None
     """Which rows draw on which; None if each stands alone."""
 
+    @property
+    def projects_lost_sales(self) -> Numbers:
+        """The rows whose order allows for the sales that will be lost before it arrives."""
+        rows = (self.terms.lost_sales == 1) & ~np.isnan(self.stock.on_hand)
+        if self.network:
+            network, count = self.network, len(rows)
+            rows &= network.buys & ~network.links.parents(count)
+        return rows
+
     def with_terms(self, **terms: Numbers) -> "Request":
         """With these terms changed, and the rest as they are."""
         return self._replace(terms=SimpleNamespace(**vars(self.terms) | terms))
@@ -105,7 +118,7 @@ def read_request(
 ) -> Request:
     """Check everything. ``given`` has the keywords of ``replenish``; one left out is blank."""
     period = given.get("period")
-    if not isinstance(period, str | None) or period not in CYCLES:
+    if not isinstance(period, str | None) or period not in YEAR:
         raise InputError(f'period must be "day", "week", "month" or None; it is {period!r:.60}.')
     values, single = read_history(history)
     if single and refusals is not None:
@@ -134,6 +147,7 @@ def read_request(
     product = _read_groups("product", count, given.get("product"))
     if network and given.get("product") is None:
         product = np.unique(network.top, return_inverse=True)[1]
+    category = np.unique(_read_names("category", count, given.get("category")), return_inverse=True)
     supplier = _read_groups("supplier", count, given.get("supplier"), alone=False)
     suppliers = read_suppliers(supplier, SimpleNamespace(**terms), refusals)
     budget = _read_budget(given.get("budget"), np.where(buys, terms["unit_cost"], 0), refusals)
@@ -148,7 +162,7 @@ def read_request(
         on_hand, on_order = (np.where(refused, 0.0, x) for x in (stock.on_hand, stock.on_order))
         stock = Stock(on_hand, rows_of(stock.due, ~refused[stock.due.item]), on_order)
     step = usual_step(values, times.cover)
-    past = values, sold_out, promotions, product, period, gap, times
+    past = values, sold_out, promotions, product, category[1], period, gap, times
     now = SimpleNamespace(**terms), stock, suppliers, budget, step
     return Request(*past, *now, refused, single, network)
 
@@ -209,12 +223,16 @@ def _read_groups(name: str, count: int, given: ArrayLike | None, alone: bool = T
     """A number for each name. A row with a blank is alone, as are all if no names are given."""
     if given is None:
         return np.arange(count) * alone
-    if np.shape(given) not in ((), (count,)):
-        raise InputError(f"{name} must be one name for each of the {count} SKUs.")
-    names = np.broadcast_to(np.asarray(given).astype(str), count)
+    names = _read_names(name, count, given)
     groups = np.unique(names, return_inverse=True)[1]
-    blank = np.isin(names, ("", "nan", "None"))
-    return np.unique(np.where(blank, -1 - np.arange(count), groups), return_inverse=True)[1]
+    return np.unique(np.where(names == "", -1 - np.arange(count), groups), return_inverse=True)[1]
+
+
+def _read_names(name: str, count: int, given: ArrayLike | None) -> Numbers:
+    """One text a row, which is empty for a blank."""
+    if (names := np.asarray(given).astype(str)).shape not in ((), (count,)):
+        raise InputError(f"{name} must be one name for each of the {count} SKUs.")
+    return np.broadcast_to(np.where(np.isin(names, ("nan", "None")), "", names), count)
 
 
 def _read_budget(given: ArrayLike | None, cost: Numbers, refusals: Refusals | None) -> float:
@@ -244,8 +262,8 @@ def _read_times(count: int, given: Mapping[str, Any], refusals: Refusals | None)
     times = read_times(count, given["lead_time"], given.get("lead_time_sd"), review, refusals)
     reason = "review_period is the time until the next order list, and must be above 0."
     refuse(refusals, times.review == 0, reason)
-    reason = f"A forecast reaches {_LONGEST:,} periods at most; lead time and review take {{}}."
-    refuse(refusals, times.cover > _LONGEST, reason, times.cover)
+    reason = f"A forecast reaches {FURTHEST:,} periods at most; lead time and review take {{}}."
+    refuse(refusals, times.cover > FURTHEST, reason, times.cover)
     return times
 
 

@@ -12,9 +12,9 @@ from stockbound.demand.samples import Progress
 from stockbound.errors import InputError
 from stockbound.policies.room.simulator import Room, draw_lead_times, in_hindsight
 from stockbound.replenishing.columns import TERMS
-from stockbound.replenishing.forecast.history import likely_demand
+from stockbound.replenishing.forecast.model import likely_demand
 from stockbound.replenishing.inputs import Due, Request, Stock, read_request
-from stockbound.replenishing.levels.prices import relative
+from stockbound.replenishing.levels.allocation import relative
 from stockbound.replenishing.network.pooling import pool
 from stockbound.replenishing.network.replaying import (
     for_echelons,
@@ -26,7 +26,7 @@ from stockbound.replenishing.network.transfers import Moves
 from stockbound.replenishing.stages import order, run_stages
 from stockbound.replenishing.textbook import normal_aim, smoothed
 
-_REPLAYED = {"sold_out", "promotions", "product", "supplier", "budget"}
+_REPLAYED = {"sold_out", "promotions", "product", "category", "supplier", "budget"}
 _REPLAYED |= {"supplied_by", "kits", "transfers"}
 _REPLAYED |= {term.name for term in TERMS if term.replayed}
 _FEWEST_BEFORE = 4

@@ -1,5 +1,6 @@
 """What a replenishment found. Figures that few callers need are worked out when asked for."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,15 +9,16 @@ from numpy.typing import ArrayLike
 from stockbound.bounds.rounding import multiple, steps_down
 from stockbound.bounds.rows import Numbers
 from stockbound.demand.history import per_sku
-from stockbound.replenishing import run_down
 from stockbound.replenishing.basis import describe
+from stockbound.replenishing.forecast.distribution import forecast_moments
 from stockbound.replenishing.forecast.lifts import Lift
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels import guarantee
-from stockbound.replenishing.levels.prices import relative
+from stockbound.replenishing.levels.allocation import relative
 from stockbound.replenishing.levels.targets import Curve, service_curve
 from stockbound.replenishing.network.kits import can_make
 from stockbound.replenishing.network.transfers import Moves
+from stockbound.replenishing.projection import runs_out
 from stockbound.replenishing.rules import minimums, shelf_life
 from stockbound.replenishing.signs import is_unusual, read_signs
 from stockbound.replenishing.stages import run_stages
@@ -31,7 +33,7 @@ class Replenishment:
     """
 
     def __init__(self, request: Request) -> None:
-        outlook, levels, needs, orders, self._flows, pooled = run_stages(request)
+        demand, levels, needs, orders, self._flows, pooled = run_stages(request)
         self._listed, self._origin = request._replace(history=None), np.arange(len(levels.values))
         later = request.stock.due.before(request.times.cover + np.inf)
         later -= request.stock.due.before(request.times.cover)
@@ -41,14 +43,14 @@ class Replenishment:
             request, self._origin = request._replace(times=pooled.times), pooled.origin
             self._serves = pooled.serves
             usual = np.where(pooled.network.depot < 0, usual, levels.values)
-        signs = read_signs(request, outlook.fitted.season)
+        signs = read_signs(request, demand.model)
         self._request, self._stocked = (r._replace(history=None) for r in (request, self._stocked))
-        self._outlook, self._levels, self._periods = outlook, levels, request.history.shape[1]
+        self._demand, self._levels, self._periods = demand, levels, request.history.shape[1]
 
         terms, stock, cover = request.terms, request.stock, request.times.cover
         level, position, cut = levels.values, needs.position, needs.room < needs.wanted
-        spare = position - usual - np.maximum(needs.smallest, outlook.mean)
-        spare -= outlook.overshoot - outlook.own_overshoot
+        spare = position - usual - np.maximum(needs.smallest, demand.mean)
+        spare -= demand.overshoot - demand.own_overshoot
         self._needs, asking = needs, request.suppliers.total(needs.own * (terms.on_hold != 1)) > 0
         waits = asking & (request.suppliers.total(needs.before_budget) == 0)
 
@@ -71,9 +73,9 @@ class Replenishment:
         """On hand, and on order to arrive within the lead time and review period."""
         self.due_later = self._shaped(later)
         """Units on order that arrive after that, and so are not in the position."""
-        self.forecast = self._shaped(outlook.mean)
+        self.forecast = self._shaped(demand.mean)
         """Demand expected in the lead time and review period together."""
-        self.spread = self._shaped(outlook.sd)
+        self.spread = self._shaped(demand.moments.sd)
         """The standard deviation of that demand."""
         spare = spare * ~pooled.network.is_kit if pooled else spare
         left = stock.on_hand - self._flows.sent - self._flows.moved_out
@@ -96,16 +98,22 @@ class Replenishment:
         )
         # An order that max_stock cuts short cannot be relied on to reach the level.
         self._sure = np.fmin(
-            level, np.maximum(terms.max_stock - needs.smallest + outlook.demand.unit, 0)
+            level, np.maximum(terms.max_stock - needs.smallest + demand.model.sales.unit, 0)
         )
 
     @cached_property
     def basis(self) -> str:
         """In words, what the service rests on."""
         terms = self._request.terms
-        asked = 1 - terms.max_stockout if self._levels.by_cycle else terms.fill_rate
+        asked = 1 - terms.max_stockout if self._levels.calibration.by_cycle else terms.fill_rate
         shortfall = np.fmin.reduce(asked) - self.expected_service
-        return describe(self._request, self._outlook.fitted, shortfall, self.service_range)
+        return describe(
+            self._request,
+            self._demand.model,
+            self._levels.calibration,
+            shortfall,
+            self.service_range,
+        )
 
     @cached_property
     def worst_fill_rate(self) -> Numbers:
@@ -113,7 +121,7 @@ class Replenishment:
 
         Periods are taken as independent and alike. NaN where no demand is forecast.
         """
-        worst = guarantee.worst_fill_rate(self._request, self._outlook, self._sure)
+        worst = guarantee.worst_fill_rate(self._request, self._demand, self._sure)
         return self._shaped(np.where(self._serves, worst, np.nan))
 
     @cached_property
@@ -122,16 +130,24 @@ class Replenishment:
 
         With lost sales it errs low. NaN where no demand is forecast.
         """
-        unmet = np.minimum(self._outlook.unmet(self._reached), 1)
-        return self._shaped(np.where(self._serves & (self._outlook.mean > 0), 1 - unmet, np.nan))
+        unmet = np.minimum(self._demand.unmet(self._reached), 1)
+        return self._shaped(np.where(self._serves & (self._demand.mean > 0), 1 - unmet, np.nan))
 
     @cached_property
     def runs_out(self) -> Numbers:
         """The period, from 1, in which stock is expected to run out before this order arrives."""
         stock = self._request.stock
         stock = stock._replace(on_hand=stock.on_hand + self._flows.below)
-        first = run_down.runs_out(self._request._replace(stock=stock), self._outlook)
+        first = runs_out(
+            self._request.times.lead, stock, self._demand.until, self._demand.model.sales.unit
+        )
         return self._shaped(np.where(self._serves, first, np.nan))
+
+    @cached_property
+    def lost_before_arrival(self) -> Numbers:
+        """With lost sales, the units by which the level is lower because it is about to run out."""
+        lowered = (self._levels.usual - self._levels.values).clip(0)
+        return self._shaped(lowered * self._request.projects_lost_sales) * (self.runs_out > 0)
 
     @cached_property
     def to_stores(self) -> Numbers:
@@ -183,8 +199,8 @@ class Replenishment:
     @cached_property
     def short_lived(self) -> Numbers:
         """Whether its shelf life holds the level down."""
-        most = shelf_life.highest_level(self._stocked, self._outlook.until)
-        return self._shaped((self._levels.values >= most) & (self._outlook.mean > 0))
+        most = shelf_life.highest_level(self._stocked, self._demand.until)
+        return self._shaped((self._levels.values >= most) & (self._demand.mean > 0))
 
     @cached_property
     def next_order(self) -> Numbers:
@@ -202,12 +218,12 @@ class Replenishment:
     @cached_property
     def budget_shortfall(self) -> float:
         """The share of a review period's demand that is expected to be short for the budget."""
-        needs, outlook = self._needs, self._outlook._replace(overshoot=0 * self._reached)
+        needs, demand = self._needs, replace(self._demand, overshoot=0 * self._reached)
         before, after = (
-            np.minimum(outlook.unmet(needs.position + packs * needs.pack), 1)
+            np.minimum(demand.unmet(needs.position + packs * needs.pack), 1)
             for packs in (needs.before_budget, needs.packs)
         )
-        size = outlook.mean * outlook.last * relative(self._request.terms.unit_value)
+        size = demand.mean * demand.review_share * relative(self._request.terms.unit_value)
         size *= ~self._request.refused & (network.buys if (network := self._request.network) else 1)
         return float(np.nan_to_num(after - before) @ size / (size.sum() + 1e-300))
 
@@ -215,26 +231,37 @@ class Replenishment:
     def forecast_by_period(self) -> Numbers:
         """A column for each coming period: 12, or as many as the longest forecast covers."""
         horizon = max(_SHORTEST_HORIZON, int(np.ceil(self._request.times.cover.max())))
-        return self._shaped(self._outlook.by_period(horizon))
+        return self._shaped(np.diff(self._demand.until.totals[:, : horizon + 1]))
+
+    @cached_property
+    def outliers(self) -> Numbers:
+        """Shaped like the history: the figures that the forecast did not believe."""
+        return self._shaped(self._demand.model.outliers(self._periods))
 
     @cached_property
     def lifts(self) -> dict[str, Lift]:
         """By promotion, each item's log lift, or its elasticity for the price."""
-        found = self._outlook.fitted.lifts
-        return {} if found is None else found.by_name
+        return self._demand.model.factors.lifts
 
     @cached_property
     def promotion_lift(self) -> Numbers:
         """The share by which planned prices and promotions raise the forecast."""
-        outlook, cover = self._outlook, self._request.times.cover
-        plain = outlook.season._replace(planned=outlook.season.planned[:, :0])
-        usual = outlook._replace(season=plain).until(cover)
-        return self._shaped(np.where(usual > 0, outlook.mean / (usual + 1e-300) - 1, 0.0).round(12))
+        request, model = self._request, self._demand.model
+        plain = replace(
+            model, factors=model.factors._replace(promotion=np.ones((len(request.step), 0)))
+        )
+        usual, lifted = (
+            forecast_moments(m, request.times.cover, request.gap)[1].mean for m in (plain, model)
+        )
+        lift = np.where(
+            (usual > 0) & np.isnan(request.terms.forecast), lifted / (usual + 1e-300) - 1, 0.0
+        )
+        return self._shaped(lift.round(12))
 
     @property
     def service_measure(self) -> str:
         """What ``expected_service`` and ``curve`` count."""
-        return "cycles without a stock-out" if self._levels.by_cycle else "fill rate"
+        return "cycles without a stock-out" if self._levels.calibration.by_cycle else "fill rate"
 
     @cached_property
     def expected_service(self) -> float:
@@ -254,22 +281,27 @@ class Replenishment:
     @cached_property
     def lost_by_period(self) -> Numbers:
         """The units probably lost in each sold-out period. NaN if ``sold_out`` was not given."""
-        lost = self._outlook.fitted.lost
-        if lost is None:
+        if self._request.sold_out is None:
             return self._shaped(np.full((len(self._reached), self._periods), np.nan))
+        lost = self._demand.model.lost()
         return self._shaped(np.pad(lost, ((0, 0), (self._periods - lost.shape[1], 0))))
 
     @cached_property
     def probably_lost(self) -> Numbers:
         """Those units, over the whole history."""
-        lost = self._outlook.fitted.lost
-        return self._shaped(self._reached * np.nan if lost is None else lost.sum(1))
+        if self._request.sold_out is None:
+            return self._shaped(self._reached * np.nan)
+        return (
+            np.sum(self.lost_by_period, -1).item()
+            if self._request.single
+            else self.lost_by_period.sum(1)
+        )
 
     @cached_property
     def curve(self) -> Curve:
         """Service against stock and money, with today's choice. A depot's stock is not in it."""
         request = self._request._replace(refused=~self._serves)
-        return service_curve(request, self._outlook, self._levels)
+        return service_curve(request, self._demand, self._levels)
 
     def _shaped(self, values: Numbers) -> Numbers:
         blank = np.nan if values.dtype.kind == "f" else values.dtype.type(0)

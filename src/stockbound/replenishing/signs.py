@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.ceiling import most_sold
-from stockbound.replenishing.forecast.season import Season
+from stockbound.replenishing.forecast.model import Model
 from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.projection import Cumulative
 
 SILENCE = {"day": 182, "week": 26, "month": 12, None: 26}
 """The observed periods without a sale after which an item is dead."""
@@ -24,7 +24,7 @@ class Signs(NamedTuple):
     most_sold: Numbers
 
 
-def read_signs(request: Request, season: Season) -> Signs:
+def read_signs(request: Request, model: Model) -> Signs:
     history = request.history
     observed, sold = history == history, history > 0
     if request.sold_out is not None:  # an empty shelf shows no fall in demand
@@ -33,9 +33,12 @@ def read_signs(request: Request, season: Season) -> Signs:
     silent = (observed & ~np.logical_or.accumulate(sold[:, ::-1], 1)[:, ::-1]).sum(1)
     age = (observed & np.logical_or.accumulate(sold, 1)).sum(1)
     thin = age < np.maximum(FEWEST, 2 * request.times.cover)
-    recent = history[:, -_LATELY - _BEFORE :] / season.past[:, -_LATELY - _BEFORE :]
+    recent = (
+        history[:, -_LATELY - _BEFORE :]
+        / model.factors.combined(model.origin)[:, -_LATELY - _BEFORE :]
+    )
     jump = np.where(thin, 0, _jump(recent))
-    most = most_sold(request.history, request.times.cover)
+    most = _most_sold(model.sales.units, request.times.cover)
     return Signs(silent >= SILENCE[request.period], jump, thin, most)
 
 
@@ -44,6 +47,17 @@ def is_unusual(request: Request, order: Numbers, most: Numbers) -> Numbers:
     beyond = order + np.minimum(request.stock.on_hand, 0) - most
     planned = (most == 0) & (request.terms.forecast > 0)
     return (beyond > (_FAR - 1) * most) & (beyond >= _FEW_STEPS * request.step) & ~planned
+
+
+def _most_sold(sales: Numbers, cover: Numbers) -> Numbers:
+    """In any time as long as the cover. A history shorter than that is taken to go on alike."""
+    periods, lengths = sales.shape[1], np.ceil(cover - 1e-9).astype(int)
+    most = np.zeros(len(cover))
+    for length in np.unique(lengths).tolist():
+        rows, window = lengths == length, min(max(length, 1), periods)
+        running = Cumulative.of(sales[rows]).totals
+        most[rows] = (running[:, window:] - running[:, :-window]).max(1) * max(length / periods, 1)
+    return most
 
 
 def _jump(recent: Numbers) -> Numbers:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from stockbound.replenishing.forecast.outlook import Outlook, make_forecast
+from stockbound.replenishing.forecast.distribution import DemandDistribution, demand_distribution
+from stockbound.replenishing.forecast.model import fit
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.levels.targets import Levels, set_levels
-from stockbound.replenishing.network import pooling, split
+from stockbound.replenishing.network import pooling
 from stockbound.replenishing.network.flows import Flows, apply_flows
 from stockbound.replenishing.network.levels import as_customers_see_it, chain_levels
 from stockbound.replenishing.orders import Orders, make_orders
@@ -22,7 +23,7 @@ _THREADS = ThreadpoolController()
 class Stages(NamedTuple):
     """With depots or kits, the arrays have the further rows of ``pooled`` after the list's own."""
 
-    forecast: Outlook
+    forecast: DemandDistribution
     levels: Levels
     needs: Needs
     orders: Orders
@@ -34,15 +35,14 @@ def run_stages(request: Request) -> Stages:
     # The matrices are small. More threads gain little, and on a busy machine lose manyfold.
     with _THREADS.limit(limits=1, user_api="blas"):
         if pooled := request.network and pooling.pool(request, request.network):
-            request, sampled = pooled.request, split.sample(pooled)
-            forecast = pooling.forecast(pooled, np.flatnonzero(sampled))
+            request, forecast = pooled.request, pooling.forecast(pooled)
             alone = _fresh(request, forecast, set_levels(as_customers_see_it(pooled), forecast))
-            levels, demand = chain_levels(pooled, forecast, alone, sampled)
+            levels, demand = chain_levels(pooled, forecast, alone)
         else:
-            forecast = make_forecast(request)
-            levels, demand = set_levels(request, forecast), forecast.demand
+            forecast = demand_distribution(request, fit(request))
+            levels, demand = set_levels(request, forecast), forecast.quantiles
     levels = _fresh(request, forecast, levels)
-    aim = Aim(levels.values, levels.odds, demand, forecast.until)
+    aim = Aim(levels.values, levels.log_odds, demand, forecast.until)
     return Stages(forecast, levels, *order(request, pooled, aim), pooled)
 
 
@@ -55,6 +55,6 @@ def order(request: Request, pooled: pooling.Pooled | None, aim: Aim) -> tuple[Ne
     return needs, make_orders(request, needs), flows
 
 
-def _fresh(request: Request, forecast: Outlook, levels: Levels) -> Levels:
+def _fresh(request: Request, forecast: DemandDistribution, levels: Levels) -> Levels:
     most = highest_level(request, forecast.until)
     return levels._replace(values=np.fmin(levels.values, most), usual=np.fmin(levels.usual, most))

@@ -5,7 +5,7 @@ from scipy.special import expit, logit, ndtr, ndtri
 
 from stockbound.bounds.rounding import steps_up
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
+from stockbound.replenishing.forecast.quantiles import LOG_ODDS, Quantiles
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.rules.needs import Aim
 
@@ -34,7 +34,7 @@ def normal_aim(request: Request, level: Numbers, variance: Numbers, sigmas: floa
     mean, sd = times.cover * level, np.sqrt(times.cover * variance + (times.sd * level) ** 2)
     factors = _safety_factors(request, mean, sd) if sigmas is None else np.full(len(sd), sigmas)
     levels = np.fmin(steps_up(mean + sd * factors, request.step).clip(0), request.terms.max_stock)
-    demand = Quantiles(mean[:, None] + sd[:, None] * ndtri(expit(ODDS)), 0 * mean)
+    demand = Quantiles(mean[:, None] + sd[:, None] * ndtri(expit(LOG_ODDS)), 0 * mean)
     return Aim(levels, logit(ndtr(factors.clip(max=5))), demand, lambda time: level * time)
 
 

@@ -24,7 +24,8 @@ def lines(log):
 
 
 def later(log, weeks=1, **keywords):
-    return listed(**{"history": sales(weeks), "today": day(7 * weeks), "log": log} | keywords)
+    usual = {"history": sales(weeks), "today": day(7 * weeks), "log": log, "lost_sales": True}
+    return listed(**usual | keywords)
 
 
 def sold_out(result):
@@ -36,7 +37,7 @@ def sold_out(result):
 
 def test_the_first_format_is_read_and_added_to(log):
     shutil.copy(PINNED, log)
-    result = listed(log=log, send=True)
+    result = listed(log=log, send=True, lost_sales=True)
     assert list(result["position"]) == [5, 65, 5] and sold_out(result) == [("A", 3)]
     units = result["order_now"][0]
     assert lines(log)[: len(lines(PINNED)) + 2] == [
@@ -60,6 +61,27 @@ def test_a_shelf_was_empty_since_its_last_sale_but_not_before_the_last_run(log):
     history = sales(3, A=[4, 0], B=[0] * 6)
     result = later(log, 3, items=stock(on_hand=[0, 0, 5]), history=history)
     assert sold_out(result) == [("A", 2), ("A", 1), ("B", 3), ("B", 2), ("B", 1)]
+
+
+def test_an_empty_shelf_is_no_lost_sale_where_customers_wait(log):
+    listed(stock(on_hand=[0, 0, 5]), log=log)
+    result = later(log, items=stock(on_hand=[0, 0, 5], lost_sales=["no", "yes", "no"]))
+    assert sold_out(result) == [("B", 2), ("B", 1)] and "taken to wait" in said(result)
+    waiting, unlogged = (later(each, lost_sales=False) for each in (log, None))
+    assert list(waiting["order_up_to"]) == list(unlogged["order_up_to"])
+
+
+def test_a_period_counts_only_if_half_of_its_runs_found_the_shelf_empty(log):
+    for days, held in ((1, [0, 0, 5]), (2, [5, 0, 5]), (3, [5, 5, 5])):
+        listed(stock(on_hand=held), log=log, today=day(days))
+    assert sold_out(later(log)) == [("B", 1)]
+
+
+@pytest.mark.parametrize(("counted", "marks"), [(0, [("A", 4), ("A", 3)]), (3, [])])
+def test_a_sell_out_between_two_runs_counts_if_the_books_balance(log, counted, marks):
+    ordered = listed(log=log, send=True, lost_sales=True, review_period=4)["order_now"][0]
+    held = stock(on_hand=[ordered - 21 - counted, 5, 5])
+    assert sold_out(later(log, 4, items=held, history=sales(4, A=[5, 0, 10, 11]))) == marks
 
 
 def test_a_second_run_on_a_day_replaces_the_sell_outs_and_sends_nothing(log):

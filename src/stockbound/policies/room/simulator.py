@@ -1,10 +1,11 @@
 """The one simulator of a stock room, for ``sb.simulate``, the backtest and the replay."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from stockbound.bounds.bisection import bracket
 from stockbound.bounds.rounding import round_down
 from stockbound.bounds.rows import Numbers
 
@@ -68,13 +69,26 @@ class Room:
         """Remove ``units`` of that, which are sent elsewhere or thrown away."""
         self.on_hand, self.position = self.on_hand - units, self.position - units
 
+    def due_within(self, periods: Numbers) -> Numbers:
+        """The units that arrive in each item's next ``periods``, whose last axis is the items."""
+        coming = self._arriving[self.now : self.now + periods.max()].cumsum(0)
+        coming = np.pad(coming, ((1, 0), (0, 0)))
+        return np.take_along_axis(coming, np.minimum(periods, len(coming) - 1), 0)
+
     def run(self, policy: Callable[["Room"], Numbers], warm_up: int = 0) -> Outcome:
         """``policy`` gives the units to order now. The first ``warm_up`` periods do not count."""
-        lost, totals = self._lost, np.zeros((len(Outcome._fields), len(self.on_hand)))
-        ran_short = np.zeros(len(self.on_hand), dtype=bool)
+        totals = np.zeros((len(Outcome._fields), len(self.on_hand)))
+        for period in self.periods(policy):
+            totals += (period.periods & (self.now >= warm_up)) * np.array(period)
+        with np.errstate(invalid="ignore"):
+            return Outcome(*totals)._replace(mean_stock=totals[-1] / totals[-3])
+
+    def periods(self, policy: Callable[["Room"], Numbers]) -> Iterator[Outcome]:
+        """Run under ``policy``, and give the outcome of each period as it ends."""
+        lost, ran_short = self._lost, np.zeros(len(self.on_hand), dtype=bool)
         for now, asked in enumerate(self._demand):
             self.now = now
-            counts, asked = (asked == asked) & (now >= warm_up), np.nan_to_num(asked)
+            counts, asked = ~np.isnan(asked), np.nan_to_num(asked)
             self.expect(self.looks() * policy(self), self._lead_times[:, now])
             net, delivery = self.on_hand, self._arriving[now]
             noise = 1e-12 * (abs(net) + abs(self.position))
@@ -88,10 +102,7 @@ class Room:
                 if after is not None:
                     net, late, ran_short = net + after, ran_short & arrives, ran_short & ~arrives
             self.on_hand, self.position = net, self.position - asked + lost * short
-            period = asked.clip(0), short, arrives, late, counts, short > 0, net.clip(0)
-            totals += counts * np.array(period)
-        with np.errstate(invalid="ignore"):
-            return Outcome(*totals)._replace(mean_stock=totals[-1] / totals[-3])
+            yield Outcome(asked.clip(0), short, arrives, late, counts, short > 0, net.clip(0))
 
     def looks(self) -> Numbers:
         """The items whose review falls in this period."""
@@ -113,7 +124,4 @@ def in_hindsight(
     """The least setting of a rule whose service reaches ``asked``, by bisection; or None."""
     if not service(high) >= asked:
         return None
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if service(middle) >= asked else (middle, high)
-    return high
+    return float(bracket(lambda setting: service(setting) >= asked, low, high, _HALVINGS)[1])

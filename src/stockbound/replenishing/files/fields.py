@@ -23,16 +23,16 @@ def _in_history(column: columns.Input) -> Field:
     return replace(field, words=words) if isinstance(words, str) else field
 
 
-SUPPLIER = field_of(columns.SUPPLIER)
+SUPPLIER, CATEGORY = field_of(columns.SUPPLIER), field_of(columns.CATEGORY)
 # As text, so that a second column of prices does not stop a list that never needs the first.
 PRICE = replace(field_of(columns.PRICE), kind="text")
 NUMBERS = tuple(dict.fromkeys((*(field_of(t) for t in columns.TERMS if t.in_items), *STOCK)))
 SUPPLIER_SKU = field_of(columns.SUPPLIER_SKU)
 SUPPLIED_BY, SHELF_LIFE = field_of(columns.SUPPLIED_BY), Field("shelf_life", "text", timed=True)
 OF_ITEMS = (*KEY_FIELDS, *NUMBERS, SUPPLIER, SUPPLIER_SKU, PRICE, DESCRIPTION)
-OF_ITEMS += (SUPPLIED_BY, SHELF_LIFE)
+OF_ITEMS += (SUPPLIED_BY, SHELF_LIFE, CATEGORY)
 OF_HISTORY = (
     *(_in_history(term) for term in columns.TERMS if term.in_history),
-    *(*STOCK, PACK_UNIT, REPLACES, SUPPLIER),
+    *(*STOCK, PACK_UNIT, REPLACES, SUPPLIER, CATEGORY),
 )
 """What a history may give for each item."""

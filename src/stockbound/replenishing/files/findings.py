@@ -1,6 +1,7 @@
 """The items that need a look."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from stockbound.replenishing.files.reading import Items
 from stockbound.replenishing.files.rows import Rows
 from stockbound.replenishing.signs import SILENCE
 from stockbound.tables.history.model import Floats
-from stockbound.words import counted
+from stockbound.words import counted, first_few
 
 _SLOWER = 1.25
 
@@ -50,6 +51,7 @@ def read_findings(items: Items, results: Rows, unknown: Mapping[int, str]) -> li
                 "the order before you send it."
             ),
         ),
+        ("outlier", results["outliers"].any(1), nothing, partial(_outliers, items, results)),
         (
             "runs out",
             runs_out > 0,
@@ -118,6 +120,16 @@ def read_findings(items: Items, results: Rows, unknown: Mapping[int, str]) -> li
         money = units[rows] * items.terms["unit_cost"][rows]
         findings.append(Finding(name, rows, units[rows], money, list(map(detail, rows.tolist()))))
     return [finding for finding in findings if len(finding.rows)]
+
+
+def _outliers(items: Items, results: Rows, row: int) -> str:
+    place, periods = results.place[row], items.inputs.history.periods
+    found = np.flatnonzero(results.result.outliers[place])[::-1]
+    sales = [f"{show(results.request.history[place, at])} in {periods.labels[at]}" for at in found]
+    return (
+        f"The forecast leaves out {first_few(sales, 3)}, as far beyond all its other sales. "
+        "Correct the figure or, if such demand will come again, give a forecast."
+    )
 
 
 def attention(findings: list[Finding], refused: NDArray[np.bool_]) -> NDArray[Any]:

@@ -181,6 +181,10 @@ def _add_notes(items: Items, rows: Rows) -> None:
     draft.note(later > 0, "{} units on order arrive too late to count in the position.", later)
     draft.note(rows["capped"] > 0, "max_stock leaves no room for the order that the target needs.")
     draft.note(rows["thin"] > 0, "It has too little history, so its forecast is a cautious guess.")
+    lowered = rows["lost_before_arrival"]
+    draft.note(
+        lowered > 0, "Its level is {} lower, for sales lost before the order comes.", lowered
+    )
     waste = rows.waste.ever
     draft.note(waste > 0, "About {} units will expire before they can be sold.", waste)
     first = draft.table.row_numbers[lots.first]

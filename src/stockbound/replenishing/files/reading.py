@@ -127,7 +127,7 @@ def read_job(job: Job) -> Items:
     sites = read_sites(inputs, kits, job.given.get("transfers") == 1)
     inputs = with_sell_outs(inputs, ~sites.is_kit)
     refuse_bare_packs(inputs.draft, history.units)
-    draft, suppliers, orders = inputs.draft, _suppliers(inputs), None
+    draft, suppliers, orders = inputs.draft, item_texts(inputs, fields.SUPPLIER.name), None
     today = as_of(history.periods, job.given.get("today"), draft)
     if lines is not None:
         orders = read_open_orders(lines, inputs, suppliers, today.day)
@@ -194,10 +194,10 @@ def _without_results(items: Table) -> Table:
     return items.select(kept).matching([f for f in fields.NUMBERS if f.name in results])
 
 
-def _suppliers(inputs: Inputs) -> list[str]:
-    items, history, name = inputs.draft.table, inputs.history.table, fields.SUPPLIER.name
-    theirs = np.array([*history.texts(name), ""], dtype=object)[inputs.source]
-    return [own or other for own, other in zip(items.texts(name), theirs, strict=True)]
+def item_texts(inputs: Inputs, name: str) -> list[str]:
+    """Each row's text in that column of the table of items, or else of the history."""
+    theirs = np.array([*inputs.history.table.texts(name), ""], dtype=object)[inputs.source]
+    return [own or other for own, other in zip(inputs.draft.table.texts(name), theirs, strict=True)]
 
 
 def _terms(inputs: Inputs) -> dict[str, Floats]:

@@ -9,10 +9,11 @@ from stockbound.bounds.rows import Refusals, refuse, rows_of
 from stockbound.demand.history import Times
 from stockbound.demand.samples import Progress
 from stockbound.messages import advice
+from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.buying.sourcing import calendar_times
 from stockbound.replenishing.files.lifts import Shown, show_lifts
 from stockbound.replenishing.files.promotions import read_promotions
-from stockbound.replenishing.files.reading import Items
+from stockbound.replenishing.files.reading import Items, item_texts
 from stockbound.replenishing.files.waste import Waste, waste_to_come
 from stockbound.replenishing.inputs import Request, read_request
 from stockbound.replenishing.replay import Replayed, replay
@@ -34,8 +35,8 @@ class Rows:
 
     def __init__(self, items: Items, budget: float | None = None) -> None:
         self._items, self._budget, inputs = items, budget, items.inputs
-        self.firsts, self._place = np.unique(inputs.lots.first, return_inverse=True)
-        """``firsts`` is the row of the table for each of the first rows of the stages."""
+        self.firsts, self.place = np.unique(inputs.lots.first, return_inverse=True)
+        """The table's row for each of the first rows of the stages, and the other way round."""
         self._unlisted = np.setdiff1d(np.arange(len(inputs.history.demand)), inputs.source)
         self._further: list[Key] = []
         self._further += items.sites.further(self.keys()) if items.sites.parts else []
@@ -70,7 +71,7 @@ class Rows:
         return values
 
     def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
-        values = values[self._place]
+        values = values[self.place]
         blank = np.nan if values.dtype.kind == "f" else 0
         return np.where(self._items.inputs.lots.follows, blank, values.T).T
 
@@ -145,7 +146,7 @@ class Rows:
             on_hand, due, on_order = items.stock
             due = rows_of(due, ~items.inputs.lots.follows[due.item])
             given |= {"on_hand": self._padded(on_hand), "on_order": self._padded(on_order)}
-            given["due"] = due._replace(item=self._place[due.item])
+            given["due"] = due._replace(item=self.place[due.item])
         history = items.inputs.history
         given["period"] = history.periods.length if history.periods.length in BUCKETS else None
         if history.sold_out is not None:
@@ -158,17 +159,23 @@ class Rows:
         if items.sourcing.stated:
             # A label is a supplier at a location. The unlisted rows are refused, and need none.
             given["supplier"] = np.char.mod("%012d", self._padded(items.sourcing.order))
-        given["budget"] = self._budget
+        given["budget"], given["category"] = self._budget, self._categories()
         kits = self._link(given, items.unbought.rows & passed_on) if sites.linked else False
         refuse(refusals, ~(self._padded(wanted) | kits), "It is not to be ordered.")
         request = read_request(self._demand(history.demand), given, refusals, items.as_of.gap)
-        draft.refuse(refusals.mask[self._place] & wanted, refusals.reasons().get, self._place)
+        draft.refuse(refusals.mask[self.place] & wanted, refusals.reasons().get, self.place)
         return request
+
+    def _categories(self) -> list[str]:
+        inputs, name = self._items.inputs, fields.CATEGORY.name
+        listed, rest = item_texts(inputs, name), inputs.history.table.texts(name)
+        names = [*(listed[at] for at in self.firsts), *(rest[at] for at in self._unlisted)]
+        return [each.casefold() for each in names] + [""] * len(self._further)
 
     def _link(self, given: dict[str, Any], idle: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Add the depots and kits to ``given``, and give the kits that the table lacks."""
         sites, keys = self._items.sites, self.keys()
-        depot = self._padded(np.where(sites.depot >= 0, self._place[sites.depot] + 1, 0)) - 1
+        depot = self._padded(np.where(sites.depot >= 0, self.place[sites.depot] + 1, 0)) - 1
         linked, kits = sites.for_stages(keys, depot), np.zeros(len(keys), dtype=bool)
         faults: dict[int, str] = {}
         for (kit, component, _), part in zip(linked["kits"], sites.parts, strict=True):
@@ -185,7 +192,7 @@ class Rows:
         return kits
 
     def _waste(self) -> Waste:
-        items, none = self._items, np.zeros(len(self._place))
+        items, none = self._items, np.zeros(len(self.place))
         periods = items.inputs.history.periods
         if items.usable is None or items.stock is None or not len(items.usable.dated.row):
             return Waste(none, none)

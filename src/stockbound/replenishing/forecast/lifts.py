@@ -9,14 +9,14 @@ by moments (empirical Bayes: Efron and Morris 1975). In a sold-out period, the s
 the mean of a gamma distribution above them (EM: Dempster, Laird and Rubin 1977).
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincc
 
-from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.inputs import PRICE, UPLIFT, Promotion
+from stockbound.bounds.rows import Bools, Floats, Ints
+from stockbound.replenishing.forecast.sales import Sales
+from stockbound.replenishing.inputs import PRICE, UPLIFT
 
 _ROUNDS = 8
 _BANDWIDTH = 8.0  # periods, of the level
@@ -30,46 +30,36 @@ _MOST = np.log(50)  # of a lift
 class Lift(NamedTuple):
     """One promotion's effect on each item."""
 
-    size: Numbers
+    size: Floats
     """b: the log of the lift, or the elasticity."""
     seen: bool
     """Whether the history shows anything of it, for any item."""
 
 
-class Lifts(NamedTuple):
-    factors: Numbers
-    """By item and period, of the history and then ahead."""
-    by_name: dict[str, Lift]
+def find_lifts(history: Sales, seen: Bools, season: Floats) -> tuple[Floats, dict[str, Lift]]:
+    """The factors by item and period, of the history and then ahead, and each promotion's lift.
 
-
-def find_lifts(
-    sales: Numbers,
-    seen: Numbers,
-    sold_out: Numbers | None,
-    season: Numbers,
-    promotions: Sequence[Promotion],
-    product: Numbers,
-) -> Lifts:
-    """``sales`` is 0 wherever ``seen`` is. ``product`` numbers each item's."""
+    Only the periods that are ``seen`` count.
+    """
+    sales, promotions, product = history.units, history.promotions, history.product
     count, periods = sales.shape
     # Where the data cannot tell a price cut from the promotion that it came with, it is the cut.
     learnt = sorted((p for p in promotions if p.name != UPLIFT), key=lambda p: p.name != PRICE)
     past = [each.cells(each.period < periods) for each in learnt]
-    past = [each.cells(seen[each.item, each.period] > 0) for each in past]
+    past = [each.cells(seen[each.item, each.period]) for each in past]
     sizes, evidence = np.zeros((len(learnt), count)), np.zeros(len(learnt))
     time = np.arange(periods)
     near = np.exp(-np.minimum(abs(time[:, None] - time) / _BANDWIDTH, 25))
     demand, log_lift = sales, np.zeros_like(sales)
     for _ in range(_ROUNDS if any(len(each.item) for each in past) else 0):
         shape = season * np.exp(log_lift) * seen
-        weight = np.where(seen > 0, shape + 1e-12, 1) ** (1 - _POWER)
+        weight = np.where(seen, shape + 1e-12, 1) ** (1 - _POWER)
         mean = shape * ((weight * demand) @ near) / np.maximum((weight * shape) @ near, 1e-30)
         mean += 1e-9 * seen
-        squares = (demand - mean) ** 2 / np.where(seen > 0, mean, 1) ** _POWER
+        squares = (demand - mean) ** 2 / np.where(seen, mean, 1) ** _POWER
         usual = (mean.sum(1) / np.maximum(seen.sum(1), 1) + 1e-30) ** (2 - _POWER)
         dispersion = (squares.sum(1) + 0.2 * usual) / (np.maximum(seen.sum(1) - 3, 0) + 1)
-        if sold_out is not None:
-            demand = _above(sales, sold_out & (seen > 0), mean, dispersion)
+        demand = _above(sales, history.sold_out & seen, mean, dispersion)
         total = (mean ** (2 - _POWER)).sum(1) + 1e-30
         for at, (_, item, period, x) in enumerate(past):
             mu = mean[item, period]
@@ -98,10 +88,10 @@ def find_lifts(
     for _, item, period, x in (each for each in promotions if each.name == UPLIFT):
         factors[item, period] *= np.maximum(1 + x, 1e-3)
     found = map(Lift, sizes, shown.tolist())
-    return Lifts(factors, dict(zip((each.name for each in learnt), found, strict=True)))
+    return factors, dict(zip((each.name for each in learnt), found, strict=True))
 
 
-def _above(sales: Numbers, sold_out: Numbers, mean: Numbers, dispersion: Numbers) -> Numbers:
+def _above(sales: Floats, sold_out: Bools, mean: Floats, dispersion: Floats) -> Floats:
     """With each sold-out period as E(demand | demand >= sales)."""
     demand, (item, period) = sales.copy(), np.nonzero(sold_out)
     least, mu = sales[item, period], mean[item, period]
@@ -112,14 +102,14 @@ def _above(sales: Numbers, sold_out: Numbers, mean: Numbers, dispersion: Numbers
     return demand
 
 
-def _shrunk(score: Numbers, information: Numbers, product: Numbers) -> Numbers:
+def _shrunk(score: Floats, information: Floats, product: Ints) -> Floats:
     """Each item's b, given its own estimate score / information, of that precision."""
     of_product = np.bincount(product, score) / (np.bincount(product, information) + 1e-30)
     shared = np.bincount(product, information > 0)[product] > 1
     own = _variance((score - information * of_product[product]) * shared, information * shared)
     own *= shared.any()  # otherwise the product's departure is the item's
     kept = 1 / (1 + own * information)
-    scores, precision = np.bincount(product, score * kept), np.bincount(product, information * kept)
+    scores, precision = (np.bincount(product, x * kept).astype(float) for x in (score, information))
     between = _variance(scores - precision * scores.sum() / (precision.sum() + 1e-30), precision)
     left = 1 / (1 + between * precision)
     whole = scores @ left / (precision @ left + 1 / _RANGE_VARIANCE)
@@ -127,8 +117,8 @@ def _shrunk(score: Numbers, information: Numbers, product: Numbers) -> Numbers:
     return (of_product[product] + own * score) * kept
 
 
-def _variance(score: Numbers, information: Numbers) -> float:
+def _variance(score: Floats, information: Floats) -> float:
     """The variance of the true departures, beyond the noise in those that were measured."""
     weight = (_USUAL_VARIANCE / (1 + _USUAL_VARIANCE * information)) ** 2
     excess, cases = weight @ (score**2 - information), weight @ information**2
-    return (max(excess, 0) + _USUAL_CASES * _USUAL_VARIANCE) / (cases + _USUAL_CASES)
+    return float((np.maximum(excess, 0) + _USUAL_CASES * _USUAL_VARIANCE) / (cases + _USUAL_CASES))

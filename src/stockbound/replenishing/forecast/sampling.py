@@ -5,73 +5,65 @@ it. Survey statistics calls these permanent random numbers (Ohlsson 1995, "Coord
 using permanent random numbers").
 """
 
-from collections.abc import Sequence
-
 import numpy as np
+from numpy.typing import NDArray
 
-from stockbound.bounds.rows import Numbers
+from stockbound.bounds.rows import Floats, Ints
 
 _GOLDEN = (5**0.5 - 1) / 2
 _MOST_ITEMS = 4000
+_OPENING = 8
 
 
-def size_class(sales: Numbers) -> Numbers:
-    """A whole number that rises with an item's sales, in 4,096 steps to each doubling."""
-    return checksum(sales).view(np.int64) >> 40
+def partition(sales: Floats, category: Ints) -> list[Ints]:
+    """The rows that sold, in parts that are each enough to learn a season from.
 
-
-def like_parts(sales: Numbers) -> list[Numbers]:
-    """The rows that sold, dealt into parts that are each enough to learn from. Copies share one."""
-    sold = np.flatnonzero(sales.any(1))
-    parts = size_class(sales)[sold] % max(-(-len(sold) // _MOST_ITEMS), 1)
+    A category stays in one part, unless it is large. So do copies of an item.
+    """
+    sold, key = np.flatnonzero(sales.any(1)), _size_class(_checksum(sales))
+    first = np.full(category.max() + 1, np.iinfo(key.dtype).max)
+    np.minimum.at(first, category[sold], key[sold] * 7919 % 1_000_003)
+    key = np.where(np.bincount(category)[category] > _MOST_ITEMS // 4, key, first[category])
+    parts = key[sold] % max(-(-len(sold) // _MOST_ITEMS), 1)
     return [sold[parts == part] for part in np.unique(parts)]
 
 
-def permanent_numbers(
-    history: Numbers, keys: Sequence[Numbers], ties: Sequence[Numbers]
-) -> Numbers:
-    """One number in [0, 1) an item: a Weyl sequence in its size class and its rank within that.
-
-    ``keys`` rank the items of a class, then their histories, and ``ties`` those that are copies.
-    """
-    sales = np.fmax(history, 0.0)
-    size = size_class(sales)
-    order = np.lexsort((*ties, checksum(sales), checksum(np.isnan(history)), *keys, size))
+def permanent_numbers(sales: Floats, *ties: NDArray) -> Floats:
+    """One number in [0, 1) an item: a Weyl sequence in its first sales and its rank among those
+    that began alike. It stays as the history grows. ``ties`` rank items with the same sales."""
+    opening = sales * ((sales > 0).cumsum(1) <= _OPENING)
+    size = _size_class(_checksum(opening))
+    keys = [_checksum(each) if each.ndim == 2 else each for each in ties]
+    order = np.lexsort((*keys, _checksum(sales), size))
     rank = np.empty(len(order))
     rank[order] = np.arange(len(order)) - np.searchsorted(size[order], size[order])
     return (size * 2**0.5 + rank * 3**0.5) % 1
 
 
-def poisson_sample(size: Numbers, most: int, numbers: Numbers) -> tuple[Numbers, Numbers]:
-    """About ``most`` items, with chances in proportion to ``size``, and the inverse chances."""
-    chance = (size > 0) * 1.0
-    if chance.sum() > most:
-        chance = np.minimum(most * size / size.sum(), 1)
+def poisson_sample(
+    size: Floats, most: float, numbers: Floats, stratum: Ints
+) -> tuple[Ints, Floats]:
+    """About ``most`` items of each stratum, with chances in proportion to ``size``.
+
+    Gives their rows, and the number of items that each stands for.
+    """
+    count, total = (np.bincount(stratum, each)[stratum] for each in (size > 0, size))
+    chance = np.where(count > most, np.minimum(most * size / (total + 1e-300), 1), size > 0)
     taken = np.flatnonzero(numbers < chance)
     return taken, 1 / chance[taken]
 
 
-def phases(numbers: Numbers, count: int) -> Numbers:
-    """``count`` evenly spread numbers in [0, 1) an item, unrelated to its being in the sample."""
-    spread = 10_007 * numbers[:, None] + _GOLDEN * np.arange(count)
-    return spread - np.floor(spread)
+def uniform_draws(numbers: Floats, count: int) -> Floats:
+    """``count`` evenly spread numbers in [0, 1) an item, unrelated to its being in a sample."""
+    return (10_007 * numbers[:, None] + _GOLDEN * np.arange(count)) % 1
 
 
-def minibatches(weights: Numbers, phase: Numbers, steps: int, size: int) -> list[Numbers]:
-    """``steps`` batches of about ``size`` cases, by systematic sampling in time.
-
-    A case that is due m draws, in proportion to its weight, has them at times (phase + k) / m < 1.
-    """
-    due = weights * (steps * size / weights.sum())
-    draws = np.ceil(due - phase).astype(int)
-    cases = np.repeat(np.arange(len(due)), draws)
-    k = np.arange(len(cases)) - (draws.cumsum() - draws)[cases]
-    step = (steps * (phase[cases] + k) / due[cases]).astype(np.int16)
-    order = np.argsort(step, kind="stable")
-    return np.split(cases[order], np.searchsorted(step[order], np.arange(1, steps)))
+def _size_class(total: Floats) -> NDArray[np.int64]:
+    """A whole number that rises with the total, in 4,096 steps to each doubling."""
+    return total.view(np.int64) >> 40
 
 
-def checksum(values: Numbers) -> Numbers:
+def _checksum(values: NDArray) -> Floats:
     """Randomly weighted totals. A matrix product would round by processor and by row."""
     weights = np.random.default_rng(0).uniform(1, 2, values.shape[1])
     return np.multiply(values, weights, order="C").sum(1)

@@ -1,150 +1,207 @@
-"""Seasonal indices, borrowed from the range and from items whose seasons look alike."""
+"""Seasonal indices: an item's own where they stand out from its noise, and else borrowed.
+
+Ratios to a moving average over one cycle (classical decomposition) are explained in turn by the
+range, the category, the principal components that items share, and the item itself. Each such
+pattern is shrunk by signal / (signal + noise). The index is 1 + sum of weight x pattern, with the
+weights that best predict cycles left out in turn, which is stacked regression (Breiman 1996).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
-from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.sampling import like_parts
+from stockbound.bounds.rows import Bools, Floats, Ints
+from stockbound.replenishing import constants
+from stockbound.replenishing.forecast.sampling import partition
+from stockbound.replenishing.inputs import YEAR
 
-_MOST_FOLDS = 6
-_DISCOUNT = 0.75  # the weight of a year, against the year after it
-_OWN_VARIANCE = 0.02  # expected of the part of an index that no other item shares
-_PRIOR_WEIGHTS = np.array([0.9, 0.7, 0.4])  # of the three patterns
-_RIDGE = 50.0  # the precision of that prior, in variances of the noise
-_BANDWIDTH = 1.6  # of the closer trend: twice its variance in time, as a share of the cycle
-_MARGIN = 1.4  # by which a shared pattern must stand out from noise
-_VARIANCE_FLOOR = 0.15  # of the median noise, which is added to every item's
-_LOWEST = 0.15
+SHORTEST = {"day": {7: 14, 364: 378}, "week": {52: 54}, "month": {12: 14}, None: {}}
+"""By kind of period: the length of each cycle, and the shortest history that can show it."""
+_MOST_FOLDS = 5
+_LOWEST_INDEX = 0.03
+_LEAST_SIGNAL = 0.003  # The variance that a pattern is taken to have, beyond what the data shows.
+_SLOPE_RIDGE = 20  # The noisier an item is, the less its moving average is extrapolated.
+_RIDGE = 50.0  # The prior weights count as this many observations of the whole range.
+_MARGIN = 1.4  # A principal component must be this many times what noise alone would give.
 
 
 class Season(NamedTuple):
-    """Factors on each item's level: one row an item, and 1 where nothing is known."""
+    """Factors on each item's level, which are 1 where nothing is known."""
 
-    past: Numbers
-    """For each period of the history, as the other years predict it."""
-    ahead: Numbers
+    past: Floats
+    """For each period of the history, as the other cycles predict it."""
+    ahead: Floats
     """For one whole cycle, starting with the next period."""
-    planned: Numbers
-    """Further factors on the next periods, for promotions. It may have no columns."""
-
-    def total(self, periods: Numbers) -> Numbers:
-        """The sum of each item's next ``periods`` factors. A part of a period counts in part."""
-        length = self.ahead.shape[1]
-        cycles, rest = np.divmod(np.reshape(periods, (-1, 1)), length)
-        total = (self.ahead * (cycles + np.clip(rest - np.arange(length), 0, 1))).sum(1)
-        soon = np.arange(self.planned.shape[1])
-        within = np.clip(np.reshape(periods, (-1, 1)) - soon, 0, 1)
-        return total + (self.ahead[:, soon % length] * (self.planned - 1) * within).sum(1)
-
-    def factors(self, periods: Numbers) -> Numbers:
-        """A column for each of these periods, counted from 0 for the next."""
-        factors = self.ahead.take(periods, axis=1, mode="wrap")
-        soon = (periods >= 0) & (periods < self.planned.shape[1])
-        factors[:, soon] *= self.planned[:, periods[soon]]
-        return factors
 
 
-def find_season(sales: Numbers, seen: Numbers, length: int) -> Season:
-    """The season of ``length`` periods. ``sales`` is 0 wherever ``seen`` is.
+def cycles_within(periods: int, period: str | None) -> list[int]:
+    """The lengths of the cycles that so many periods can show: the week's, and the year's."""
+    return [length for length, least in SHORTEST[period].items() if periods >= least]
 
-    Ratios to a moving average give three patterns: the range's, those that items share, and the
-    item's own. The index is 1 + sum b pattern, with b fitted to years left out in turn, which is
-    stacked regression (Breiman 1996).
-    """
+
+def find_season(sales: Floats, observed: Bools, category: Ints, period: str | None) -> Season:
+    """``sales`` is 0 wherever ``observed`` is false."""
     count, periods = sales.shape
-    length = length if periods >= length + 3 else 1
-    found = Season(np.ones_like(sales), np.ones((count, length)), np.ones((count, 0)))
-    for rows in like_parts(sales) if length > 1 else ():
-        found.past[rows], found.ahead[rows] = _season(sales[rows], seen[rows], length)
-    return found
-
-
-def _season(sales: Numbers, seen: Numbers, length: int) -> list[Numbers]:
-    periods = sales.shape[1]
-    observed = seen.sum(1, keepdims=True)
-    sales = sales / (sales.sum(1, keepdims=True) / np.maximum(observed, 1) + 1e-12)
-    pairs = seen[:, 1:] * seen[:, :-1]
-    noise = (np.diff(sales) ** 2 * pairs).sum(1, keepdims=True) + 1 / (observed + 1)
-    noise = noise / np.maximum(2 * pairs.sum(1, keepdims=True), 1e-6) + 1e-4
-
-    # The trend is first a mean over a whole cycle. With a season taken out, it can follow closer.
-    time = np.arange(periods)
-    middle = np.clip(time, (length - 1) / 2, periods - 1 - (length - 1) / 2)
-    cycle = np.clip(length / 2 + 0.5 - abs(time[:, None] - middle), 0, 1)
-    near = np.exp(-np.minimum((time[:, None] - time) ** 2 / (_BANDWIDTH * length), 25))
-    factors = 1.0
-    for around in (cycle, near):
-        trend = sales @ around / np.maximum(seen * factors @ around, 1e-12) * seen
-        season = _indices(sales, trend, noise, length)
-        factors = season[0]
+    cycles = cycles_within(periods, period)
+    season = Season(np.ones(sales.shape), np.ones((count, max(cycles, default=1))))
+    for rows in partition(sales, category) if cycles else ():
+        groups, block = np.unique(category[rows], return_inverse=True)[1], 1
+        for length in cycles:
+            # The year of daily sales is found in their weekly totals, without the weekdays.
+            exposure = _totals(observed[rows] * season.past[rows], block) / block
+            totals = _totals(sales[rows], block)
+            past, ahead = _indices(totals, exposure, groups, length // block, length / YEAR[period])
+            season.past[rows] *= past.repeat(block, 1)[:, -periods:]
+            season.ahead[rows] *= np.tile(ahead.repeat(block, 1), max(cycles) // length)
+            block = length
     return season
 
 
-def _indices(sales: Numbers, trend: Numbers, noise: Numbers, length: int) -> list[Numbers]:
-    """The past and coming indices that take ``trend`` to ``sales``, whose variance is ``noise``."""
+def _blocks(values: Floats, length: int) -> Floats:
+    """By item, block and place in it. The last block ends with the history."""
+    padded = np.pad(values, ((0, 0), (-values.shape[1] % length, 0)))
+    return padded.reshape(len(values), -1, length)
+
+
+def _totals(values: Floats, length: int) -> Floats:
+    return _blocks(values, length).sum(2) if length > 1 else values
+
+
+def _indices(
+    sales: Floats, exposure: Floats, category: Ints, length: int, years: float
+) -> tuple[Floats, Floats]:
+    """The past and coming indices of a cycle, which has ``length`` periods and lasts ``years``."""
     count, periods = sales.shape
-    time = np.arange(periods)
-    years, place = (periods - 1 - time) // length, (time - periods) % length
-    folds = years % _MOST_FOLDS
-    by_place = np.eye(length)[place] * _DISCOUNT ** years[:, None]
+    sales = sales * (exposure.sum(1) / sales.sum(1))[:, None]
+    noise = np.minimum(*(_noise(sales, exposure, lag) for lag in (1, length)))
+    first = (exposure > 0).argmax(1)[:, None]
+    trend = _moving_average(sales, exposure, first, length, noise) * exposure
+    # An item that is younger than one cycle cannot tell its season from its level.
+    age = np.minimum((periods - first) / length, 1) ** 4
+    excess, trend = _blocks((sales - trend) * age, length), _blocks(trend * age, length)
 
-    def patterns(kept: Numbers) -> Numbers:
-        adding = by_place * kept[:, None]
-        return _patterns(sales @ adding, trend @ adding, noise)
+    cycles_ago = np.arange(trend.shape[1])[::-1]
+    discount, fold = constants.SEASON_DISCOUNT ** (cycles_ago * years), cycles_ago % _MOST_FOLDS
+    bandwidth = max(constants.SEASON_BANDWIDTH * length / 52, 0.8)
+    distance = abs(np.arange(length)[:, None] - np.arange(length))
+    kernel = np.exp(-np.minimum((np.minimum(distance, length - distance) / bandwidth) ** 2 / 2, 50))
+    kernel /= kernel.sum(0)
 
-    past, ahead = np.empty((3, count, periods)), patterns(folds >= 0)
-    for fold in np.unique(folds):
-        predicted = patterns(folds != fold)
-        for end in range(periods - fold * length, 0, -_MOST_FOLDS * length):
-            past[:, :, max(end - length, 0) : end] = predicted[:, :, max(length - end, 0) :]
-    root = np.sqrt(_precision(noise))
-    stacking = _stacking_weights(
-        (past * (trend * root)).reshape(3, -1), ((sales - trend) * root).ravel()
-    )
-    # A period with no other year to predict it still shows how the whole range moved. That is mixed
-    # with another period's move, so that it foretells itself only as well as a year does the next.
-    once, b = place[(time < length) & (time + length >= periods)], min(stacking[0], 1)
-    other = np.random.default_rng(0).permutation(length)[once]
-    mixed = b * ahead[0][:, once] + np.sqrt(1 - b**2) * ahead[0][:, other]
-    past[0][:, max(periods - length, 0) : length] = mixed
-    return [np.maximum(1 + np.tensordot(stacking, part, 1), _LOWEST) for part in (past, ahead)]
+    def patterns(weight: Floats) -> Floats:
+        variance = noise * (weight**2 @ trend)
+        return _patterns(weight @ excess, weight @ trend, variance, noise, category, kernel)
+
+    folds = range(fold.max() + 1)
+    ahead, left_out = patterns(discount), [patterns(discount * (fold != k)) for k in folds]
+    elsewhere = np.array([(discount * (fold != k)) @ trend > 0 for k in folds])
+    products, moments = np.zeros((count, len(ahead), len(ahead))), np.zeros((count, len(ahead), 1))
+    for k in folds:
+        weight = discount * (fold == k)
+        x = left_out[k].transpose(1, 0, 2)
+        products += x * (weight @ trend * elsewhere[k])[:, None] @ x.transpose(0, 2, 1)
+        moments += x @ (weight @ excess * elsewhere[k])[..., None]
+    weights = _stacking_weights(products / noise[..., None], moments / noise[..., None])
+
+    index = 1 + np.einsum("ik,kip->ip", weights, ahead)
+    others = np.array([1 + np.einsum("ik,kip->ip", weights, each) for each in left_out])
+    # Where no other cycle shows a period, the index that was fitted to it stands.
+    past = np.where(elsewhere.any(1, keepdims=True), others, index)[fold]
+    past = past.transpose(1, 0, 2).reshape(count, -1)[:, -periods:]
+    return np.maximum(past, _LOWEST_INDEX), np.maximum(index, _LOWEST_INDEX)
 
 
-def _precision(noise: Numbers) -> Numbers:
-    """Inverse-variance weights, with a floor on the variance so that no item takes all."""
-    return 1 / (noise + _VARIANCE_FLOOR * np.median(noise))
+def _noise(sales: Floats, exposure: Floats, lag: int) -> Floats:
+    """Each item's variance, from the differences of sales that lie ``lag`` periods apart."""
+    rate, pairs = sales / np.maximum(exposure, 1e-9), exposure[:, lag:] * exposure[:, :-lag]
+    squares = ((rate[:, lag:] - rate[:, :-lag]) ** 2 * pairs).sum(1, keepdims=True)
+    count = pairs.sum(1, keepdims=True)
+    return np.where(count > 4.01, squares / (2 * count + 1e-9) + 1e-4, 1e3)
 
 
-def _patterns(sales: Numbers, trend: Numbers, noise: Numbers) -> Numbers:
-    """The three patterns, as departures from 1, given totals by item and place in the cycle.
+def _moving_average(
+    sales: Floats, exposure: Floats, first: Ints, length: int, noise: Floats
+) -> Floats:
+    """Over one cycle around each period. At the ends it goes on with its slope there."""
+    periods = sales.shape[1]
+    running = np.pad(np.array([sales, exposure]).cumsum(2), ((0, 0), (0, 0), (1, 0)))
+    totals, counts = running[..., length:] - running[..., :-length]
+    means = totals / np.maximum(counts, 1e-9)
+    last = periods - length
+    first = np.minimum(first, last)
+    span = np.minimum(last - first, max(length // 2, 1))
+    start = np.arange(periods) - (length - 1) / 2
 
-    The range's is a precision-weighted ratio. The shared one is the principal components of the
-    rest, and the item's own is what they leave. Each is shrunk by signal / (signal + noise), which
-    is continuous in the eigenvalue, so it does not matter how near-equal components are split.
+    def at(window: Ints) -> Floats:
+        return np.take_along_axis(means, window, 1)
+
+    inside = np.clip(np.ceil(start).astype(int), first, last)
+    slope = np.where(start > last, means[:, -1:] - at(last - span), at(first + span) - at(first))
+    slope /= span + _SLOPE_RIDGE * noise
+    beyond = start - np.clip(start, first, last)
+    return at(inside) + np.maximum(slope * beyond, -0.7 * at(inside))
+
+
+def _patterns(
+    excess: Floats, trend: Floats, variance: Floats, noise: Floats, category: Ints, kernel: Floats
+) -> Floats:
+    """The seven patterns, from each item's totals for each place in the cycle.
+
+    The range, the category and the item each give a smooth pattern and the sharp rest of it.
     """
-    count, length = sales.shape
-    weight = _precision(noise)
-    expected = (weight * trend).sum(0)
-    common = np.where(expected > 0, (weight * sales).sum(0) / np.maximum(expected, 1e-12), 1)
-    years = trend.mean(1, keepdims=True) + 1e-6
-    rest, noise = (sales - trend * common) / np.maximum(trend, years), noise / years
-    weight = _precision(noise)
+    count, length = trend.shape
+    precision, found = 1 / (noise + np.median(noise)), []
+
+    def take(pattern: Floats) -> None:
+        nonlocal excess
+        found.append(pattern)
+        excess = excess - pattern * trend
+
+    def take_mean_of(group: Ints | None) -> None:
+        terms = np.array([excess * precision, trend * precision, variance * precision**2])
+        if group is not None:
+            cells = (group[:, None] * length + np.arange(length)).ravel()
+            terms = np.array([np.bincount(cells, x.ravel()).reshape(-1, length) for x in terms])
+        total, weight, error = terms
+        usual = weight.mean(1, keepdims=True) + 1e-12
+        smooth = total @ kernel / (weight @ kernel + 1e-3 * usual)
+        sharp = (total - smooth * weight) / np.maximum(weight, usual / 2)
+        error = error.mean(1, keepdims=True) / usual**2
+        share = kernel[0] @ kernel[0]
+        for part, gain in ((smooth, share), (sharp, 1 - 2 * kernel[0, 0] + share)):
+            margin = 1 + constants.SEASON_MARGIN * np.sqrt(2 / (gain * length))
+            signal = np.maximum((part**2).mean(1, keepdims=True) - margin * gain * error, 0)
+            signal += _LEAST_SIGNAL * gain
+            shrunk = part * signal / (signal + gain * error)
+            take(shrunk if group is None else shrunk[group])
+
+    take_mean_of(0 * category)
+    if category.any():
+        take_mean_of(category)
+    else:
+        found += [0 * trend] * 2
+    usual = trend.mean(1, keepdims=True) + 1e-9
+    rest, error = excess / np.maximum(trend, usual), noise / usual
+    weight = 1 / (error + np.median(error))
     weighted = rest * (weight / np.linalg.norm(weight))
     eigenvalues, components = np.linalg.eigh(weighted.T @ weighted)
     # Noise alone gives eigenvalues up to this edge (Marchenko and Pastur 1967).
     edge = _MARGIN * np.median(eigenvalues) * (1 + np.sqrt(length / count)) ** 2
-    signal = np.maximum(eigenvalues - edge, 0)
-    shared = (rest @ components * (signal / (signal + noise))) @ components.T
-    own = (rest - shared) * (_OWN_VARIANCE / (_OWN_VARIANCE + noise))
-    return np.stack([np.broadcast_to(common - 1, rest.shape), shared, own])
+    signal = np.maximum(eigenvalues - edge, 0) * (count > length / 2)
+    take((rest @ components * (signal / (signal + error))) @ components.T)
+    take_mean_of(None)
+    return np.array(found)
 
 
-def _stacking_weights(predicted: Numbers, actual: Numbers) -> Numbers:
-    """Non-negative ridge regression: the least |actual - b predicted|^2 + ridge |b - prior|^2."""
-    ridge = _RIDGE * float(actual.var()) + 1e-9
-    products = predicted @ predicted.T
-    root = np.linalg.cholesky(products + np.eye(3) * (ridge + 1e-5 * products.trace()))
-    found = nnls(root.T, np.linalg.solve(root, predicted @ actual + ridge * _PRIOR_WEIGHTS))[0]
-    return np.minimum(found, 1.1)
+def _stacking_weights(products: Floats, moments: Floats) -> Floats:
+    """By item, from its normal equations: a ridge regression towards the range's weights, which
+    are one towards the prior weights."""
+    identity, prior = np.eye(products.shape[1]), np.array(constants.SEASON_WEIGHTS)[:, None]
+    # No item may count for more than a few others, however little noise it has.
+    share = 1 / (1 + np.trace(products, axis1=1, axis2=2)[:, None, None] / (4 * _RIDGE))
+    pooled = np.linalg.solve(
+        (share * products).sum(0) + _RIDGE * identity, (share * moments).sum(0) + _RIDGE * prior
+    ).clip(0, 1.1)
+    ridge = 1 / constants.SEASON_DEPARTURE**2 * 2
+    return np.linalg.solve(products + ridge * identity, moments + ridge * pooled)[..., 0].clip(
+        0, 1.1
+    )

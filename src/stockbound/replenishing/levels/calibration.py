@@ -1,227 +1,230 @@
-"""The price at which the range meets a service target, found by replaying its own history.
+"""The multiplier at which the items that share a target meet it, found on their own past.
 
-At each price, what the forecasts expect to miss is multiplied by a bias correction:
+The backtest's forecasts run a stock room at each of several multipliers. What it left short is
+weighed against what today's distributions expect, by its credibility Z (Buhlmann 1967):
 
-    Z (missed in the hindcast / expected now) + (1 - Z) prior^(1 - Z), for the credibility Z
+    shortage = Z x simulated + (1 - Z) x expected x prior bias^(1 - Z)
 """
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, logit
 
-from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.history import LONGEST
-from stockbound.replenishing.forecast.learning import Hindcast
-from stockbound.replenishing.forecast.outlook import Outlook
-from stockbound.replenishing.forecast.quantiles import Quantiles
+from stockbound.bounds.rows import Bools, Floats
+from stockbound.replenishing import constants
+from stockbound.replenishing.forecast.distribution import DemandDistribution, demand_distribution
+from stockbound.replenishing.forecast.sampling import permanent_numbers, poisson_sample
 from stockbound.replenishing.inputs import Request
-from stockbound.replenishing.levels.prices import (
+from stockbound.replenishing.levels.allocation import (
+    LOWEST,
     TIE,
-    bisect,
+    Allocation,
     level_at,
     log_marginal_share,
+    lowest,
     relative,
 )
+from stockbound.replenishing.levels.backtest import Backtest, run_backtest, whole_times
+from stockbound.replenishing.levels.simulation import LOG_MULTIPLIERS, Shortages, simulate
 
-PRICES = np.array([-6, -4, -2.5, -1.5, -0.75, 0, 0.6, 1.2, 1.8, 2.4, 3, 3.75, 4.5, 5.5, 7, 9, 12.0])
-_OLDEST_WEIGHT = 0.2
-_MOST_OUTLIERS = 4
-# Of stock above the level, a period later: by the share of demand that sell-outs hid, as that is
-# partly a guess, and with promotions.
-_KEPT, _KEPT_IF_PROMOTED = ((0, 0.08), (0.6, 0.25)), 0.98
-_PERIODS_AHEAD = 12  # for which the range of service is given
-_DRIFT = 0.15  # the sd of the shortage, as a share of it, from changes that the past does not show
-_UNSEEN = 2  # on its variance: a short past has rarely seen its worst period
-_PRIOR_BIAS = 2.0  # times what they expect, that forecasts with no hindcast are taken to miss
-_MOST_LOG_BIAS = np.log(8)  # a greater gap is unforeseen bursts, which no stock would meet
-# A strict target rests on few shortages, so the aim is a little above it: from allowed, to aimed.
-AIM = (0, 0.02, 0.05, 0.1, 1), (0, 0.017, 0.0485, 0.1, 1)
-
-
-class _Replay(NamedTuple):
-    missed: Numbers
-    """By price, what the levels would have missed in the recent past; NaN with no demand."""
-    doubt: Numbers
-    """The variance of that, over its square."""
-    periods: float
-    """How many review periods of equal weight it is worth."""
+_SAMPLE, _ALL_SAMPLES = 1000, 4000  # The items in the backtest: for one target, and for all.
+_REVIEWS_AHEAD = 12  # The range of service is given for so many.
+_DRIFT = 0.15  # The sd of the shortage, as a share of it, from changes that the past does not show.
 
 
 class Calibration:
-    """What the items ``rows`` miss at each price: a share of units or, ``by_cycle``, of cycles."""
+    """Shortage is a share of the units or, ``by_cycle``, of the order cycles.
+
+    Tables have a row for each of ``LOG_MULTIPLIERS``, and a column for each group of items that
+    share a target. The items that have none are a group too.
+    """
 
     def __init__(
-        self,
-        request: Request,
-        outlook: Outlook,
-        odds: Callable[..., Numbers],
-        rows: Numbers,
-        by_cycle: bool,
-        value: Numbers | None = None,
+        self, request: Request, demand: DemandDistribution, allocation: Allocation, by_cycle: bool
     ) -> None:
-        """A unit counts its ``value``, which is by default the request's."""
-        self._request, self._fitted, self._outlook = request, outlook.fitted, outlook
-        self._odds, self._rows, self._by_cycle = odds, rows, by_cycle
-        self._measure = outlook.stockout if by_cycle else outlook.unmet
-        self._marginal = (
-            0.0 if by_cycle else log_marginal_share(outlook.demand, outlook.mean, outlook.last)
+        terms = request.terms
+        self._request, self._demand, self._allocation = request, demand, allocation
+        self.by_cycle, self._value = by_cycle, terms.unit_value
+        allowed = terms.max_stockout if by_cycle else 1 - terms.fill_rate
+        self._targeted = ~np.isnan(allowed) & (terms.each_sku != 1)
+        self._allowed, self._group = np.unique(
+            np.where(self._targeted, allowed, 1), return_inverse=True
         )
-        value = request.terms.unit_value if value is None else value
-        self._worth = rows * (1.0 if by_cycle else relative(value))
-        self._size = self._worth * (
-            outlook.mean > 0 if by_cycle else outlook.mean / request.times.cover
-        )
+        self._times = whole_times(request.times, demand.model.origin)
 
-    def counting(self, value: Numbers) -> "Calibration":
+    def log_odds(self) -> Floats:
+        """The lowest at which each group meets its target, and -inf for an item that has none."""
+        if not self._targeted.any():
+            return np.full(len(self._group), -np.inf)
+        aim = self._allowed * (1 + TIE)
+
+        def enough(log_multiplier: Floats) -> Bools:
+            levels = self.levels(log_multiplier[self._group])
+            bias = _interpolate(log_multiplier, LOG_MULTIPLIERS[:, None], self._log_bias)
+            return self._mean(self._shortage(self._demand, levels)) * np.exp(bias) <= aim
+
+        # Beyond this, what is still short is bursts that no stock would meet.
+        most = np.maximum(-logit(self._allowed) + constants.MOST_LOG_ODDS, LOWEST)
+        found = np.minimum(lowest(enough, len(aim)), most)[self._group]
+        log_odds = self._allocation.log_odds(found, self._log_share(self._demand))
+        return np.where(self._targeted, log_odds, -np.inf)
+
+    def levels(self, log_multiplier: Floats, demand: DemandDistribution | None = None) -> Floats:
+        demand = demand or self._demand
+        log_odds = self._allocation.log_odds(log_multiplier, self._log_share(demand))
+        return level_at(demand.net, log_odds, demand.step)
+
+    def counting(self, value: Floats) -> "Calibration":
         """Of the fill rate, with each item's unit counted at ``value``."""
-        other = Calibration(self._request, self._outlook, self._odds, self._rows, False, value)
-        if not self._by_cycle:
-            other._by_price = self._by_price
+        other = Calibration(self._request, self._demand, self._allocation, False)
+        other._value = value
+        if self.backtest and not self.by_cycle:
+            other._sample, other._simulated = self._sample, self._simulated
         return other
 
-    def levels(self, price: Numbers) -> Numbers:
-        return level_at(self._outlook.need, self._odds(price, self._marginal), self._outlook.step)
-
-    def meeting(self, allowed: Numbers) -> Numbers:
-        """The lowest log-odds at which the items that share a target together miss ``allowed``."""
-        targets, kind = np.unique(np.where(self._rows, allowed, 1), return_inverse=True)
-        limit = np.interp(targets, *AIM) * np.bincount(kind, self._size)
-        log_bias = np.minimum(self._log_bias, _MOST_LOG_BIAS)
-
-        def enough(prices: Numbers) -> Numbers:
-            expected = np.bincount(kind, self._size * self._measure(self.levels(prices[kind])))
-            return expected * np.exp(np.interp(prices, PRICES, log_bias)) <= limit * (1 + TIE)
-
-        odds = self._odds(bisect(enough, len(targets))[kind], self._marginal)
-        return np.where(self._rows, odds, -np.inf)
-
-    def service(self, levels: Numbers) -> float:
-        """The service to expect of any levels, corrected as at the price that does as well."""
+    def service(self, levels: Floats) -> float:
+        """The range's service at any levels, with the bias of the multiplier that does as well."""
         if not self._size.any():
             return np.nan
-        missed = self._missed(self._measure(levels))
-        return float(max(1 - missed * np.exp(self._at(missed, self._log_bias)), 0))
+        expected = self._mean(self._shortage(self._demand, levels))
+        short = np.minimum(expected * np.exp(self._where(expected, self._log_bias)), 1)
+        return float(1 - np.average(short, weights=np.bincount(self._group, self._size)))
 
-    def service_range(self, levels: Numbers) -> tuple[float, float]:
-        """Where the service of the next periods falls four times in five, for a gamma shortage."""
+    def service_range(self, levels: Floats) -> tuple[float, float]:
+        """Where the service of the next reviews falls four times in five, for a gamma shortage."""
         if not self._size.any():
             return np.nan, np.nan
-        replay, missed = self._replay, 1 - self.service(levels)
-        doubt = self._at(self._missed(self._measure(levels)), replay.doubt)
-        doubt *= _UNSEEN * (1 + replay.periods / _PERIODS_AHEAD)
-        variance = doubt + _DRIFT**2 + (1 - self._fitted.credibility) / 2
-        low, high = 1 - missed * variance * gammaincinv(1 / variance, [0.9, 0.1])
+        variance = _DRIFT**2 + (1 - self.credibility) / 2
+        if backtest := self.backtest:
+            expected = self._mean(self._shortage(self._demand, levels))
+            size = np.bincount(self._group, self._size)
+            at = np.average(self._where(expected, LOG_MULTIPLIERS[:, None]), weights=size)
+            short, asked = (np.einsum("...ti,it->...t", x, self._weight) for x in self._simulated)
+            reviews = asked.sum() ** 2 / (asked @ asked + 1e-300) / np.median(backtest.review)
+            past = _newey_west(short, asked, np.median(backtest.lead + backtest.review))
+            variance += 2 * np.interp(at, LOG_MULTIPLIERS, past) * (1 + reviews / _REVIEWS_AHEAD)
+        quantiles = variance * gammaincinv(1 / variance, [0.9, 0.1])
+        low, high = 1 - (1 - self.service(levels)) * quantiles
         return float(max(low, 0)), float(high)
 
-    def _at(self, missed: float, by_price: Numbers) -> float:
-        """At the price that is expected to miss as much; if several are, at the highest."""
-        return np.interp(TIE - np.log(missed), -np.log(self._expected), by_price)
+    @property
+    def backtest(self) -> Backtest | None:
+        return self._sample[0]
 
-    def _missed(self, by_item: Numbers) -> Numbers:
-        return by_item @ self._size / (self._size.sum() + 1e-300) + 1e-9
-
-    @cached_property
-    def _by_price(self) -> Numbers:
-        return np.array([self._measure(self.levels(price)) for price in PRICES])
+    @property
+    def credibility(self) -> float:
+        """The mean of the groups'."""
+        return float(np.average(self._credibility[self._group], weights=self._size + 1e-300))
 
     @cached_property
-    def _expected(self) -> Numbers:
-        """By price, what today's forecasts expect the range to miss."""
-        return self._missed(self._by_price)
+    def _worth(self) -> Floats:
+        """What a unit or a cycle of each item counts."""
+        return ~self._request.refused * (1.0 if self.by_cycle else relative(self._value))
 
     @cached_property
-    def _log_bias(self) -> Numbers:
-        """By price, the log of what the range missed in the replay, over what is expected now."""
-        replay, credibility = self._replay, self._fitted.credibility
-        # Aiming by an estimate misses more on average, since shortage is convex in its error.
-        ratio = replay.missed * (1 + replay.doubt) / self._expected
-        ratio = np.nan_to_num(ratio, nan=_PRIOR_BIAS)
-        return np.log(credibility * ratio + (1 - credibility) * _PRIOR_BIAS ** (1 - credibility))
+    def _size(self) -> Floats:
+        mean = self._demand.mean
+        return self._worth * (mean > 0 if self.by_cycle else mean / self._request.times.cover)
+
+    def _mean(self, by_item: Floats) -> Floats:
+        """For each group."""
+        total = np.bincount(self._group, self._size * by_item)
+        return total / (np.bincount(self._group, self._size) + 1e-300) + 1e-9
+
+    def _shortage(self, demand: DemandDistribution, levels: Floats) -> Floats:
+        return demand.stockout(levels) if self.by_cycle else demand.unmet(levels)
+
+    def _log_share(self, demand: DemandDistribution) -> Floats:
+        return log_marginal_share(demand.quantiles, demand.mean, demand.review_share) * (
+            not self.by_cycle
+        )
+
+    def _where(self, expected: Floats, table: Floats) -> Floats:
+        """At the multiplier that is expected to leave as much short; of several, the highest."""
+        return _interpolate(TIE - np.log(expected), -np.log(self._expected), table)
+
+    def _table(self, demand: DemandDistribution) -> Floats:
+        levels = (self.levels(each, demand) for each in LOG_MULTIPLIERS)
+        return np.array([self._mean(self._shortage(demand, each)) for each in levels])
 
     @cached_property
-    def _replay(self) -> _Replay:
-        hindcast, nothing = self._fitted.hindcast, _Replay(np.nan * PRICES, 0 * PRICES, 0.0)
-        if hindcast is None or not self._size.any():
-            return nothing
-        rows, last = hindcast.items[:, None], hindcast.review / hindcast.window
-        marginal = log_marginal_share(hindcast.forecast, hindcast.mean, last) * (not self._by_cycle)
-        age = np.linspace(1, 0, hindcast.weight.shape[1])
-        weight = hindcast.weight * self._worth[rows] / hindcast.review * _OLDEST_WEIGHT**age
-        outlook = self._outlook
-        need = hindcast.forecast.less(outlook.overshoot[rows])
-        levels = [level_at(need, self._odds(p, marginal, rows), outlook.step[rows]) for p in PRICES]
-        held = _held(np.array(levels), hindcast.latest, self._kept())
-        over = hindcast.demand - outlook.position(held, hindcast.luck, rows)
-        if (lost := self._request.terms.lost_sales[rows] == 1).any():
-            over = _without_lost(over, hindcast, lost)
-        over *= over > TIE * hindcast.demand
-        if not (hindcast.last * weight).any():
-            return nothing
-        if self._by_cycle:
-            return _ratio(((over > 0) * weight).sum(1), weight.sum(0), hindcast)
-        short = np.array([_winsorised(x).sum(0) for x in np.clip(over, 0, hindcast.last) * weight])
-        # At one price, a range misses more the more uncertain it is for its size.
-        then = _relative_spread(hindcast.forecast, marginal, weight, hindcast.mean * last)
-        shares = self._worth / self._request.times.review
-        now = _relative_spread(outlook.demand, self._marginal, shares, outlook.mean * outlook.last)
-        short *= np.sqrt(now / then).clip(0.5, 2)
-        return _ratio(short, (hindcast.last * weight).sum(0), hindcast)
+    def _expected(self) -> Floats:
+        return self._table(self._demand)
 
-    def _kept(self) -> float:
-        if self._request.promotions:
-            return _KEPT_IF_PROMOTED
-        lost = 0.0 if self._fitted.lost is None else np.nansum(self._fitted.lost)
-        sold = np.nansum(self._request.history[:, -LONGEST:]) if lost else 1.0
-        return np.interp(lost / (lost + sold), *_KEPT)
+    @cached_property
+    def _log_bias(self) -> Floats:
+        """The table of the log of the shortage over what is expected."""
+        bias, credibility = 0 * self._expected, self._credibility
+        if backtest := self.backtest:
+            short, asked = (np.einsum("...ti,it->...i", x, self._weight) for x in self._simulated)
+            group, count = self._group[backtest.items], len(self._allowed)
+            short = np.array([np.bincount(group, each, count) for each in short])
+            bias = short / (np.bincount(group, asked, count) + 1e-300) / self._expected_as_tested()
+        prior = constants.PRIOR_BIAS ** (1 - credibility)
+        return np.log(credibility * bias + (1 - credibility) * prior)
+
+    def _expected_as_tested(self) -> Floats:
+        """The backtest has whole times, and none of the planner's own figures."""
+        request, blank = self._request, np.full(len(self._group), np.nan)
+        stated = np.fmax(request.terms.forecast, request.terms.uplift)
+        if np.array_equal(self._times, request.times) and np.isnan(stated).all():
+            return self._expected
+        tested = request._replace(times=self._times).with_terms(forecast=blank, uplift=blank)
+        return self._table(demand_distribution(tested, self._demand.model))
+
+    @cached_property
+    def _sample(self) -> tuple[Backtest | None, Floats]:
+        """The backtest, and the number of items that each of its own stands for."""
+        request, sales = self._request, self._demand.model.sales
+        worth = ~request.refused * relative(request.terms.unit_value)
+        terms = request.terms.unit_cost, request.terms.lost_sales, self._demand.overshoot
+        ties = *request.times, *terms, worth, self._group, sales.category, sales.sold_out
+        numbers = permanent_numbers(sales.units, *ties)
+        most = min(_SAMPLE, _ALL_SAMPLES / len(self._allowed))
+        size = np.sqrt(sales.units.sum(1) * worth)
+        items, stands_for = poisson_sample(size, most, numbers, self._group)
+        return run_backtest(self._demand.model, self._times, items), stands_for
+
+    @cached_property
+    def _weight(self) -> Floats:
+        """By item and period of the backtest."""
+        backtest, stands_for = self._sample
+        assert backtest
+        return backtest.weight * (stands_for * self._worth[backtest.items])[:, None]
+
+    @cached_property
+    def _credibility(self) -> Floats:
+        """Each group's, from the covers that the backtest spans and the cycles of all its items."""
+        if not (backtest := self.backtest):
+            return 0 * self._allowed
+        group, count = self._group[backtest.items], len(self._allowed)
+        asked = np.einsum("ti,it->i", self._simulated.asked, self._weight)
+        covers = (backtest.weight > 0).sum(1) / (backtest.lead + backtest.review)
+        total = np.bincount(group, asked, count)
+        # Kish's effective sample size.
+        cycles = total**2 / (np.bincount(group, asked**2 / (covers + 1e-300), count) + 1e-300)
+        covers = np.bincount(group, asked * covers, count) / (total + 1e-300)
+        credibility = cycles / (cycles + constants.HALF_CREDIBLE_CYCLES)
+        return credibility * covers / (covers + constants.HALF_CREDIBLE_COVERS)
+
+    @cached_property
+    def _simulated(self) -> Shortages:
+        assert self.backtest
+        return simulate(self._request, self._demand, self._allocation, self.backtest, self.by_cycle)
 
 
-def _held(levels: Numbers, demand: Numbers, kept: float) -> Numbers:
-    """Where a level falls, as after a promotion, the stock stays until it has been sold.
+def _interpolate(x: Floats, xs: Floats, ys: Floats) -> Floats:
+    """As ``np.interp``, for each column of the tables ``xs`` and ``ys``."""
+    share = ((x - xs[:-1]) / np.maximum(np.diff(xs, axis=0), 1e-300)).clip(0, 1)
+    return ys[0] + (share * np.diff(ys, axis=0)).sum(0)
 
-    The excess is made to fade, since a shop that starts today has none of what built up slowly.
+
+def _newey_west(short: Floats, asked: Floats, lags: float) -> Floats:
+    """The variance of each row's share short, over its square (Newey and West 1987).
+
+    The columns are the range's totals by period, so items that swing together count as one.
     """
-    held = np.moveaxis(levels, 2, 0).copy()
-    for now in range(1, len(held)):
-        held[now] += kept * np.maximum(held[now - 1] - demand[:, now] - held[now], 0)
-    return np.moveaxis(held, 0, 2)
-
-
-def _ratio(short: Numbers, asked: Numbers, hindcast: Hindcast) -> _Replay:
-    """From the range's totals by moment, so that items which swing together count as one.
-
-    Windows overlap, so the variance is that of Newey and West (1987).
-    """
-    missed, time = short.sum(1) / asked.sum(), np.arange(len(asked))
-    errors = (short - missed[:, None] * asked) / (short.sum(1, keepdims=True) + 1e-300)
-    near = np.maximum(1 - abs(time[:, None] - time) / np.median(hindcast.window), 0)
-    periods = asked.sum() ** 2 / (asked @ asked) / np.median(hindcast.review)
-    return _Replay(missed, (errors @ near * errors).sum(1), periods)
-
-
-def _relative_spread(
-    demand: Quantiles, marginal: Numbers, weight: Numbers, asked: Numbers
-) -> float:
-    return (weight * demand.tail * np.exp(marginal)).sum() / ((weight * asked).sum() + 1e-30) + 1e-9
-
-
-def _winsorised(short: Numbers) -> Numbers:
-    """With the few largest cut to the next, so that no outlier sets all the stock."""
-    largest = np.sort(short[short > 0])[::-1]
-    outliers = min(_MOST_OUTLIERS, len(largest) // 5, short.size // 600)
-    return np.minimum(short, largest[outliers]) if outliers else short
-
-
-def _without_lost(over: Numbers, hindcast: Hindcast, lost: Numbers) -> Numbers:
-    """The demand above each level, less the sales lost in the lead time, which took no stock."""
-    count, moments = hindcast.demand.shape
-    items, lead = np.arange(count), (hindcast.window - hindcast.review)[:, 0]
-    share = (lost / hindcast.review * (hindcast.weight > 0)).T
-    over, last = np.moveaxis(over, (2, 1), (0, 1)).copy(), hindcast.last.T[..., None]
-    running = np.zeros((moments + 1, count, len(PRICES)))
-    for now in range(moments):
-        over[now] -= running[now] - running[np.maximum(now - lead, 0), items]
-        running[now + 1] = running[now] + np.clip(over[now], 0, last[now]) * share[now, :, None]
-    return np.moveaxis(over, (0, 1), (2, 1))
+    total, time = short.sum(1, keepdims=True), np.arange(len(asked))
+    errors = short / (total + 1e-300) - (total > 0) * asked / (asked.sum() + 1e-300)
+    return (errors @ np.maximum(1 - abs(time[:, None] - time) / lags, 0) * errors).sum(1)

@@ -5,40 +5,42 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbound.bounds.rounding import steps_down
-from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.outlook import Outlook
+from stockbound.bounds.rows import Bools, Floats
+from stockbound.replenishing import constants
+from stockbound.replenishing.forecast.distribution import DemandDistribution
 from stockbound.replenishing.inputs import Request
-from stockbound.replenishing.levels.calibration import PRICES, Calibration
-from stockbound.replenishing.levels.guarantee import guaranteed_levels
-from stockbound.replenishing.levels.prices import (
+from stockbound.replenishing.levels.allocation import (
     HIGHEST,
     LOWEST,
-    allocation,
+    Allocation,
     level_at,
     log_marginal_share,
-    odds_for,
+    whole_steps,
 )
-from stockbound.replenishing.run_down import lost_sales_level
+from stockbound.replenishing.levels.calibration import Calibration
+from stockbound.replenishing.levels.guarantee import guaranteed_levels
+from stockbound.replenishing.levels.lost_sales import with_lost_sales
+from stockbound.replenishing.levels.simulation import LOG_MULTIPLIERS
+from stockbound.replenishing.projection import intervals_until
 
-_LATER_USE = 0.5  # log-odds given up, with lost sales, because what is left serves later periods
-_GUARANTEED = 4.0  # the log-odds by which a guaranteed item's packs are ranked
+_GUARANTEED = 4.0  # A guaranteed item's packs are ranked by these log-odds.
 
 
 class Point(NamedTuple):
     """Service against stock for the range. Stock is what is left just before a delivery."""
 
-    service: Numbers
-    stock: Numbers
-    money: Numbers
+    service: float
+    stock: float
+    money: float
     """NaN without ``unit_cost``. An item with no cost counts as nothing."""
 
 
 class Curve(NamedTuple):
     """Arrays of the least stock for each service, which rises, and the point chosen ``today``."""
 
-    service: Numbers
-    stock: Numbers
-    money: Numbers
+    service: Floats
+    stock: Floats
+    money: Floats
     today: Point
 
     @property
@@ -46,79 +48,83 @@ class Curve(NamedTuple):
         return bool(self.today.money > 0)
 
     @property
-    def amounts(self) -> Numbers:
+    def amounts(self) -> Floats:
         """The money or, without costs, the stock."""
         return self.money if self.priced else self.stock
 
 
 class Levels(NamedTuple):
-    values: Numbers
-    odds: Numbers
-    """The log-odds with which they cover demand."""
-    usual: Numbers
-    """The level that gives the same service in the long run. It is higher for an order by cost
-    where sales will be lost before it arrives, and lower where the supplier may have to wait."""
-    capped: Numbers
+    values: Floats
+    log_odds: Floats
+    """With which they cover demand."""
+    usual: Floats
+    """The level that gives the same service in the long run. It is higher where sales will be lost
+    before the order arrives, and lower where the supplier may have to wait."""
+    capped: Bools
     """Whether ``max_stock`` lowered the level."""
-    by_cycle: bool
-    """Whether service is counted in cycles, as it is if stock-outs are the only target."""
     calibration: Calibration
-    """Of the whole range, which gives the service to expect of any levels."""
+    """It gives the service to expect of any levels: in cycles, if no item has a fill rate."""
 
 
-def set_levels(request: Request, outlook: Outlook) -> Levels:
-    terms = request.terms
-    odds = allocation(outlook, terms)
-    by_cycle = bool(np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any())
-    whole = Calibration(request, outlook, odds, ~request.refused, by_cycle)
+def set_levels(request: Request, demand: DemandDistribution) -> Levels:
+    terms, step, quantiles = request.terms, request.step, demand.quantiles
+    allocation = Allocation(demand, terms)
+    in_units, in_cycles = (Calibration(request, demand, allocation, each) for each in (False, True))
+    for_service = np.maximum(in_units.log_odds(), in_cycles.log_odds())
+    for_cost, has_floor = _cost_log_odds(request, demand), terms.min_fill_rate > 0
 
-    found = [np.where(terms.min_fill_rate > 0, odds_for(outlook, terms.min_fill_rate), -np.inf)]
-    for allowed, in_cycles in ((1 - terms.fill_rate, False), (terms.max_stockout, True)):
-        if (rows := (allowed == allowed) & (terms.each_sku != 1)).any():
-            calibration = whole
-            if in_cycles != by_cycle or (rows == request.refused).any():
-                calibration = Calibration(request, outlook, odds, rows, in_cycles)
-            found.append(calibration.meeting(allowed))
-    served, sure = np.max(found, axis=0), guaranteed_levels(request, outlook)
-    cost_odds, *by_cost = _by_cost(request, outlook)
-    needs = outlook.demand.less(outlook.own_overshoot), outlook.need
-    wanted, usual = (
-        np.max([level_at(need, served, request.step) * (served > -np.inf), sure, level], axis=0)
-        for need, level in zip(needs, by_cost, strict=True)
+    # A supplier's minimum lowers the usual level, but not today's, which says who needs an order.
+    own, certain = quantiles.minus_uniform(demand.own_overshoot), quantiles.at(LOWEST)
+    usual = wanted = guaranteed_levels(request, demand)
+    for log_odds, net, todays in ((for_service, demand.net, own), (for_cost, quantiles, quantiles)):
+        if (asked := log_odds > -np.inf).any():
+            quantile = np.maximum(todays.at(log_odds.clip(LOWEST)), certain)
+            wanted = np.maximum(wanted, _todays(request, demand, quantile) * asked)
+            usual = np.maximum(usual, level_at(net, log_odds, step) * asked)
+    wanted = np.maximum(wanted, level_at(own, allocation.floor, step) * has_floor)
+    usual = np.maximum(usual, level_at(demand.net, allocation.floor, step) * has_floor)
+
+    least = np.where(terms.each_sku == 1, _GUARANTEED, LOWEST)
+    log_odds = np.max([for_service, for_cost, np.where(has_floor, allocation.floor, least)], 0)
+    by_cycle = np.isnan(terms.fill_rate).all() and (terms.max_stockout > 0).any()
+    values, reported = _capped(request, wanted), in_cycles if by_cycle else in_units
+    return Levels(
+        values, log_odds.clip(least, HIGHEST), _capped(request, usual), values < wanted, reported
     )
-    aimed = np.fmax(np.maximum(served, LOWEST), cost_odds)
-    aimed = np.where(terms.each_sku == 1, np.maximum(aimed, _GUARANTEED), aimed).clip(max=HIGHEST)
-    values = _capped(request, wanted)
-    return Levels(values, aimed, _capped(request, usual), values < wanted, by_cycle, whole)
 
 
-def service_curve(request: Request, outlook: Outlook, levels: Levels) -> Curve:
-    def point(values: Numbers) -> Point:
-        cost, stock = request.terms.unit_cost, outlook.stock(values) * ~request.refused
-        money = np.nansum(stock * cost) if (cost == cost).any() else np.nan
+def service_curve(request: Request, demand: DemandDistribution, levels: Levels) -> Curve:
+    def point(values: Floats) -> Point:
+        cost, stock = request.terms.unit_cost, demand.stock(values) * ~request.refused
+        money = np.nan if np.isnan(cost).all() else np.nansum(stock * cost)
         return Point(levels.calibration.service(values), float(stock.sum()), float(money))
 
-    prices = np.interp(np.arange(0, len(PRICES) - 1, 0.5), np.arange(len(PRICES)), PRICES)
-    points = np.array([point(_capped(request, levels.calibration.levels(p))) for p in prices])
-    service, stock, money = points[np.diff(points[:, 0], prepend=-1) > 0].T
+    count = len(LOG_MULTIPLIERS)
+    finer = np.interp(np.arange(0, count - 1, 1 / 3), np.arange(count), LOG_MULTIPLIERS)
+    points = np.array([point(_capped(request, levels.calibration.levels(each))) for each in finer])
+    rising = np.diff(np.maximum.accumulate(points[:, 0]), prepend=-1) > 0
+    service, stock, money = points[rising].T
     return Curve(service, stock, money, point(levels.usual))
 
 
-def _capped(request: Request, levels: Numbers) -> Numbers:
+def _capped(request: Request, levels: Floats) -> Floats:
     return np.fmin(levels, steps_down(request.terms.max_stock, request.step))
 
 
-def _by_cost(request: Request, outlook: Outlook) -> tuple[Numbers, Numbers, Numbers]:
-    """The log-odds at which the last unit saves what it costs, and today's and the usual level.
+def _todays(request: Request, demand: DemandDistribution, quantile: Floats) -> Floats:
+    """The level, allowing for the sales that today's stock will lose before the order arrives."""
+    if (rows := request.projects_lost_sales).any():
+        lead_time = intervals_until(request.times.lead, request.stock, demand.until)
+        mean, sd, unit = demand.mean, demand.moments.sd, demand.quantiles.unit
+        quantile = np.where(rows, with_lost_sales(quantile, mean, sd, unit, lead_time), quantile)
+    return whole_steps(quantile, request.step)
 
-    Without costs they are NaN, 0 and 0.
-    """
+
+def _cost_log_odds(request: Request, demand: DemandDistribution) -> Floats:
+    """Those at which the last unit saves what it costs, or -inf without costs."""
     terms = request.terms
-    price = np.log(terms.shortage_cost) - np.log(terms.holding_cost) - np.log(request.times.review)
-    costed, lost = price == price, (price == price) & (terms.lost_sales == 1)
-    marginal = log_marginal_share(outlook.demand, outlook.mean, outlook.last)
-    odds = np.nan_to_num(price) + np.where(lost, -_LATER_USE * (1 - outlook.last), marginal)
-    today = usual = level_at(outlook.demand, odds, request.step) * costed
-    if (lost := lost & ~np.isnan(request.stock.on_hand)).any():
-        today = np.where(lost, lost_sales_level(request, outlook, outlook.demand.at(odds)), usual)
-    return np.where(costed, odds, np.nan), today, usual
+    log_ratio = np.log(terms.shortage_cost) - np.log(terms.holding_cost * request.times.review)
+    # With lost sales, stock that is left over goes on to serve the later periods.
+    lost = -constants.LATER_USE * (1 - demand.review_share)
+    waiting = log_marginal_share(demand.quantiles, demand.mean, demand.review_share)
+    return np.nan_to_num(log_ratio + np.where(terms.lost_sales == 1, lost, waiting), nan=-np.inf)

@@ -9,37 +9,32 @@ The two spreads add in squares, as for Normal demand (Eppen and Schrage 1981):
 
 import numpy as np
 
-from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.quantiles import ODDS, Quantiles
+from stockbound.bounds.rows import Floats
+from stockbound.replenishing.forecast.quantiles import Quantiles
 from stockbound.replenishing.network.links import Links
 
 
 def echelon_demand(
-    supply: Links, demand: Quantiles, overshoot: Numbers, cover: Numbers
+    supply: Links, demand: Quantiles, mean: Floats, overshoot: Floats, cover: Floats
 ) -> Quantiles:
-    """``demand`` has the rows on its first axis, and for a depot is that of its whole ``cover``."""
-    count, shape, values = len(cover), demand.values.shape, demand.values.copy()
-    unit, overshoot = (
-        np.broadcast_to(x.reshape(-1, *[1] * (len(shape) - 2)), shape[:-1])
-        for x in (demand.unit, overshoot)
-    )
-    mean = Quantiles(values.reshape(-1, len(ODDS)), unit.ravel()).moments()[0].reshape(shape[:-1])
-    centre, rate = (mean - unit / 2)[..., None], mean.reshape(count, -1).mean(1) / cover
+    """A depot's ``demand`` is that of its whole ``cover``. The rows are ``mean``'s last axis."""
+    count, unit, values = len(cover), demand.unit, np.moveaxis(demand.values, -1, 0).copy()
+    centre, rate = mean - unit / 2, mean.reshape(-1, count).mean(0) / cover
     for tier in supply.tiers(count):
         stores, depots = tier.child, tier.parents(count)
-        held = Quantiles(values[stores], unit[stores]).less(overshoot[stores]).values
-        held = np.maximum(held + (overshoot + unit)[stores, ..., None] / 2, 0)
-        above = (held - mean[stores, ..., None]).T
+        own = Quantiles(np.moveaxis(values[..., stores], 0, -1), unit[stores])
+        held = np.moveaxis(own.minus_uniform(overshoot[stores]).values, -1, 0)
+        above = np.maximum(held + (overshoot + unit)[stores] / 2, 0) - mean[..., stores]
         together, apart = (tier.total(x, count)[..., depots] for x in (above, _square(above)))
-        whole = _square(values[depots] - centre[depots]).T
+        whole = _square(values - centre)[..., depots]
         # Of the spread over the whole cover, so much is in the stores' part of the time.
         theirs = np.maximum(whole * (tier.mean(cover, rate) / cover)[depots], apart)
-        squares = (whole - theirs + _square(together)).T
-        values[depots] = centre[depots] + np.sign(squares) * np.sqrt(abs(squares))
-    return Quantiles(values, demand.unit)
+        squares = whole - theirs + _square(together)
+        values[..., depots] = centre[..., depots] + np.sign(squares) * np.sqrt(abs(squares))
+    return Quantiles(np.moveaxis(values, 0, -1), unit)
 
 
-def of_use(tier: Links, level: Numbers, rate: Numbers, lead: Numbers) -> Numbers:
+def of_use(tier: Links, level: Floats, rate: Floats, lead: Floats) -> Floats:
     """By link, the most of a child's stock that counts for its parent, as it cannot serve others.
 
     That is its share of the parent's level, or else its own level and the parent's lead time.
@@ -49,5 +44,5 @@ def of_use(tier: Links, level: Numbers, rate: Numbers, lead: Numbers) -> Numbers
     return np.maximum(share * level[..., parent], level[..., child] + rate[child] * lead[parent])
 
 
-def _square(values: Numbers) -> Numbers:
+def _square(values: Floats) -> Floats:
     return values * abs(values)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from stockbound.bounds.bisection import bracket
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.network.links import DEEPEST, Network
@@ -29,10 +30,9 @@ def can_make(request: Request, network: Network) -> Numbers:
             gross = gross + net @ needs
         return net
 
-    found, made = np.full(count, np.nan), np.zeros(len(kits))
+    found, none = np.full(count, np.nan), np.zeros(len(kits))
     if len(kits):
-        for power in range(_HALVINGS - 1, -1, -1):
-            made += 2.0**power * (lacking(made + 2.0**power).sum(1) == 0)
+        made, _ = bracket(lambda x: lacking(x).sum(1) > 0, none, none + 2**_HALVINGS, _HALVINGS)
         unknown = request.refused | np.isnan(request.stock.on_hand)
         for _ in range(DEEPEST):
             unknown = unknown | (needs @ unknown > 0)

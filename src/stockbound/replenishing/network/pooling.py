@@ -12,11 +12,11 @@ from scipy.sparse import csr_array, diags_array
 
 from stockbound.bounds.rows import Numbers, rows_of
 from stockbound.demand.history import Times
-from stockbound.replenishing.forecast.history import likely_demand
-from stockbound.replenishing.forecast.learning import fit
-from stockbound.replenishing.forecast.outlook import Outlook, make_forecast
+from stockbound.replenishing.forecast.distribution import DemandDistribution, demand_distribution
+from stockbound.replenishing.forecast.model import fit, likely_demand
 from stockbound.replenishing.inputs import Promotion, Request, Stock, usual_step
 from stockbound.replenishing.network.links import Links, Network
+from stockbound.replenishing.projection import Cumulative
 from stockbound.replenishing.suppliers import Suppliers
 
 _OF_THE_SHELF = "pack_size", "min_order", "max_stock", "on_hold", "shelf_life"
@@ -90,6 +90,7 @@ def pool(request: Request, network: Network) -> Pooled:
         sold_out=sold_out,
         promotions=tuple(_shared(each, origin, pooled, share) for each in request.promotions),
         product=request.product[origin],
+        category=request.category[origin],
         times=times,
         terms=SimpleNamespace(**terms),
         stock=Stock(on_hand[origin] * ~added, due, on_order[origin] * ~added),
@@ -101,18 +102,16 @@ def pool(request: Request, network: Network) -> Pooled:
     return Pooled(request, network, origin, takes, echelon)
 
 
-def forecast(pooled: Pooled, followed: Numbers) -> Outlook:
+def forecast(pooled: Pooled) -> DemandDistribution:
     """A row with a planner's figures below it gets the sum of the forecasts there."""
     request = pooled.request._replace(times=pooled.times)
-    terms, cover, fitted = request.terms, pooled.times.cover, fit(request, followed)
-    outlook = make_forecast(request, fitted)
+    cover, demand = pooled.times.cover, demand_distribution(request, fit(request))
     if not (rows := pooled.stated & pooled.network.links.parents(len(cover))).any():
-        return outlook
-    ahead = pooled.takes[rows] @ outlook.by_period(int(np.ceil(cover[rows].max())))
-    within = (cover[rows, None] - np.arange(ahead.shape[1])).clip(0, 1)
-    summed = terms.forecast.copy()
-    summed[rows] = ((ahead * within).sum(1) / cover[rows]).round(9)
-    return make_forecast(request.with_terms(forecast=summed), fitted)
+        return demand
+    summed = request.terms.forecast.copy()
+    below = Cumulative(pooled.takes[rows] @ demand.until.totals)
+    summed[rows] = (below(cover[rows]) / cover[rows]).round(9)
+    return demand_distribution(request.with_terms(forecast=summed), demand.model)
 
 
 def _with_own_rows(network: Network, sells: Numbers) -> tuple[Network, Numbers]:

@@ -68,7 +68,7 @@ def _ranking(request: Request, needs: Needs, rows: Numbers) -> Ranking:
     """Of these rows alone, which are mostly a few of many."""
     aim, cover = needs.aim, request.times.cover
     rate, demand = (aim.until(cover) / cover)[rows], aim.demand.rows(rows)
-    aim = Aim(aim.level[rows], aim.odds[rows], demand, lambda time: rate * time)
+    aim = Aim(aim.level[rows], aim.log_odds[rows], demand, lambda time: rate * time)
     terms = SimpleNamespace(**{name: term[rows] for name, term in vars(request.terms).items()})
     some = request._replace(
         times=rows_of(request.times, rows), terms=terms, step=request.step[rows]

@@ -11,7 +11,7 @@ import numpy as np
 from stockbound.bounds.rounding import multiple, round_down, round_up
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.inputs import Request
-from stockbound.replenishing.levels.prices import relative
+from stockbound.replenishing.levels.allocation import relative
 from stockbound.replenishing.rules.needs import Needs
 
 _LEAST_OF_DEMAND = 0.5  # of what the taker sells in a review period

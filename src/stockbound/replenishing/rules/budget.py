@@ -7,7 +7,7 @@ packs that are kept elsewhere, or else nothing.
 import numpy as np
 
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.quantiles import CHANCES
+from stockbound.replenishing.forecast.quantiles import PROBABILITIES
 from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.rules.minimums import topped_up
 from stockbound.replenishing.rules.needs import Needs, packs_within
@@ -50,6 +50,6 @@ def _log_worth(request: Request, needs: Needs, packs: Numbers) -> Numbers:
     """By row, the mean worth of its supplier's ``packs``, as a ranking counts it."""
     aim, total, cost = needs.aim, request.suppliers.total, np.nan_to_num(request.terms.unit_cost)
     units = packs * needs.pack
-    sold = np.clip(aim.demand.outcomes - needs.position[:, None], 0, units[:, None]) @ CHANCES
-    worth = total(cost * sold * (1 + np.exp(aim.odds))) / (total(cost * units) + 1e-300)
+    sold = np.clip(aim.demand.outcomes - needs.position[:, None], 0, units[:, None]) @ PROBABILITIES
+    worth = total(cost * sold * (1 + np.exp(aim.log_odds))) / (total(cost * units) + 1e-300)
     return np.log(worth + 1e-300)[request.suppliers.of]

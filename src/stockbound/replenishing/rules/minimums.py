@@ -10,10 +10,11 @@ For one item that comes in batches, this myopic rule is optimal (Veinott 1965).
 
 import numpy as np
 
+from stockbound.bounds.bisection import bracket
 from stockbound.bounds.rows import Numbers
-from stockbound.replenishing.forecast.quantiles import CHANCES, Quantiles
+from stockbound.replenishing.forecast.quantiles import PROBABILITIES, Quantiles
 from stockbound.replenishing.inputs import Request
-from stockbound.replenishing.levels.prices import TIE, relative
+from stockbound.replenishing.levels.allocation import TIE, relative
 from stockbound.replenishing.rules.needs import Needs, packs_within
 from stockbound.replenishing.rules.ranking import Ranking
 
@@ -80,19 +81,20 @@ def next_order(request: Request, needs: Needs) -> Numbers:
     expected. It is a whole number of review periods."""
     of, review = request.suppliers.of, request.times.review
     limit = _cost(request, needs, needs.at_minimum)
-    low, high = np.zeros(len(of)), np.ceil(_LONGEST_WAIT / review)
-    while (high - low > 1).any():
-        middle = np.ceil((low + high) / 2)
-        then = needs._replace(position=needs.position - needs.aim.until(middle * review))
+
+    def is_due(reviews: Numbers) -> Numbers:
+        then = needs._replace(position=needs.position - needs.aim.until(reviews * review))
         wanted = request.suppliers.total(then.position < needs.aim.level) > 0
-        due = (wanted & (_cost(request, then, 0 * middle) > limit))[of]
-        low, high = np.where(due, low, middle), np.where(due, middle, high)
-    return high * review
+        return (wanted & (_cost(request, then, 0 * reviews) > limit))[of]
+
+    most = np.ceil(_LONGEST_WAIT / review)
+    halvings = int(np.ceil(np.log2(most.max() + 1)))
+    return np.minimum(bracket(is_due, 0 * most, 0 * most + 2**halvings, halvings)[1], most) * review
 
 
 def _cost(request: Request, needs: Needs, packs: Numbers) -> Numbers:
     """By supplier, of the stock left and the shortage, after ordering these packs."""
     over = (needs.position + packs * needs.pack)[:, None] - needs.aim.demand.outcomes
-    left = np.maximum(over, 0) @ CHANCES
-    cost = left + np.exp(needs.aim.odds) * (left - over @ CHANCES)
+    left = np.maximum(over, 0) @ PROBABILITIES
+    cost = left + np.exp(needs.aim.log_odds) * (left - over @ PROBABILITIES)
     return request.suppliers.total(cost * relative(request.terms.unit_cost) * ~request.refused)

@@ -16,7 +16,7 @@ class Aim(NamedTuple):
     """Each item's level, and what the rules need to know to weigh a departure from it."""
 
     level: Numbers
-    odds: Numbers
+    log_odds: Numbers
     """The log-odds that the level covers the demand, which say what a shortage is worth."""
     demand: Quantiles
     """In the lead time and the review period."""

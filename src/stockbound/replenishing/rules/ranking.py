@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stockbound.bounds.bisection import bracket
 from stockbound.bounds.rounding import round_up
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.forecast.quantiles import Quantiles
@@ -22,8 +23,8 @@ _REMOTE = 12.0  # log-odds beyond which even a demand that is certain is added t
 
 class Ranking:
     def __init__(self, request: Request, needs: Needs, demand: Quantiles) -> None:
-        self._needs, self._demand = needs, demand.less(needs.pack - request.step)
-        self._top = np.logaddexp(0, needs.aim.odds)
+        self._needs, self._demand = needs, demand.minus_uniform(needs.pack - request.step)
+        self._top = np.logaddexp(0, needs.aim.log_odds)
         self._fewest = np.round(needs.smallest / needs.pack)
         self._rate = needs.aim.until(request.times.cover) / request.times.cover
 
@@ -65,9 +66,4 @@ def _bar(share: Numbers) -> Numbers:
 
 
 def _bisect(enough: Callable[[Numbers], Numbers], count: int) -> tuple[Numbers, Numbers]:
-    low, high = np.zeros(count), np.ones(count)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        holds = enough(middle)
-        low, high = np.where(holds, low, middle), np.where(holds, middle, high)
-    return low, high
+    return bracket(enough, np.zeros(count), np.ones(count), _HALVINGS)

@@ -11,6 +11,7 @@ import numpy as np
 from stockbound.bounds.rounding import multiple, round_down, steps_down, steps_up
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.inputs import Request
+from stockbound.replenishing.projection import at_the_end, intervals_until
 from stockbound.replenishing.rules.needs import Aim, Needs
 
 _ANY = 1e100  # packs
@@ -43,8 +44,10 @@ def sellable(request: Request, aim: Aim, position: Numbers) -> Numbers:
 
     Of the demand before it arrives, only customers who are already waiting are counted on.
     """
-    before = steps_down(aim.until(request.times.lead) + request.step / 2, request.step)
-    taken = np.maximum(position, before + np.minimum(request.stock.on_hand, 0))
+    stock, times = request.stock, request.times
+    elsewhere = position - stock.on_hand - stock.due.before(times.cover)
+    lead_time = intervals_until(times.lead, stock._replace(on_order=elsewhere), aim.until)
+    taken = position + steps_down(at_the_end(lead_time).unmet + request.step / 2, request.step)
     return np.maximum(highest_level(request, aim.until) - taken, 0)
 
 

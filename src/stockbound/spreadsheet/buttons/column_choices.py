@@ -29,7 +29,7 @@ CHOICES = {
         *("owner", "discontinued_on", "supplier", "lead_time", "lead_time_sd", "review_period"),
         *("unit", "pack_unit", "pack_size", "min_order", "max_stock", "unit_cost", "price"),
         *("currency", "fill_rate", "forecast", "uplift", "replaces", "supplier_sku"),
-        *("supplied_by", "shelf_life"),
+        *("supplied_by", "shelf_life", "category"),
     ),
     "Open orders": (
         *("sku", "location", "ordered_qty", "received_qty", "open_qty", "cancelled", "status"),

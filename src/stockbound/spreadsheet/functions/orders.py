@@ -63,14 +63,11 @@ def _read(given: Given) -> tuple[Numbers, dict[str, Any], Refusals]:
     f"{EXAMPLE}, 3",
 )
 def _forecast(given: Given) -> list[list[Any]]:
-    from stockbound.replenishing.forecast.outlook import make_forecast
-    from stockbound.replenishing.inputs import read_request
+    from stockbound.replenishing.forecasting import forecast
 
     periods = whole_number("periods", given["periods"], 1, _FURTHEST)
     rows, terms, refused = _read(given)
-    # The forecast stage ignores the target, but a request has one.
-    request = read_request(rows, terms | {"lead_time": 0, "fill_rate": 0.9}, refused)
-    return spill(rows, list(make_forecast(request).by_period(periods).T), refused)
+    return spill(rows, list(forecast(rows, periods, refusals=refused, **terms).mean.T), refused)
 
 
 @FUNCTIONS.table(

@@ -1,7 +1,6 @@
 """What the log adds to today's exports, and what today adds to the log."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from stockbound.replenishing.files.buying.log import (
     Log,
     read_log,
 )
+from stockbound.replenishing.files.buying.logged_sell_outs import with_logged_sell_outs
 from stockbound.replenishing.files.buying.suppliers import folded
 from stockbound.replenishing.files.open_orders import refuse_near_misses
 from stockbound.replenishing.files.reading import Items
@@ -27,7 +27,6 @@ from stockbound.tables.keys import folded_site
 from stockbound.tables.reading import Source
 from stockbound.words import counted, first_few
 
-_FIRST_LOOK_BACK = 7  # days
 _NOTHING = 1e-9
 
 
@@ -102,7 +101,9 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
         draft.notice(f"{log.table.source} has sell-outs of items not in the list: {names}.")
     lines = lines[(row[lines] >= 0) & (log.figures["date"][lines] <= today)]
     days = np.append(as_days(log.figures["date"][lines]), np.full(len(empty), as_days(today)))
-    items = _with_sell_outs(items._replace(stock=stock), log, np.append(row[lines], empty), days)
+    items = with_logged_sell_outs(
+        items._replace(stock=stock), log, row, np.append(row[lines], empty), days
+    )
 
     lines = log.lines(SENT, today)
     texts = (log.table.take(lines).texts(name) for name in ("supplier", "location", "order"))
@@ -122,38 +123,6 @@ def recall(items: Items, source: Source | None) -> tuple[Items, Recalled | None]
     lines = lines[row[lines] >= 0]
     spent = np.nansum(log.figures["quantity"][lines] * items.terms["unit_cost"][row[lines]])
     return items, Recalled(log, cancelled, added, exported, sent, float(spent))
-
-
-def _with_sell_outs(items: Items, log: Log, rows: NDArray[np.intp], days: Any) -> Items:
-    """A shelf found empty was so since its last sale, but no longer than since the run before."""
-    inputs, history = items.inputs, items.inputs.history
-    runs = np.unique(as_days(log.figures["date"][log.lines(RUN)]))
-    runs = runs[runs <= as_days(items.as_of.day)]
-    if (edges := history.periods.edges(0)) is None:
-        inputs.draft.notice("The history has no dates, so the log's sell-outs cannot be used.")
-        return items
-    place = np.searchsorted(runs, days)
-    before = np.where(place > 0, np.append(0, runs)[place], days - _FIRST_LOOK_BACK)
-    period, earliest = (np.searchsorted(edges, day, "right") - 1 for day in (days - 1, before))
-    source, marks = inputs.source[rows], np.zeros(history.demand.shape, dtype=bool)
-    going = (source >= 0) & (period >= 0) & (period < len(history.periods))
-    while going.any():
-        source, period, earliest = source[going], period[going], earliest[going]
-        marks[source, period] = True
-        going = (history.demand[source, period] == 0) & (period > earliest.clip(0))
-        period = period - 1
-    if not marks.any():
-        inputs.draft.notice(
-            "The log keeps what has sold out, and so far adds nothing to the history."
-        )
-        return items
-    since = np.datetime64(int(min(runs.min(initial=days.min()), days.min())), "D")
-    inputs.draft.notice(
-        f"The log, kept since {since}, shows that {counted(marks.any(1).sum(), 'item')} sold out."
-        + " Nothing is known of sell-outs before it." * (history.sold_out is None)
-    )
-    sold_out = marks if history.sold_out is None else marks | history.sold_out
-    return items._replace(inputs=inputs._replace(history=replace(history, sold_out=sold_out)))
 
 
 def _due_days(items: Items, stock: Stock) -> NDArray[np.int64]:
