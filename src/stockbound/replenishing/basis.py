@@ -19,7 +19,7 @@ def describe(
     likely: tuple[float, float],
 ) -> str:
     """``shortfall`` is how far the service to expect falls below the lowest target."""
-    terms, backtest, sold = request.terms, calibration.backtest, model.state.sales.any()
+    terms, backtest, sold = request.terms, calibration.backtest, model.state.sale_count.any()
     served = ~np.isnan(terms.fill_rate) | ~np.isnan(terms.max_stockout)
     ranged = (served & (terms.each_sku != 1)).any()
     words = []

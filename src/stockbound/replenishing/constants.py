@@ -3,6 +3,9 @@
 ``python benchmarks/evaluation.py FOLDER constants`` shows how far each one moves the service and
 the stock. Code reads them as ``constants.NAME``, so that the evaluation can change them. A
 smoothing constant is given for weekly data.
+
+Here and in the code, "the range" is the whole assortment of items, and an item's "cover" is its
+protection interval: the lead time and the review period together.
 """
 
 ETS_MODELS = (
@@ -17,24 +20,24 @@ ETS_MODELS = (
 )
 """Alpha, beta, phi and the prior weight of each model. With a negative beta, part of a rise fades
 again. The last model starts anew after a level shift."""
-DAY_IN_WEEKS, MONTH_IN_WEEKS = 0.2, 2.0
-"""A day and a month are smoothed as so many weeks are."""
+DAILY_EXPONENT, MONTHLY_EXPONENT = 0.2, 2.0
+"""For days and months, 1 - alpha and phi are the weekly ones to these powers."""
 FIT_SMOOTHING = 0.025
 """How fast the errors that weight the models are forgotten."""
-FIT_SHARPNESS = 0.5
-"""How strongly a better fit is preferred. The likelihood of Normal errors has 0.5."""
+LIKELIHOOD_EXPONENT = 0.5
+"""A model's weight goes as its sum of squares to the power of -this x the number of errors."""
 SHIFT_SIGNAL = 5.0
 """The tracking signal, in mean absolute errors, that shows a level shift."""
 LARGEST_ERROR = 6.0
-"""A lone burst counts as at most so many mean absolute errors."""
+"""In the ETS models, a lone burst counts as at most so many mean absolute errors."""
 TSB_SMOOTHING = 0.06
-"""Of the probability of a sale, and of its size."""
+"""Of the probability of a sale, of its size, and of the share of sales that sold out."""
 TSB_WEIGHT = 0.5
 """The weight of TSB in the forecast of an item that rarely sells."""
 OBSOLESCENCE = 0.02
 """The prior probability that an item has stopped selling since its last sale."""
 VARIANCE_SMOOTHING = 0.02
-"""Of the squared errors, which give the safety stock."""
+"""Of the errors, which give the safety stock and the scale of a censored sale."""
 VARIANCE_POWER = 1.2
 """The variance follows the level to this power (Taylor 1961)."""
 
@@ -60,9 +63,12 @@ CENSORED_TAIL = 2.0
 BACKTEST_YEARS = 1.5
 """How far back the calibration looks."""
 OLDEST_WEIGHT = 0.17
-"""The weight of the backtest's first period, relative to its last."""
-UNSEASONED_WEIGHT = 0.2
+"""The weight of a period so far back, relative to the latest."""
+NO_SEASON_WEIGHT = 0.2
 """The weight of a past forecast that had too little history for the season that today's has."""
+BACKTEST_BIAS = 0.9
+"""The shortage to come is so many times the backtest's, whose forecasts had less history. That
+holds for targets of 95% or more, and fades to nothing at 85%."""
 HALF_CREDIBLE_CYCLES = 20.0
 """A backtest of so many order cycles, over all its items, is half believed."""
 HALF_CREDIBLE_COVERS = 0.5
@@ -71,5 +77,5 @@ PRIOR_BIAS = 2.0
 """With no backtest, the shortage is taken to be so many times what the forecast expects."""
 MOST_LOG_ODDS = 5.0
 """How far calibration may go beyond a target's own log-odds."""
-LATER_USE = 0.6
-"""The log-odds that an order by cost gives up under lost sales, since what is left serves later."""
+LOST_SALES_CORRECTION = 0.6
+"""With lost sales, the log of the critical ratio is so much lower, as leftovers serve later."""

@@ -54,11 +54,12 @@ def replenish(
     ``period`` is "day", "week" or "month", or None to look for no season. Times count periods.
     Other arguments are one number, or one an item, with NaN for not given.
 
-    ``fill_rate`` and ``max_stockout`` are met by the items that share them, together, at the least
-    stock or, with ``unit_cost``, the least money. ``min_fill_rate`` is a floor for each item. With
-    ``each_sku`` the target is the item's own guarantee. ``holding_cost`` is per unit left at the
-    end of a period, and ``shortage_cost`` per unit short. With several targets, the highest level
-    counts. ``max_stock`` caps the position after ordering, and overrules them all.
+    ``fill_rate`` and ``max_stockout`` are met by the items that share them, together. A fill rate
+    takes the least stock or, with ``unit_cost``, the least money. ``min_fill_rate`` is a floor for
+    each item. With ``each_sku`` the target is the item's own guarantee. ``holding_cost`` is per
+    unit left at the end of a period, and ``shortage_cost`` per unit short. With several targets,
+    the highest level counts. ``max_stock`` caps the position after ordering, and overrules them
+    all.
 
     ``sold_out`` is shaped like ``history``, and true where stock ran out, so that demand was at
     least the sales. An item that never sold, but was mostly sold out, is stocked as a slow one, to

@@ -74,14 +74,17 @@ def project(
         else:
             variance = variance + dispersion * (interval.demand - demand)
             sd = np.sqrt(variance) + 1e-300
-            z = (left / np.maximum(sd, abs(left) / 8)).clip(-8, 8)
+            z = left / np.maximum(sd, abs(left) / 8)
             tail, density = ndtr(-z), np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
             loss = density - z * tail
-            cut = np.maximum(sd * loss, -left)
-            kept = np.maximum(1 - tail - loss * (z + loss), 0)
+            shortage = np.maximum(sd * loss, -left)
+            variance_factor = np.maximum(1 - tail - loss * (z + loss), 0)
             # An interval that is empty for an item leaves it as it was.
             moved = interval.demand > demand
-            unmet, variance = unmet + cut * moved, np.where(moved, variance * kept, variance)
+            unmet, variance = (
+                unmet + shortage * moved,
+                np.where(moved, variance * variance_factor, variance),
+            )
         demand = interval.demand
         yield Projection(interval, unmet, variance)
 

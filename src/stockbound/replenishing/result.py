@@ -276,7 +276,7 @@ class Replenishment:
     def service_by(self, value: ArrayLike) -> float:
         """The range's fill rate to expect, if each item's unit counts ``value``; 1 gives units."""
         value = per_sku("value", value, len(self._listed.refused))[self._origin]
-        return self._levels.calibration.counting(value).service(self._levels.usual)
+        return self._levels.calibration.weighted_by(value).service(self._levels.usual)
 
     @cached_property
     def lost_by_period(self) -> Numbers:

@@ -1,9 +1,9 @@
 """The demand that sell-outs hid. Such a period is right-censored: demand was at least the sales.
 
 The square root of a sale's size, without its season, is taken to be logistic. Its centre and scale
-are smoothed from the item's earlier sales alone, and never from an estimate, so estimates cannot
-feed on each other. Demand is then that distribution above the sales, as in a Tobit model (Tobin
-1958). A period with no sales hid a sale as often as the item has had one.
+are smoothed from the item's sales until then, and never from an estimate of lost demand, so those
+cannot feed on each other. Demand is then that distribution above the sales, as in a Tobit model
+(Tobin 1958). A period with no sales hid a sale as often as the item has had one.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from stockbound.replenishing import constants
 from stockbound.replenishing.forecast.sales import Sales
 from stockbound.replenishing.forecast.smoothing import per_period
 
-_MOST = 2  # No estimate is more than this many times the largest sale until then.
+_MOST_DEMAND = 2  # No estimate is more than this many times the largest sale until then.
 _PRIOR_ERROR, _PRIOR_SALES = 0.2, 2.0  # This relative error counts as so many sales.
 # The square root of a Poisson count has this logistic scale, and explains so much absolute error.
 _COUNT_SCALE, _COUNT_ERROR = 0.27, 0.7
@@ -45,26 +45,26 @@ def lost_demand(sales: Sales, factors: Floats, uniform_draws: Floats | None = No
     error, whole = error / (count + _PRIOR_SALES), sales.unit[rows, None]
     # The noise of counting has a light tail, and what lies beyond it a heavy one.
     counting = whole / np.maximum(centre, 1)
-    beyond = np.maximum(error - _COUNT_ERROR * counting, 0)
+    overdispersion = np.maximum(error - _COUNT_ERROR * counting, 0)
     scale = _COUNT_SCALE * counting * (1 - counting**2) + 1e-9
-    scale = centre * (scale + beyond * (0.9 + constants.CENSORED_TAIL * beyond))
+    scale = centre * (scale + overdispersion * (0.9 + constants.CENSORED_TAIL * overdispersion))
     # If a share p of a logistic is cut off, its mean falls by -scale log(1 - p).
     cut_off = _smoothed(marked, weight, per_period(constants.TSB_SMOOTHING, sales.period))
     centre -= scale * np.log(1 - np.minimum(cut_off, 0.9))
     chance = _smoothed(units > 0, (sales.observed & sales.launched)[rows], fast)
 
-    most, unit = _MOST * np.maximum.accumulate(units, 1), whole + 0 * units
+    most, unit = _MOST_DEMAND * np.maximum.accumulate(units, 1), whole + 0 * units
     units, factors, centre, scale, chance, most, unit = (
         each[marked] for each in (units, factors, centre, scale, chance, most, unit)
     )
     chance = np.where(units > 0, 1, chance)
     # A whole number stands for all the sizes that round to it.
     least = np.sqrt(np.maximum(units - unit / 2, 0) / factors)
-    beyond = expit(np.maximum((centre - least) / scale, -30))
+    survival = expit(np.maximum((centre - least) / scale, -30))
 
     def size(tail: Floats | float) -> Floats:
         """The demand that is exceeded with the chance ``tail``, given that it passes the sales."""
-        root = np.maximum(centre, least - 30 * scale) - scale * logit(tail * beyond)
+        root = np.maximum(centre, least - 30 * scale) - scale * logit(tail * survival)
         demand = factors * np.maximum(root, 0) ** 2
         return np.clip(demand, np.maximum(units, unit), most)
 

@@ -20,6 +20,7 @@ from stockbound.replenishing.inputs import Request
 from stockbound.replenishing.projection import Cumulative
 
 _HORIZON = 52  # At least so many periods are forecast, for shelf lives and suppliers' cycles.
+_CEILING = 1.75, 2, 5  # Demand stops at so many means, largest sales and units.
 _PLANNER_CV = 0.5  # The sd of a planner's forecast for an item with no sales, as a share of it.
 _JOINT_ORDER = 1.4  # A supplier's minimum swings an item this many times its share of the order.
 _PACK_SHARES = np.linspace(0, 1, 5) ** 2  # They are finest at the bottom, where shortages are.
@@ -31,7 +32,7 @@ class Moments(NamedTuple):
     mean: Floats
     sd: Floats
     most: Floats
-    """A gamma with the spread of one large sale has a tail of dozens, so it is cut off here."""
+    """A gamma with the spread of one large sale has a tail of dozens, so no quantile is higher."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class DemandDistribution:
         return Quantiles.gamma(*self.moments, self.model.sales.unit)
 
     @cached_property
-    def net(self) -> Quantiles:
+    def less_overshoot(self) -> Quantiles:
         """The demand less the overshoot, which is what the level itself must cover."""
         return self.quantiles.minus_uniform(self.overshoot)
 
@@ -108,24 +109,29 @@ def forecast_moments(
     model: Model, cover: Floats, gap: float = 0.0, horizon: int = 0
 ) -> tuple[Cumulative, Moments]:
     """For ``cover`` periods, which begin ``gap`` periods after the model's origin."""
-    skip, late = divmod(gap, 1)
-    parts = model.predict(max(int(np.ceil(cover.max())), horizon) + (late > 0), int(skip))
+    skip, part = divmod(gap, 1)
+    parts = model.predict(max(int(np.ceil(cover.max())), horizon) + (part > 0), int(skip))
 
     def from_now(by_period: Floats) -> Cumulative:
-        shifted = (1 - late) * by_period[:, :-1] + late * by_period[:, 1:] if late else by_period
+        shifted = (1 - part) * by_period[:, :-1] + part * by_period[:, 1:] if part else by_period
         return Cumulative.of(shifted)
 
     state, factors, until = model.state, parts.season * parts.promotion, from_now(parts.mean)
     # The variance falls with a low season as that of counts does, and rises as its square.
     exposure, mean = from_now(factors * np.maximum(factors, 1))(cover), until(cover)
-    later, alpha = np.maximum(cover - 1, 0), np.maximum(state.alpha, 1 / (state.periods + 2))
+    later, alpha = np.maximum(cover - 1, 0), np.maximum(state.alpha, 1 / (state.exposure + 2))
     growth = 1 + alpha * later * (1 + alpha * (2 * later + 1) / 6)
+    growth += alpha**2 * gap * cover  # The level has drifted since the history ended.
     variance = state.variance * exposure * growth
 
     # A record starts because of a sale, so that sale counts only as far as others follow it.
-    opening = np.maximum(1 / np.maximum(state.sales, 1) - 1 / np.maximum(state.periods, 1), 0)
+    selection_bias = np.maximum(
+        1 / np.maximum(state.sale_count, 1) - 1 / np.maximum(state.exposure, 1), 0
+    )
     largest = state.largest * np.maximum(from_now(parts.promotion)(cover) / cover, 1)
-    most = 1.75 * mean * (1 - opening) + 2 * largest + 5 * model.sales.unit * (largest > 0)
+    means, sales, units = _CEILING
+    most = means * mean * (1 - selection_bias) + sales * largest + units * model.sales.unit
+    most *= largest > 0
     return until, Moments(mean, np.sqrt(variance), most)
 
 
@@ -142,9 +148,11 @@ def demand_distribution(request: Request, model: Model) -> DemandDistribution:
     change = mean / np.where(found.mean > 0, found.mean, np.nan)
     guessed = np.sqrt(model.sales.unit * mean + (_PLANNER_CV * mean) ** 2)
     sd = np.fmax(found.sd * np.sqrt(change), np.fmin(found.sd * change, guessed))
-    late = times.sd * mean / times.cover
-    most = np.where(np.isnan(terms.forecast), found.most * np.fmax(change, 1) + 4 * late, np.inf)
-    moments = Moments(mean, np.hypot(sd, late), most)
+    lead_time_sd = times.sd * mean / times.cover
+    most = np.where(
+        np.isnan(terms.forecast), found.most * np.fmax(change, 1) + 4 * lead_time_sd, np.inf
+    )
+    moments = Moments(mean, np.hypot(sd, lead_time_sd), most)
     share = review_share(until(times.lead), mean)
     overshoots = _overshoots(request, mean * share, mean + 2 * moments.sd)
     return DemandDistribution(model, until, moments, share, request.step, *overshoots)

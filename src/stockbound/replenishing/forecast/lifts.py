@@ -18,13 +18,13 @@ from stockbound.bounds.rows import Bools, Floats, Ints
 from stockbound.replenishing.forecast.sales import Sales
 from stockbound.replenishing.inputs import PRICE, UPLIFT
 
-_ROUNDS = 8
+_ROUNDS, _PRICE_ROUNDS = 9, 2  # In the first rounds, only the price is fitted.
 _BANDWIDTH = 8.0  # periods, of the level
-_POWER = 1.5  # variance = dispersion x mean^power, between Poisson's and the gamma's
+_TWEEDIE_POWER = 1.5  # variance = dispersion x mean^power, between Poisson's and the gamma's
 _RANGE_VARIANCE = 4.0  # of b, before anything is seen
 _USUAL_VARIANCE = 0.05  # of a departure, which counts as much as ``_USUAL_CASES`` measured ones
 _USUAL_CASES = 3.0
-_MOST = np.log(50)  # of a lift
+_MOST_LOG_LIFT = np.log(50)  # of a lift
 
 
 class Lift(NamedTuple):
@@ -50,20 +50,26 @@ def find_lifts(history: Sales, seen: Bools, season: Floats) -> tuple[Floats, dic
     sizes, evidence = np.zeros((len(learnt), count)), np.zeros(len(learnt))
     time = np.arange(periods)
     near = np.exp(-np.minimum(abs(time[:, None] - time) / _BANDWIDTH, 25))
-    demand, log_lift = sales, np.zeros_like(sales)
-    for _ in range(_ROUNDS if any(len(each.item) for each in past) else 0):
+    width = max(periods, *(each.period.max(initial=0) + 1 for each in promotions))
+    stated = np.ones((count, width))
+    for _, item, period, x in (each for each in promotions if each.name == UPLIFT):
+        stated[item, period] *= np.maximum(1 + x, 1e-3)
+    demand, log_lift = sales, np.log(stated[:, :periods])
+    for done in range(_ROUNDS if any(len(each.item) for each in past) else 0):
         shape = season * np.exp(log_lift) * seen
-        weight = np.where(seen, shape + 1e-12, 1) ** (1 - _POWER)
+        weight = np.where(seen, shape + 1e-12, 1) ** (1 - _TWEEDIE_POWER)
         mean = shape * ((weight * demand) @ near) / np.maximum((weight * shape) @ near, 1e-30)
         mean += 1e-9 * seen
-        squares = (demand - mean) ** 2 / np.where(seen, mean, 1) ** _POWER
-        usual = (mean.sum(1) / np.maximum(seen.sum(1), 1) + 1e-30) ** (2 - _POWER)
+        squares = (demand - mean) ** 2 / np.where(seen, mean, 1) ** _TWEEDIE_POWER
+        usual = (mean.sum(1) / np.maximum(seen.sum(1), 1) + 1e-30) ** (2 - _TWEEDIE_POWER)
         dispersion = (squares.sum(1) + 0.2 * usual) / (np.maximum(seen.sum(1) - 3, 0) + 1)
         demand = _above(sales, history.sold_out & seen, mean, dispersion)
-        total = (mean ** (2 - _POWER)).sum(1) + 1e-30
-        for at, (_, item, period, x) in enumerate(past):
+        total = (mean ** (2 - _TWEEDIE_POWER)).sum(1) + 1e-30
+        for at, (name, item, period, x) in enumerate(past):
+            if done < _PRICE_ROUNDS and name != PRICE:
+                break
             mu = mean[item, period]
-            weight = mu ** (2 - _POWER)
+            weight = mu ** (2 - _TWEEDIE_POWER)
             score, first, second = (
                 np.bincount(item, weight * part, count)
                 for part in (x * (demand[item, period] / mu - 1), x, x**2)
@@ -71,22 +77,21 @@ def find_lifts(history: Sales, seen: Bools, season: Floats) -> tuple[Floats, dic
             # What x shares with the level says nothing about b.
             information = np.maximum(second - first**2 / total - 1e-6 * second, 0) / dispersion
             score = score / dispersion * (information > 0) + information * sizes[at]
-            step = (_shrunk(score, information, product) - sizes[at]).clip(-1, 1)
+            # No round changes a log lift by more than 1.
+            most = 1 / abs(x).max(initial=0.1)
+            step = (_shrunk(score, information, product) - sizes[at]).clip(-most, most)
             sizes[at], evidence[at] = sizes[at] + step, information.sum()
             log_lift[item, period] += step[item] * x
             mean[item, period] *= np.exp(step[item] * x)
 
     shown = evidence * _RANGE_VARIANCE > 1
     sizes *= shown[:, None]
-    width = max(periods, *(each.period.max(initial=0) + 1 for each in promotions))
     log_lift = np.zeros((count, width))
     for (name, item, period, x), size in zip(learnt, sizes, strict=True):
         if name == PRICE:
             size.clip(0, out=size)  # a higher price is not taken to sell more
         log_lift[item, period] += size[item] * x
-    factors = np.exp(log_lift.clip(-_MOST, _MOST))
-    for _, item, period, x in (each for each in promotions if each.name == UPLIFT):
-        factors[item, period] *= np.maximum(1 + x, 1e-3)
+    factors = stated * np.exp(log_lift.clip(-_MOST_LOG_LIFT, _MOST_LOG_LIFT))
     found = map(Lift, sizes, shown.tolist())
     return factors, dict(zip((each.name for each in learnt), found, strict=True))
 
@@ -95,7 +100,7 @@ def _above(sales: Floats, sold_out: Bools, mean: Floats, dispersion: Floats) -> 
     """With each sold-out period as E(demand | demand >= sales)."""
     demand, (item, period) = sales.copy(), np.nonzero(sold_out)
     least, mu = sales[item, period], mean[item, period]
-    scale = dispersion[item] * mu ** (_POWER - 1)
+    scale = dispersion[item] * mu ** (_TWEEDIE_POWER - 1)
     tails = [gammaincc(mu / scale + k, least / scale) for k in (0, 1)]
     far = tails[0] < 1e-12
     demand[item, period] = np.where(far, least + scale, mu * tails[1] / (tails[0] + far))
@@ -108,13 +113,15 @@ def _shrunk(score: Floats, information: Floats, product: Ints) -> Floats:
     shared = np.bincount(product, information > 0)[product] > 1
     own = _variance((score - information * of_product[product]) * shared, information * shared)
     own *= shared.any()  # otherwise the product's departure is the item's
-    kept = 1 / (1 + own * information)
-    scores, precision = (np.bincount(product, x * kept).astype(float) for x in (score, information))
+    own_shrinkage = 1 / (1 + own * information)
+    scores, precision = (
+        np.bincount(product, x * own_shrinkage).astype(float) for x in (score, information)
+    )
     between = _variance(scores - precision * scores.sum() / (precision.sum() + 1e-30), precision)
-    left = 1 / (1 + between * precision)
-    whole = scores @ left / (precision @ left + 1 / _RANGE_VARIANCE)
-    of_product = (whole + between * scores) * left
-    return (of_product[product] + own * score) * kept
+    product_shrinkage = 1 / (1 + between * precision)
+    grand_mean = scores @ product_shrinkage / (precision @ product_shrinkage + 1 / _RANGE_VARIANCE)
+    of_product = (grand_mean + between * scores) * product_shrinkage
+    return (of_product[product] + own * score) * own_shrinkage
 
 
 def _variance(score: Floats, information: Floats) -> float:

@@ -14,7 +14,7 @@ from stockbound.replenishing.forecast.season import SHORTEST, Season, find_seaso
 from stockbound.replenishing.forecast.smoothing import State, smooth
 from stockbound.replenishing.inputs import Request
 
-_MOST = 3  # Without promotions, no period is forecast above this many times the largest sale.
+_MOST_FORECAST = 3  # Without promotions, no forecast is above so many times the largest sale.
 _TRIAL = 0.25  # An item that was never in stock is tried as one at this quantile of the range.
 
 
@@ -74,7 +74,9 @@ class Model:
         """For ``horizon`` periods, which begin ``skip`` periods after the origin."""
         first, state = self.origin + skip, self.state
         season, promotion = self.factors.between(first, first + horizon)
-        level = np.minimum(state.level[:, None], most := _MOST * state.largest[:, None] / season)
+        level = np.minimum(
+            state.level[:, None], most := _MOST_FORECAST * state.largest[:, None] / season
+        )
         trend = state.trend(np.arange(skip + 1, skip + 1 + horizon, dtype=float), self.sales.period)
         return Parts(level, np.clip(trend, -level, most - level), season, promotion)
 
@@ -121,7 +123,7 @@ def find_factors(sales: Sales) -> Factors:
     count, periods = observed.shape
     factors = Factors(Season(np.ones((1, 1)), np.ones((1, 1))), np.ones((count, 0)), {})
     demand = sales.units
-    for again in range(1 + bool(sales.promotions or sales.sold_out.any())):
+    for again in (False, True) if sales.promotions or sales.sold_out.any() else (False,):
         if sales.promotions:
             promotion, lifts = find_lifts(sales, observed, factors.season.past)
             factors = Factors(factors.season, promotion, lifts)
@@ -151,7 +153,7 @@ def drawn_losses(sales: Sales, factors: Factors) -> Floats:
 
 def _with_trials(sales: Sales, state: State) -> State:
     """An item that never sold, but was mostly out of stock and still is, is stocked as a trial."""
-    sold = state.sales > 0
+    sold = state.sale_count > 0
     untried = ~sold & sales.sold_out[:, -1] & (sales.sold_out.sum(1) > sales.observed.sum(1))
     if not (sold.any() and untried.any()):
         return state

@@ -44,7 +44,8 @@ def find_outliers(
     near = time[:, None] + np.concatenate([lags[lags != 0], *years])
     like = sales[item[:, None], near.clip(0, periods - 1)] * ((near >= 0) & (near < periods))
 
-    peaks = (sales > 2.001 * usual[:, None])[others > 0].sum(0)
+    # A period is a peak of the whole range if a quarter of the items doubled in it.
+    peaks = (sales > (2 + 1e-9) * usual[:, None])[others > 0].sum(0)
     event = (peaks >= np.maximum((sales > 0).sum(0) / 4, 5))[time]
     event |= _LIKE * ranked[at, -2] >= size * (1 - 1e-9)
     for each in promotions:

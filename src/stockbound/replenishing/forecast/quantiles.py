@@ -15,7 +15,7 @@ _NODES = np.concatenate([[-6], (_EDGES[1:] + _EDGES[:-1]) / 2, [11]])
 PROBABILITIES = np.diff(expit(_EDGES), prepend=0, append=1)
 """The chance of each of a distribution's ``outcomes``."""
 _LEAST_LOG_SHAPE, _SHAPE_STEP, _SHAPES = -10.0, 0.025, 1520
-_HALVES = 21, 16, 8, 4, 2, 1  # a binary search among the 52 outcomes
+_HALVES = 21, 16, 8, 4, 2, 1  # The steps of a binary search among the 52 outcomes.
 _TAIL_PROBABILITIES = np.append(PROBABILITIES[::-1].cumsum()[::-1], 0)
 
 
@@ -31,7 +31,7 @@ class Quantiles:
 
     @classmethod
     def gamma(cls, mean: Floats, sd: Floats, most: Floats, unit: Floats) -> "Quantiles":
-        """A gamma distribution, cut off at ``most``."""
+        """A gamma distribution, with none of the quantiles that are held above ``most``."""
         shape = (mean / (np.maximum(sd, 1e-9 * mean) + 1e-300)) ** 2
         place = (np.log(shape + 1e-9) - _LEAST_LOG_SHAPE) / _SHAPE_STEP
         place, table = place.clip(0, _SHAPES - 2), _gamma_table()

@@ -24,7 +24,7 @@ class Sales:
     sold_out: Bools
     outliers: Bools
     unit: Floats
-    """1 for an item that is sold in whole units, and 0 for one that is sold in fractions."""
+    """1 for an item that is sold in whole units, or else 0. Half is the continuity correction."""
     product: Ints
     category: Ints
     promotions: tuple[Promotion, ...]

@@ -1,8 +1,7 @@
 """Samples that depend neither on the order of the rows nor on rounding error.
 
-Each item's random number comes from its own history, so other items come and go without changing
-it. Survey statistics calls these permanent random numbers (Ohlsson 1995, "Coordination of samples
-using permanent random numbers").
+Each item's random number comes from its own first sales, so other items and later periods seldom
+change it. Survey statistics calls these permanent random numbers (Ohlsson 1995).
 """
 
 import numpy as np
@@ -20,7 +19,7 @@ def partition(sales: Floats, category: Ints) -> list[Ints]:
 
     A category stays in one part, unless it is large. So do copies of an item.
     """
-    sold, key = np.flatnonzero(sales.any(1)), _size_class(_checksum(sales))
+    sold, key = np.flatnonzero(sales.any(1)), _hash_bucket(_checksum(sales))
     first = np.full(category.max() + 1, np.iinfo(key.dtype).max)
     np.minimum.at(first, category[sold], key[sold] * 7919 % 1_000_003)
     key = np.where(np.bincount(category)[category] > _MOST_ITEMS // 4, key, first[category])
@@ -32,7 +31,7 @@ def permanent_numbers(sales: Floats, *ties: NDArray) -> Floats:
     """One number in [0, 1) an item: a Weyl sequence in its first sales and its rank among those
     that began alike. It stays as the history grows. ``ties`` rank items with the same sales."""
     opening = sales * ((sales > 0).cumsum(1) <= _OPENING)
-    size = _size_class(_checksum(opening))
+    size = _hash_bucket(_checksum(opening))
     keys = [_checksum(each) if each.ndim == 2 else each for each in ties]
     order = np.lexsort((*keys, _checksum(sales), size))
     rank = np.empty(len(order))
@@ -58,8 +57,8 @@ def uniform_draws(numbers: Floats, count: int) -> Floats:
     return (10_007 * numbers[:, None] + _GOLDEN * np.arange(count)) % 1
 
 
-def _size_class(total: Floats) -> NDArray[np.int64]:
-    """A whole number that rises with the total, in 4,096 steps to each doubling."""
+def _hash_bucket(total: Floats) -> NDArray[np.int64]:
+    """The total's exponent and first 12 bits, as one whole number."""
     return total.view(np.int64) >> 40
 
 

@@ -75,12 +75,12 @@ def _indices(
     sales = sales * (exposure.sum(1) / sales.sum(1))[:, None]
     noise = np.minimum(*(_noise(sales, exposure, lag) for lag in (1, length)))
     first = (exposure > 0).argmax(1)[:, None]
-    trend = _moving_average(sales, exposure, first, length, noise) * exposure
+    baseline = _moving_average(sales, exposure, first, length, noise) * exposure
     # An item that is younger than one cycle cannot tell its season from its level.
     age = np.minimum((periods - first) / length, 1) ** 4
-    excess, trend = _blocks((sales - trend) * age, length), _blocks(trend * age, length)
+    residual, baseline = _blocks((sales - baseline) * age, length), _blocks(baseline * age, length)
 
-    cycles_ago = np.arange(trend.shape[1])[::-1]
+    cycles_ago = np.arange(baseline.shape[1])[::-1]
     discount, fold = constants.SEASON_DISCOUNT ** (cycles_ago * years), cycles_ago % _MOST_FOLDS
     bandwidth = max(constants.SEASON_BANDWIDTH * length / 52, 0.8)
     distance = abs(np.arange(length)[:, None] - np.arange(length))
@@ -88,18 +88,18 @@ def _indices(
     kernel /= kernel.sum(0)
 
     def patterns(weight: Floats) -> Floats:
-        variance = noise * (weight**2 @ trend)
-        return _patterns(weight @ excess, weight @ trend, variance, noise, category, kernel)
+        variance = noise * (weight**2 @ baseline)
+        return _patterns(weight @ residual, weight @ baseline, variance, noise, category, kernel)
 
     folds = range(fold.max() + 1)
     ahead, left_out = patterns(discount), [patterns(discount * (fold != k)) for k in folds]
-    elsewhere = np.array([(discount * (fold != k)) @ trend > 0 for k in folds])
+    elsewhere = np.array([(discount * (fold != k)) @ baseline > 0 for k in folds])
     products, moments = np.zeros((count, len(ahead), len(ahead))), np.zeros((count, len(ahead), 1))
     for k in folds:
         weight = discount * (fold == k)
         x = left_out[k].transpose(1, 0, 2)
-        products += x * (weight @ trend * elsewhere[k])[:, None] @ x.transpose(0, 2, 1)
-        moments += x @ (weight @ excess * elsewhere[k])[..., None]
+        products += x * (weight @ baseline * elsewhere[k])[:, None] @ x.transpose(0, 2, 1)
+        moments += x @ (weight @ residual * elsewhere[k])[..., None]
     weights = _stacking_weights(products / noise[..., None], moments / noise[..., None])
 
     index = 1 + np.einsum("ik,kip->ip", weights, ahead)
@@ -111,11 +111,11 @@ def _indices(
 
 
 def _noise(sales: Floats, exposure: Floats, lag: int) -> Floats:
-    """Each item's variance, from the differences of sales that lie ``lag`` periods apart."""
+    """The variance of sales that lie ``lag`` periods apart. Few pairs give a huge one."""
     rate, pairs = sales / np.maximum(exposure, 1e-9), exposure[:, lag:] * exposure[:, :-lag]
     squares = ((rate[:, lag:] - rate[:, :-lag]) ** 2 * pairs).sum(1, keepdims=True)
     count = pairs.sum(1, keepdims=True)
-    return np.where(count > 4.01, squares / (2 * count + 1e-9) + 1e-4, 1e3)
+    return np.where(count > 4 + 1e-9, squares / (2 * count + 1e-9) + 1e-4, 1e3)
 
 
 def _moving_average(
@@ -142,22 +142,27 @@ def _moving_average(
 
 
 def _patterns(
-    excess: Floats, trend: Floats, variance: Floats, noise: Floats, category: Ints, kernel: Floats
+    residual: Floats,
+    baseline: Floats,
+    variance: Floats,
+    noise: Floats,
+    category: Ints,
+    kernel: Floats,
 ) -> Floats:
     """The seven patterns, from each item's totals for each place in the cycle.
 
     The range, the category and the item each give a smooth pattern and the sharp rest of it.
     """
-    count, length = trend.shape
+    count, length = baseline.shape
     precision, found = 1 / (noise + np.median(noise)), []
 
     def take(pattern: Floats) -> None:
-        nonlocal excess
+        nonlocal residual
         found.append(pattern)
-        excess = excess - pattern * trend
+        residual = residual - pattern * baseline
 
     def take_mean_of(group: Ints | None) -> None:
-        terms = np.array([excess * precision, trend * precision, variance * precision**2])
+        terms = np.array([residual * precision, baseline * precision, variance * precision**2])
         if group is not None:
             cells = (group[:, None] * length + np.arange(length)).ravel()
             terms = np.array([np.bincount(cells, x.ravel()).reshape(-1, length) for x in terms])
@@ -178,9 +183,9 @@ def _patterns(
     if category.any():
         take_mean_of(category)
     else:
-        found += [0 * trend] * 2
-    usual = trend.mean(1, keepdims=True) + 1e-9
-    rest, error = excess / np.maximum(trend, usual), noise / usual
+        found += [0 * baseline] * 2
+    usual = baseline.mean(1, keepdims=True) + 1e-9
+    rest, error = residual / np.maximum(baseline, usual), noise / usual
     weight = 1 / (error + np.median(error))
     weighted = rest * (weight / np.linalg.norm(weight))
     eigenvalues, components = np.linalg.eigh(weighted.T @ weighted)
@@ -201,7 +206,6 @@ def _stacking_weights(products: Floats, moments: Floats) -> Floats:
     pooled = np.linalg.solve(
         (share * products).sum(0) + _RIDGE * identity, (share * moments).sum(0) + _RIDGE * prior
     ).clip(0, 1.1)
-    ridge = 1 / constants.SEASON_DEPARTURE**2 * 2
-    return np.linalg.solve(products + ridge * identity, moments + ridge * pooled)[..., 0].clip(
-        0, 1.1
-    )
+    ridge = 2 / constants.SEASON_DEPARTURE**2
+    own = np.linalg.solve(products + ridge * identity, moments + ridge * pooled)
+    return own[..., 0].clip(0, 1.1)

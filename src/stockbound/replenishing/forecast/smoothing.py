@@ -6,10 +6,11 @@ Several damped-trend models, ETS(A,Ad,N), run side by side (Gardner and McKenzie
     level = level + phi trend + alpha error
     trend = phi trend + beta error
 
-They are averaged with Akaike weights on their recent errors (Kolassa 2011). One of them starts anew
-when a tracking signal shows a level shift (Trigg 1964). For intermittent demand the average is
-mixed with the method of Teunter, Syntetos and Babai (2011), or TSB, which smooths the probability
-of a sale and its size apart.
+Each is weighted by its prior times the likelihood of its recent errors, which is Bayesian model
+averaging with forgetting (Raftery et al. 2010). One of them starts anew when a tracking signal, the
+discounted sum of its standardised errors, shows a level shift. For intermittent demand the average
+is mixed with the method of Teunter, Syntetos and Babai (2011), or TSB, which smooths the
+probability of a sale and its size apart.
 """
 
 from collections.abc import Iterator, Sequence
@@ -35,26 +36,28 @@ class State(NamedTuple):
     """Of the error of a forecast for one period."""
     alpha: Floats
     """The share of an error that stays in the forecasts of later periods."""
-    periods: Floats
-    """How many were observed since the launch."""
-    sales: Floats
+    exposure: Floats
+    """The periods that were observed since the launch, each counted by its seasonal factor."""
+    sale_count: Floats
     """How many of them had a sale."""
     largest: Floats
     """The most that sold in one of them."""
 
     def trend(self, ahead: Floats, period: str | None) -> Floats:
         """What the trend adds in each of the periods ``ahead``, where 1 is the next."""
-        phi = _Ets(0, period).phi
+        phi = np.array(constants.ETS_MODELS)[:, 2:3] ** _exponent(period)
         return self.slopes @ (phi * (1 - phi**ahead) / (1 - phi))
 
 
 def per_period(weekly_rate: float, period: str | None) -> float:
     """A smoothing constant for weeks, as it is for periods of another length."""
-    return 1 - (1 - weekly_rate) ** _weeks(period)
+    return 1 - (1 - weekly_rate) ** _exponent(period)
 
 
-def _weeks(period: str | None) -> float:
-    return {"day": constants.DAY_IN_WEEKS, "month": constants.MONTH_IN_WEEKS}.get(period or "", 1.0)
+def _exponent(period: str | None) -> float:
+    return {"day": constants.DAILY_EXPONENT, "month": constants.MONTHLY_EXPONENT}.get(
+        period or "", 1.0
+    )
 
 
 def smooth(
@@ -65,7 +68,8 @@ def smooth(
     period: str | None,
     origins: Sequence[int],
 ) -> list[State]:
-    """The state after each of these numbers of periods. It rests on no later period.
+    """The state after each of these numbers of periods. Only the date of launch can rest on later
+    ones.
 
     ``demand`` is the sales with what sell-outs hid, and ``factors`` the season and promotions.
     """
@@ -83,7 +87,7 @@ class _Ets:
 
     def __init__(self, count: int, period: str | None) -> None:
         alpha, beta, phi, self.prior = np.array(constants.ETS_MODELS).T[..., None]
-        self.alpha, self.phi = per_period(alpha, period), phi ** _weeks(period)
+        self.alpha, self.phi = per_period(alpha, period), phi ** _exponent(period)
         self.beta = beta * self.alpha / alpha * (1 / self.phi - 1) / (1 / phi - 1)
         self.forgetting = per_period(constants.FIT_SMOOTHING, period)
         self.level, self.trend, self.squares = np.zeros((3, len(alpha), count))
@@ -109,7 +113,7 @@ class _Ets:
         alpha = np.maximum(self.alpha, 1 / (periods + _TINY))
         alpha[line] = np.maximum(alpha[line], 4 / (periods + 3))
         alpha[-1] = np.maximum(alpha[-1], 1 / (self.since_shift + _TINY))
-        beta = self.beta * (self.alpha * periods > 0.2)
+        beta = self.beta * (self.alpha * periods > 0.2)  # The first few errors move no trend.
         beta[line] = np.maximum(beta[line], 6 / (periods + 3) ** 2)
         self.level += np.minimum(alpha * weight, 1) * errors
         self.trend += beta * (np.minimum(weight, 1) * later) * errors
@@ -122,28 +126,30 @@ class _Ets:
     def weights(self, size: Floats) -> Floats:
         """Prior x (sum of squares)^(-n / 2) for n errors, of which the first ten count in part."""
         squares, count = self.squares + (1e-6 * size**2 + _TINY), self.errors_counted
-        power = -constants.FIT_SHARPNESS * count**2 / (count + 10)
+        power = -constants.LIKELIHOOD_EXPONENT * count**2 / (count + 10)
         weights = self.prior * (squares / squares.min(0)) ** power
         return weights / weights.sum(0)
 
 
 class _Tsb:
-    """The probability of a sale, its size, and how many sales are overdue since the last one."""
+    """The probability of a sale, its size, and how many sales were expected since the last one."""
 
     def __init__(self, count: int, period: str | None) -> None:
         self.rate = per_period(constants.TSB_SMOOTHING, period)
-        self.probability, self.size, self.sales, self.sizes, self.overdue = np.zeros((5, count))
+        self.probability, self.size, self.count, self.size_weight, self.missed = np.zeros(
+            (5, count)
+        )
 
     def update(self, y: Floats, weight: Floats, periods: Floats) -> None:
         sold = (weight > 0) & (y > 0)
-        self.overdue = (self.overdue + weight * self.probability) * ~sold
-        self.sales, self.sizes = self.sales + sold, self.sizes + sold * weight
-        self.size += sold * _gain(self.rate, weight, self.sizes) * (y - self.size)
+        self.missed = (self.missed + weight * self.probability) * ~sold
+        self.count, self.size_weight = self.count + sold, self.size_weight + sold * weight
+        self.size += sold * _gain(self.rate, weight, self.size_weight) * (y - self.size)
         self.probability += _gain(self.rate, weight, periods) * (sold - self.probability)
 
     def alive(self) -> Floats:
         """The probability that the item still sells, by Bayes' rule for Poisson sales."""
-        return 1 / (1 + constants.OBSOLESCENCE * np.expm1(np.minimum(self.overdue, 50)))
+        return 1 / (1 + constants.OBSOLESCENCE * np.expm1(np.minimum(self.missed, 50)))
 
 
 def _gain(rate: float, weight: Floats, total_weight: Floats) -> Floats:
@@ -179,10 +185,11 @@ def _smooth(
 
         # One burst is believed only so far, unless it follows another.
         limit = forecast + tsb.size + constants.LARGEST_ERROR * mad
-        burst = (y > limit) & (tsb.sales > 0)
+        burst = (y > limit) & (tsb.count > 0)
         believed = np.where(burst & ~was_burst, limit, y)
         was_burst = np.where(weight > 0, burst, was_burst)
-        usual_error = mad + (1.002 - tsb.probability) * tsb.size / 2
+        # A sale that comes or fails to come is no surprise for an intermittent item.
+        usual_error = mad + tsb.size * ((1 - tsb.probability) / 2 + 1e-3)
         ets.update(believed, weight, periods, censored[now], usual_error)
         tsb.update(y, weight, periods)
 
@@ -201,13 +208,13 @@ def _smooth(
 
         # A few sales show little of the variance, so a prior adds that of Poisson lumps.
         variance = mse * (forecast / (slow_level + _TINY)) ** constants.VARIANCE_POWER
-        variance += forecast * tsb.size * np.exp(-tsb.sales / 3) / 2
+        variance += forecast * tsb.size * np.exp(-tsb.count / 3) / 2
         # The trend passes an error on too, as it does over about four periods.
         alpha = (shares * np.clip(ets.alpha + 4 * ets.beta * ets.phi**2, 0, 1)).sum(0)
         # A lone sale is spread over all the periods in which the item may have been on offer.
-        lone, past = tsb.sales == 1, slice(0, now + 1)
+        lone, past = tsb.count == 1, slice(0, now + 1)
         exposure = periods.copy()
         exposure[lone] = (observed[lone, past] * factors[lone, past]).sum(1)
         level[lone] = demand[lone, past].sum(1) / exposure[lone] * alive[lone]
         variance[lone], slopes[:, lone], alpha[lone] = (level * tsb.size)[lone], 0, 0
-        yield State(level, slopes.T, variance, alpha, exposure, tsb.sales, sales[:, past].max(1))
+        yield State(level, slopes.T, variance, alpha, exposure, tsb.count, sales[:, past].max(1))

@@ -1,14 +1,16 @@
 """Levels at which every item's last unit of stock does as much good.
 
 The least sum of cost x stock, for a given sum of shortages, has a Lagrange multiplier: what a unit
-short is worth, in units held for a review period (Everett 1963). Each item is then a newsvendor,
+short is worth, in units held for a period (Everett 1963). Each item is then a newsvendor,
 whose level covers its demand with the log-odds
 
-    log multiplier + log marginal share + log(value / cost) - the range's mean of that last term
+    log multiplier + log marginal share - log(review period) - log(cost / value)
+
+The last two terms are taken relative to the range's mean. A target for stock-outs leaves out the
+middle two, so that items of equal cost get equal odds.
 """
 
 from collections.abc import Callable
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from stockbound.bounds.rounding import multiple
 from stockbound.bounds.rows import Bools, Floats, Ints
 from stockbound.replenishing.forecast.distribution import DemandDistribution
 from stockbound.replenishing.forecast.quantiles import Quantiles
+from stockbound.replenishing.inputs import Request
 
 LOWEST, HIGHEST = -6.0, 14.0
 """The range of log-odds and of log multipliers."""
@@ -53,7 +56,10 @@ def log_odds_for(demand: DemandDistribution, fill_rate: Floats) -> Floats:
     """The lowest log-odds at which each item expects its own fill rate. NaN asks for none."""
 
     def enough(log_odds: Floats) -> Bools:
-        return demand.unmet(level_at(demand.net, log_odds, demand.step)) <= 1 - fill_rate + TIE
+        return (
+            demand.unmet(level_at(demand.less_overshoot, log_odds, demand.step))
+            <= 1 - fill_rate + TIE
+        )
 
     asked = fill_rate > 0
     return np.where(asked, lowest(enough, len(asked)) if asked.any() else 0, LOWEST)
@@ -71,7 +77,9 @@ class Allocation:
     Without one, being dear does not take it below an expected fill rate of a half.
     """
 
-    def __init__(self, demand: DemandDistribution, terms: SimpleNamespace) -> None:
+    def __init__(self, demand: DemandDistribution, request: Request) -> None:
+        terms, log_review = request.terms, np.log(request.times.review)
+        self.log_review = log_review - log_review.mean()
         log_cost = np.log(np.maximum(relative(terms.unit_cost) / relative(terms.unit_value), 1e-3))
         self._log_cost = log_cost - log_cost.mean()
         self._dear = (self._log_cost > TIE) & np.isnan(terms.min_fill_rate)
@@ -81,7 +89,7 @@ class Allocation:
     def log_odds(
         self, log_multiplier: Floats, log_share: Floats, rows: Ints | slice = slice(None)
     ) -> Floats:
-        """``log_share`` is the ``log_marginal_share`` of the items ``rows``."""
+        """``log_share`` is the middle two terms, for the items ``rows``."""
         plain, floor = log_multiplier + log_share, self.floor[rows]
         least = np.where(self._dear[rows], np.minimum(floor, plain), floor)
         return np.maximum(plain - self._log_cost[rows], least)

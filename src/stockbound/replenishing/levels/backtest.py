@@ -1,4 +1,7 @@
-"""Forecasts from rolling origins, each made from the periods before it alone (Tashman 2000)."""
+"""Forecasts from rolling origins, each fitted to the periods before it (Tashman 2000).
+
+Only the cleaning of the history uses all of it: an outlier is left out at every origin.
+"""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -47,6 +50,11 @@ class Backtest(NamedTuple):
         return review_share(self.interval_demand[:, -1], self.moments.mean)
 
 
+def backtest_bias(allowed: Floats) -> Floats:
+    """The shortage to come over the backtest's, for targets that allow so much to be short."""
+    return np.interp(allowed, (0.05, 0.15), (constants.BACKTEST_BIAS, 1))
+
+
 def whole_times(times: Times, periods: int) -> Times:
     """In whole periods, and shortened in proportion to fit three times into the history."""
     share = np.minimum(periods / 3 / times.cover, 1)
@@ -60,29 +68,35 @@ def run_backtest(model: Model, times: Times, items: Ints) -> Backtest | None:
         return None
     sales, periods = model.sales.rows(items), model.origin
     lead, review = times.lead[items].astype(int), times.review[items].astype(int)
-    spacing = int(review.min())
-    review = review // spacing * spacing
-    usual = int(np.sort(review)[len(review) // 2])
-    span = min(constants.BACKTEST_YEARS * YEAR[sales.period], _MOST_REVIEWS * usual) + lead.max()
+    spacing = int(np.gcd.reduce(review))
+    median_review = int(np.sort(review)[len(review) // 2])
+    span = (
+        min(constants.BACKTEST_YEARS * YEAR[sales.period], _MOST_REVIEWS * median_review)
+        + lead.max()
+    )
     # The origins fall where today's review would have fallen, so that they stay from run to run.
-    length = int(min(span, periods - max(_FIRST_ORIGIN, periods // 6)) // usual) * usual
+    length = (
+        int(min(span, periods - max(_FIRST_ORIGIN, periods // 6)) // median_review) * median_review
+    )
     if length <= lead.min():
         return None
 
-    ends, moments, interval_demand, trust = _interval_ends(lead, review), [], [], []
+    ends, moments, interval_demand, origin_weight = _interval_ends(lead, review), [], [], []
     for known, past in _models(sales, range(periods - length, periods, spacing)):
         until, found = forecast_moments(past, (lead + review).astype(float))
         moments.append(found)
         interval_demand.append(until(ends.astype(float)))
         seasoned = cycles_within(known, sales.period) == cycles_within(periods, sales.period)
-        trust.append((past.state.sales > 0) * (1.0 if seasoned else constants.UNSEASONED_WEIGHT))
+        origin_weight.append(
+            (past.state.sale_count > 0) * (1.0 if seasoned else constants.NO_SEASON_WEIGHT)
+        )
 
     demand = sales.units + drawn_losses(sales, model.factors.rows(items))
     demand = np.where(sales.observed | sales.sold_out, demand, np.nan)[:, -length:]
     # A period is served by the order of one lead time before it.
     time = np.arange(length)
     origin = (time - lead[:, None]) // spacing
-    weight = np.take_along_axis(np.transpose(trust), origin.clip(0), 1) * (origin >= 0)
+    weight = np.take_along_axis(np.transpose(origin_weight), origin.clip(0), 1) * (origin >= 0)
     weight *= ~np.isnan(demand) * constants.OLDEST_WEIGHT ** (time[::-1] / span)
     # The stock room opens with no excess, so its first periods run short more often than is usual.
     weight *= ((time + 1) / np.mean(lead + review) - 1).clip(0.05, 1)

@@ -3,7 +3,7 @@
 The backtest's forecasts run a stock room at each of several multipliers. What it left short is
 weighed against what today's distributions expect, by its credibility Z (Buhlmann 1967):
 
-    shortage = Z x simulated + (1 - Z) x expected x prior bias^(1 - Z)
+    shortage = Z x simulated x backtest bias + (1 - Z) x expected x prior bias^(1 - Z)
 """
 
 from functools import cached_property
@@ -25,7 +25,12 @@ from stockbound.replenishing.levels.allocation import (
     lowest,
     relative,
 )
-from stockbound.replenishing.levels.backtest import Backtest, run_backtest, whole_times
+from stockbound.replenishing.levels.backtest import (
+    Backtest,
+    backtest_bias,
+    run_backtest,
+    whole_times,
+)
 from stockbound.replenishing.levels.simulation import LOG_MULTIPLIERS, Shortages, simulate
 
 _SAMPLE, _ALL_SAMPLES = 1000, 4000  # The items in the backtest: for one target, and for all.
@@ -73,9 +78,9 @@ class Calibration:
     def levels(self, log_multiplier: Floats, demand: DemandDistribution | None = None) -> Floats:
         demand = demand or self._demand
         log_odds = self._allocation.log_odds(log_multiplier, self._log_share(demand))
-        return level_at(demand.net, log_odds, demand.step)
+        return level_at(demand.less_overshoot, log_odds, demand.step)
 
-    def counting(self, value: Floats) -> "Calibration":
+    def weighted_by(self, value: Floats) -> "Calibration":
         """Of the fill rate, with each item's unit counted at ``value``."""
         other = Calibration(self._request, self._demand, self._allocation, False)
         other._value = value
@@ -88,7 +93,7 @@ class Calibration:
         if not self._size.any():
             return np.nan
         expected = self._mean(self._shortage(self._demand, levels))
-        short = np.minimum(expected * np.exp(self._where(expected, self._log_bias)), 1)
+        short = np.minimum(expected * np.exp(self._at_equal_shortage(expected, self._log_bias)), 1)
         return float(1 - np.average(short, weights=np.bincount(self._group, self._size)))
 
     def service_range(self, levels: Floats) -> tuple[float, float]:
@@ -99,7 +104,9 @@ class Calibration:
         if backtest := self.backtest:
             expected = self._mean(self._shortage(self._demand, levels))
             size = np.bincount(self._group, self._size)
-            at = np.average(self._where(expected, LOG_MULTIPLIERS[:, None]), weights=size)
+            at = np.average(
+                self._at_equal_shortage(expected, LOG_MULTIPLIERS[:, None]), weights=size
+            )
             short, asked = (np.einsum("...ti,it->...t", x, self._weight) for x in self._simulated)
             reviews = asked.sum() ** 2 / (asked @ asked + 1e-300) / np.median(backtest.review)
             past = _newey_west(short, asked, np.median(backtest.lead + backtest.review))
@@ -136,11 +143,10 @@ class Calibration:
         return demand.stockout(levels) if self.by_cycle else demand.unmet(levels)
 
     def _log_share(self, demand: DemandDistribution) -> Floats:
-        return log_marginal_share(demand.quantiles, demand.mean, demand.review_share) * (
-            not self.by_cycle
-        )
+        log_share = log_marginal_share(demand.quantiles, demand.mean, demand.review_share)
+        return (log_share - self._allocation.log_review) * (not self.by_cycle)
 
-    def _where(self, expected: Floats, table: Floats) -> Floats:
+    def _at_equal_shortage(self, expected: Floats, table: Floats) -> Floats:
         """At the multiplier that is expected to leave as much short; of several, the highest."""
         return _interpolate(TIE - np.log(expected), -np.log(self._expected), table)
 
@@ -162,7 +168,7 @@ class Calibration:
             short = np.array([np.bincount(group, each, count) for each in short])
             bias = short / (np.bincount(group, asked, count) + 1e-300) / self._expected_as_tested()
         prior = constants.PRIOR_BIAS ** (1 - credibility)
-        return np.log(credibility * bias + (1 - credibility) * prior)
+        return np.log(credibility * backtest_bias(self._allowed) * bias + (1 - credibility) * prior)
 
     def _expected_as_tested(self) -> Floats:
         """The backtest has whole times, and none of the planner's own figures."""
@@ -199,7 +205,7 @@ class Calibration:
         if not (backtest := self.backtest):
             return 0 * self._allowed
         group, count = self._group[backtest.items], len(self._allowed)
-        asked = np.einsum("ti,it->i", self._simulated.asked, self._weight)
+        asked = np.einsum("ti,it->i", self._simulated.demand, self._weight)
         covers = (backtest.weight > 0).sum(1) / (backtest.lead + backtest.review)
         total = np.bincount(group, asked, count)
         # Kish's effective sample size.

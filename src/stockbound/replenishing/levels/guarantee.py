@@ -1,4 +1,4 @@
-"""The proved bounds, put around a forecast and its spread."""
+"""The distribution-free bounds, for demand with the forecast as its mean and its sd."""
 
 import numpy as np
 

@@ -29,7 +29,7 @@ class Shortages(NamedTuple):
 
     short: Floats
     """By multiplier, period and item."""
-    asked: Floats
+    demand: Floats
     """By period and item."""
 
 
@@ -42,7 +42,8 @@ def simulate(
 ) -> Shortages:
     items, count, (mean, sd, _) = backtest.items, len(LOG_MULTIPLIERS), backtest.moments
     step, overshoot, unit = demand.step[items], demand.overshoot[items], backtest.quantiles.unit
-    log_share = log_marginal_share(backtest.quantiles, mean, backtest.review_share) * (not by_cycle)
+    log_share = log_marginal_share(backtest.quantiles, mean, backtest.review_share)
+    log_share = (log_share - allocation.log_review[items]) * (not by_cycle)
     net, projected = backtest.quantiles.minus_uniform(overshoot), request.projects_lost_sales[items]
     starts = np.pad(np.tile(backtest.interval_ends[:-1], count), ((1, 0), (0, 0)))
 

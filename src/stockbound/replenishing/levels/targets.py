@@ -68,21 +68,24 @@ class Levels(NamedTuple):
 
 def set_levels(request: Request, demand: DemandDistribution) -> Levels:
     terms, step, quantiles = request.terms, request.step, demand.quantiles
-    allocation = Allocation(demand, terms)
+    allocation = Allocation(demand, request)
     in_units, in_cycles = (Calibration(request, demand, allocation, each) for each in (False, True))
     for_service = np.maximum(in_units.log_odds(), in_cycles.log_odds())
     for_cost, has_floor = _cost_log_odds(request, demand), terms.min_fill_rate > 0
 
     # A supplier's minimum lowers the usual level, but not today's, which says who needs an order.
-    own, certain = quantiles.minus_uniform(demand.own_overshoot), quantiles.at(LOWEST)
+    own, lowest_quantile = quantiles.minus_uniform(demand.own_overshoot), quantiles.at(LOWEST)
     usual = wanted = guaranteed_levels(request, demand)
-    for log_odds, net, todays in ((for_service, demand.net, own), (for_cost, quantiles, quantiles)):
-        if (asked := log_odds > -np.inf).any():
-            quantile = np.maximum(todays.at(log_odds.clip(LOWEST)), certain)
-            wanted = np.maximum(wanted, _todays(request, demand, quantile) * asked)
-            usual = np.maximum(usual, level_at(net, log_odds, step) * asked)
+    for log_odds, net, todays in (
+        (for_service, demand.less_overshoot, own),
+        (for_cost, quantiles, quantiles),
+    ):
+        if (has_target := log_odds > -np.inf).any():
+            quantile = np.maximum(todays.at(log_odds.clip(LOWEST)), lowest_quantile)
+            wanted = np.maximum(wanted, _todays(request, demand, quantile) * has_target)
+            usual = np.maximum(usual, level_at(net, log_odds, step) * has_target)
     wanted = np.maximum(wanted, level_at(own, allocation.floor, step) * has_floor)
-    usual = np.maximum(usual, level_at(demand.net, allocation.floor, step) * has_floor)
+    usual = np.maximum(usual, level_at(demand.less_overshoot, allocation.floor, step) * has_floor)
 
     least = np.where(terms.each_sku == 1, _GUARANTEED, LOWEST)
     log_odds = np.max([for_service, for_cost, np.where(has_floor, allocation.floor, least)], 0)
@@ -125,6 +128,6 @@ def _cost_log_odds(request: Request, demand: DemandDistribution) -> Floats:
     terms = request.terms
     log_ratio = np.log(terms.shortage_cost) - np.log(terms.holding_cost * request.times.review)
     # With lost sales, stock that is left over goes on to serve the later periods.
-    lost = -constants.LATER_USE * (1 - demand.review_share)
+    lost = -constants.LOST_SALES_CORRECTION * (1 - demand.review_share)
     waiting = log_marginal_share(demand.quantiles, demand.mean, demand.review_share)
     return np.nan_to_num(log_ratio + np.where(terms.lost_sales == 1, lost, waiting), nan=-np.inf)

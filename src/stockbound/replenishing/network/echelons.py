@@ -34,7 +34,7 @@ def echelon_demand(
     return Quantiles(np.moveaxis(values, 0, -1), unit)
 
 
-def of_use(tier: Links, level: Floats, rate: Floats, lead: Floats) -> Floats:
+def usable_echelon_stock(tier: Links, level: Floats, rate: Floats, lead: Floats) -> Floats:
     """By link, the most of a child's stock that counts for its parent, as it cannot serve others.
 
     That is its share of the parent's level, or else its own level and the parent's lead time.

@@ -7,7 +7,7 @@ import numpy as np
 from stockbound.bounds.rounding import multiple, steps_down
 from stockbound.bounds.rows import Numbers
 from stockbound.replenishing.inputs import Due, Request, Stock
-from stockbound.replenishing.network.echelons import of_use
+from stockbound.replenishing.network.echelons import usable_echelon_stock
 from stockbound.replenishing.network.links import Links
 from stockbound.replenishing.network.pooling import Pooled
 from stockbound.replenishing.network.sending import share_out
@@ -115,7 +115,7 @@ def _useful(pooled: Pooled, aim: Aim, tiers: list[Links]) -> tuple[list[Numbers]
     cover, lead = pooled.times.cover, pooled.request.times.lead
     rate, level, most, found = aim.until(cover) / cover, aim.level, np.zeros(len(cover)), []
     for tier in tiers[::-1]:
-        found.append(np.ceil(of_use(tier, level, rate, lead) - 1e-9))
+        found.append(np.ceil(usable_echelon_stock(tier, level, rate, lead) - 1e-9))
         np.maximum.at(most, tier.child, found[-1])
         level = np.where(pooled.network.is_kit, most, level)
     return found[::-1], most

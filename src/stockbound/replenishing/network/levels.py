@@ -35,7 +35,7 @@ def chain_levels(
     # What a guarantee adds to a store's level, or a limit takes from it, passes up to its depot.
     log_odds, beyond = (
         alone.log_odds,
-        (alone.usual - level_at(forecast.net, alone.log_odds, step)) * pooled.serves,
+        (alone.usual - level_at(forecast.less_overshoot, alone.log_odds, step)) * pooled.serves,
     )
     for tier in supply.tiers(count):
         log_odds = np.where(

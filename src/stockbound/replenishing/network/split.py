@@ -1,7 +1,7 @@
 """How the safety stock is split between the tiers, found by running the chain over its own past.
 
 Stock in a store serves at once, and stock in the depot serves whichever store turns out to need it.
-So the stores' log-odds and the depots' are each raised by an amount of their own. Of the pairs that
+So the stores' log-odds and the depots' are each shifted by their own amount. Of the pairs that
 meet the fill rate, the one with the least stock is taken. Where the chains share their target with
 other items, or have one of another kind, they must instead miss no more than stores do whose
 supplier never runs out.
@@ -22,17 +22,22 @@ from stockbound.replenishing.forecast.sampling import (
     uniform_draws,
 )
 from stockbound.replenishing.levels.allocation import level_at, relative
-from stockbound.replenishing.levels.backtest import Backtest, run_backtest, whole_times
-from stockbound.replenishing.network.echelons import echelon_demand, of_use
+from stockbound.replenishing.levels.backtest import (
+    Backtest,
+    backtest_bias,
+    run_backtest,
+    whole_times,
+)
+from stockbound.replenishing.network.echelons import echelon_demand, usable_echelon_stock
 from stockbound.replenishing.network.links import Links
 from stockbound.replenishing.network.pooling import Pooled
 
-_OFFSETS = np.array([-5, -3, -1.75, -0.75, 0.0, 0.5, 1.0, 1.75, 3.0])
-_AT_STORES, _AT_DEPOTS, _UNMOVED = [4, 5, 6, 7, 8], [2, 3, 4, 6, 8], 4  # Places in the offsets.
+_SHIFTS = np.array([-5, -3, -1.75, -0.75, 0.0, 0.5, 1.0, 1.75, 3.0])
+_AT_STORES, _AT_DEPOTS, _UNMOVED = [4, 5, 6, 7, 8], [2, 3, 4, 6, 8], 4  # Places in the shifts.
 _PAIRS = np.array([(_UNMOVED, _UNMOVED), *product(_AT_STORES, _AT_DEPOTS)]).T
-_MOST_ROWS, _FEWEST_CHAINS = 1200, 3
+_MOST_ROWS, _FEWEST_CHAINS = 1200, 5
 _LARGEST_CHAIN = 4000  # A chain of more rows is too slow to run.
-_HALF_CREDIBLE = 10.0  # So many shortages, or periods, count as much as the default split.
+_HALF_CREDIBLE = np.array([10, 2.5])  # So many shortages, and periods, count as the default does.
 _ALIKE = 0.01  # Pairs whose stock differs by this share are about as good.
 
 
@@ -57,11 +62,12 @@ def find_split(
     ran = _Chain(pooled, demand, backtest, log_odds, numbers).run(warm_up)
     value, cost = (weight * relative(each)[rows] for each in (terms.unit_value, terms.unit_cost))
     missed = np.log((ran.short_periods @ weight if by_cycle else ran.short @ value) + 1e-9)
-    target = np.log(ran.demand[0] * value @ np.nan_to_num(1 - terms.fill_rate[rows]) + 1e-9)
+    share = np.nan_to_num(1 - terms.fill_rate[rows])
+    target = np.log(ran.demand[0] * value @ (share / backtest_bias(share)) + 1e-9)
     allowed = missed[0] + _own_share(pooled, demand) * (target - missed[0])
     found = _cheapest(allowed - missed[1:], np.log(ran.mean_stock[1:] @ cost + 1e-9))
-    shortages = ran.short_periods[0].sum()
-    credibility = np.prod([n / (n + _HALF_CREDIBLE) for n in (shortages, 4 * periods)])
+    evidence = np.array([ran.short_periods[0].sum() * periods, periods])
+    credibility = np.prod(evidence / (evidence + _HALF_CREDIBLE))
     return Split(*(credibility * found + (1 - credibility) * np.array(Split())).round(3).tolist())
 
 
@@ -89,18 +95,18 @@ def _own_share(pooled: Pooled, demand: DemandDistribution) -> float:
 def _cheapest(to_spare: Floats, stock: Floats) -> Floats:
     """From each pair's log service beyond what is needed, and its log stock.
 
-    Each offset of the stores is taken with the depots' that just suffices. Those that then hold
+    Each shift of the stores is taken with the depots' that just suffices. Those that then hold
     about the least stock are averaged, so that chance does not make the answer jump.
     """
     count = len(_AT_DEPOTS)
     met = np.maximum.accumulate(to_spare.reshape(-1, count), axis=1) + 1e-6 * np.arange(count)
-    at_depots = [np.interp(0, each, _OFFSETS[_AT_DEPOTS]) for each in met]
+    at_depots = [np.interp(0, each, _SHIFTS[_AT_DEPOTS]) for each in met]
     least = np.array(
         [np.interp(0, *each) for each in zip(met, stock.reshape(met.shape), strict=True)]
     )
     least -= np.minimum(met[:, -1], 0)
     weights = np.exp((least.min() - least) / _ALIKE)
-    return np.average([_OFFSETS[_AT_STORES], at_depots], 1, weights)
+    return np.average([_SHIFTS[_AT_STORES], at_depots], 1, weights)
 
 
 class _Chain:
@@ -134,11 +140,12 @@ class _Chain:
         self._pack = overshoot + step
         echelon = echelon_demand(self._supply, backtest.quantiles, mean, overshoot, cover)
         net = echelon.minus_uniform(overshoot)
-        self._levels = np.stack([level_at(net, log_odds[rows] + x, step) for x in _OFFSETS], 1)
-        """By origin, offset and item."""
+        self._levels = np.stack([level_at(net, log_odds[rows] + x, step) for x in _SHIFTS], 1)
+        """By origin, shift and item."""
         self._choice = np.where(depot >= 0, *_PAIRS[..., None]), np.arange(count)
 
     def run(self, warm_up: int) -> Outcome:
+        """The means over the periods after the first ``warm_up``, by the backtest's weights."""
         level, backtest = self._levels[0][self._choice], self._backtest
         pairs, count = level.shape
         stock = np.maximum(level - self._supply.total(level[:, self._supply.child], count), 0)
@@ -149,8 +156,11 @@ class _Chain:
         room = Room(
             demand, np.broadcast_to(lead[:, None], demand.shape), review, lost, stock.ravel()
         )
-        ran = room.run(self._order, warm_up)
-        return Outcome(*(each.reshape(pairs, count) for each in ran))
+        weight = backtest.weight.max(0) * (np.arange(demand.shape[1]) >= warm_up)
+        totals = sum(
+            w * np.array(each) for w, each in zip(weight, room.periods(self._order), strict=True)
+        )
+        return Outcome(*np.reshape(totals, (-1, pairs, count)) / (weight.sum() + 1e-300))
 
     def _order(self, room: Room) -> Floats:
         origin, supply, pack = room.now // self._backtest.spacing, self._supply, self._pack
@@ -158,7 +168,7 @@ class _Chain:
         level = levels[self._choice]
         position, count = room.position.reshape(level.shape).copy(), level.shape[1]
         for tier in self._tiers:
-            most = of_use(tier, level, self._rate[origin], self._lead)
+            most = usable_echelon_stock(tier, level, self._rate[origin], self._lead)
             position += tier.total(np.minimum(position[:, tier.child], most), count)
         looks = room.looks().reshape(level.shape)
         units = round_up(np.maximum(level - position, 0) / pack) * pack * looks
@@ -176,6 +186,7 @@ class _Chain:
             asked = np.array([np.bincount(group, each) for each in steps])
             left = stock.ravel()[groups] - asked.cumsum(0) + asked
             given = (steps * (left / (asked + 1e-12)).clip(0, 1)[:, group]).sum(0)
+            # Packs are rounded at random, so the depot sends what it holds on average.
             draws = self._uniform_draws[room.now, store]
             units[pair, store] = np.floor(given / pack[store] + draws) * pack[store]
         room.take(supply.total(units[:, supply.child], count).ravel())

@@ -18,23 +18,25 @@ _FIRST_LOOK_BACK = 7  # days
 _NOTHING = 1e-6  # units
 
 
-def with_logged_sell_outs(items: Items, log: Log, row: Ints, empty: Ints, days: Ints) -> Items:
-    """``row`` is each line's in the table. The rows ``empty`` had no stock on these ``days``."""
+def with_logged_sell_outs(
+    items: Items, log: Log, row_of_line: Ints, empty: Ints, days: Ints
+) -> Items:
+    """The rows ``empty`` had no stock on these ``days``."""
     inputs, history, today = items.inputs, items.inputs.history, as_days(items.as_of.day)
     if (edges := history.periods.edges(0)) is None:
         inputs.draft.notice("The history has no dates, so the log's sell-outs cannot be used.")
         return items
-    runs = np.union1d(as_days(log.figures["date"][log.lines(RUN)]), np.append(days, today))
-    runs, sales = runs[runs <= today], inputs.rows_of(history.demand)
-    found = _found_empty(sales, edges, runs, empty, days)
+    run_days = np.union1d(as_days(log.figures["date"][log.lines(RUN)]), np.append(days, today))
+    run_days, sales = run_days[run_days <= today], inputs.rows_of(history.demand)
+    found = _found_empty(sales, edges, run_days, empty, days)
     leave = (items.terms["lost_sales"] == 1) & (inputs.source >= 0)
     if found[items.terms["lost_sales"] != 1].any():
         inputs.draft.notice(customers_wait())
     if leave.any() and items.usable is not None:
-        stock, arriving = _logged_stock(log, row, edges, len(sales))
+        stock, arriving = _logged_stock(log, row_of_line, edges, len(sales))
         stock[_aligned(empty, days, edges)] = 0
         stock[:, edges == today] = items.usable.on_hand[:, None]
-        found |= _worked_forward(sales, stock, arriving, np.isin(edges, runs))
+        found |= _worked_forward(sales, stock, arriving, np.isin(edges, run_days))
 
     marks = np.zeros(history.demand.shape, dtype=bool)
     np.logical_or.at(marks, inputs.source[leave], found[leave])
@@ -44,24 +46,23 @@ def with_logged_sell_outs(items: Items, log: Log, row: Ints, empty: Ints, days: 
         )
         return items
     inputs.draft.notice(
-        f"The log, kept since {np.datetime64(int(runs[0]), 'D')}, shows that "
+        f"The log, kept since {np.datetime64(int(run_days[0]), 'D')}, shows that "
         f"{counted(marks.any(1).sum(), 'item')} sold out."
-        + " Nothing is known of sell-outs before it."
-        * (history.sold_out is None)
+        + (" Nothing is known of sell-outs before it." if history.sold_out is None else "")
     )
     sold_out = marks if history.sold_out is None else marks | history.sold_out
     return items._replace(inputs=inputs._replace(history=replace(history, sold_out=sold_out)))
 
 
-def _found_empty(sales: Floats, edges: Ints, runs: Ints, rows: Ints, days: Ints) -> Bools:
+def _found_empty(sales: Floats, edges: Ints, run_days: Ints, rows: Ints, days: Ints) -> Bools:
     """A shelf found empty was so since its last sale, but no longer than since the run before.
 
     A period with several runs counts only if at least half of them found the shelf empty.
     """
     count, periods = sales.shape
-    before = np.append(runs[0] - _FIRST_LOOK_BACK, runs)[np.searchsorted(runs, days)]
+    before = np.append(run_days[0] - _FIRST_LOOK_BACK, run_days)[np.searchsorted(run_days, days)]
     period, earliest, of_run = (
-        np.searchsorted(edges, day, "right") - 1 for day in (days - 1, before, runs - 1)
+        np.searchsorted(edges, day, "right") - 1 for day in (days - 1, before, run_days - 1)
     )
     cells, place = np.unique(np.column_stack([rows, period]), axis=0, return_inverse=True)
     times = np.bincount(place.ravel()[np.unique([rows, days], axis=1, return_index=True)[1]])
@@ -82,15 +83,17 @@ def _aligned(rows: Ints, days: Ints, edges: Ints) -> tuple[Ints, Ints]:
     return rows[starts], np.searchsorted(edges, days[starts])
 
 
-def _logged_stock(log: Log, row: Ints, edges: Ints, count: int) -> tuple[Floats, Floats]:
+def _logged_stock(log: Log, row_of_line: Ints, edges: Ints, count: int) -> tuple[Floats, Floats]:
     """By row and period: the stock at its start, where a sent order has it, and what fell due."""
     lines = log.lines(SENT)
-    lines = lines[row[lines] >= 0]
+    lines = lines[row_of_line[lines] >= 0]
     day, due = (as_days(log.figures[name][lines]) for name in ("date", "due"))
     stock, arriving = np.full((count, len(edges)), np.nan), np.zeros((count, len(edges)))
-    stock[_aligned(row[lines], day, edges)] = log.figures["on_hand"][lines][np.isin(day, edges)]
+    stock[_aligned(row_of_line[lines], day, edges)] = log.figures["on_hand"][lines][
+        np.isin(day, edges)
+    ]
     period = (np.searchsorted(edges, due, "right") - 1).clip(0)
-    np.add.at(arriving, (row[lines], period), log.figures["quantity"][lines])
+    np.add.at(arriving, (row_of_line[lines], period), log.figures["quantity"][lines])
     return stock, arriving
 
 
