@@ -28,7 +28,7 @@ LIKELIHOOD_EXPONENT = 0.5
 """A model's weight goes as its sum of squares to the power of -this x the number of errors."""
 SHIFT_SIGNAL = 5.0
 """The tracking signal, in mean absolute errors, that shows a level shift."""
-LARGEST_ERROR = 6.0
+LARGEST_ERROR = 4.0
 """In the ETS models, a lone burst counts as at most so many mean absolute errors."""
 TSB_SMOOTHING = 0.06
 """Of the probability of a sale, of its size, and of the share of sales that sold out."""
@@ -45,7 +45,7 @@ SEASON_DISCOUNT = 0.6
 """The weight of a year, relative to the year after it."""
 SEASON_BANDWIDTH = 1.1
 """The sd, in weeks, of the kernel that smooths a yearly pattern."""
-SEASON_MARGIN = 2.5
+SEASON_MARGIN = 3.5
 """A pattern counts as far as its variance passes that of noise by so many standard errors."""
 SEASON_WEIGHTS = (1.0, 0.7, 0.7, 0.5, 0.7, 0.4, 0.3)
 """The prior weights of the patterns: the range's smooth and sharp ones, the category's, the
@@ -66,7 +66,7 @@ OLDEST_WEIGHT = 0.17
 """The weight of a period so far back, relative to the latest."""
 NO_SEASON_WEIGHT = 0.2
 """The weight of a past forecast that had too little history for the season that today's has."""
-BACKTEST_BIAS = 0.9
+BACKTEST_BIAS = 0.95
 """The shortage to come is so many times the backtest's, whose forecasts had less history. That
 holds for targets of 95% or more, and fades to nothing at 85%."""
 HALF_CREDIBLE_CYCLES = 20.0

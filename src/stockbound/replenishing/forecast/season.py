@@ -19,7 +19,7 @@ SHORTEST = {"day": {7: 14, 364: 378}, "week": {52: 54}, "month": {12: 14}, None:
 """By kind of period: the length of each cycle, and the shortest history that can show it."""
 _MOST_FOLDS = 5
 _LOWEST_INDEX = 0.03
-_LEAST_SIGNAL = 0.003  # The variance that a pattern is taken to have, beyond what the data shows.
+_LEAST_SIGNAL = 0.001  # The variance that a pattern is taken to have, beyond what the data shows.
 _SLOPE_RIDGE = 20  # The noisier an item is, the less its moving average is extrapolated.
 _RIDGE = 50.0  # The prior weights count as this many observations of the whole range.
 _MARGIN = 1.4  # A principal component must be this many times what noise alone would give.
