@@ -126,3 +126,11 @@ def test_sell_outs_hide_what_poisson_demand_loses_above_the_shelf():
     result = sb.replenish(sales, 1, fill_rate=0.95, sold_out=demand >= 22)
     assert result.probably_lost.sum() == pytest.approx((demand - sales).sum(), rel=0.3)
     assert result.forecast.mean() == pytest.approx(40, rel=0.02)
+
+
+def test_an_item_that_fell_silent_keeps_a_unit_where_customers_leave():
+    history = counts([8] * 4, 80)
+    history[:, -18:], history[1, -30:] = 0, 0
+    terms = {"fill_rate": 0.95, "on_hand": 0, "pack_size": [1, 1, 1, 500]}
+    result = sb.replenish(history, 2, lost_sales=[True, True, False, True], **terms)
+    assert list(result.order_now) == [1, 0, 0, 0]

@@ -22,7 +22,9 @@ from stockbound.replenishing.levels.guarantee import guaranteed_levels
 from stockbound.replenishing.levels.lost_sales import with_lost_sales
 from stockbound.replenishing.levels.simulation import LOG_MULTIPLIERS
 from stockbound.replenishing.projection import intervals_until
+from stockbound.replenishing.signs import SILENCE
 
+_SEVERAL = 3
 _GUARANTEED = 4.0  # A guaranteed item's packs are ranked by these log-odds.
 
 
@@ -84,6 +86,7 @@ def set_levels(request: Request, demand: DemandDistribution) -> Levels:
             quantile = np.maximum(todays.at(log_odds.clip(LOWEST)), lowest_quantile)
             wanted = np.maximum(wanted, _todays(request, demand, quantile) * has_target)
             usual = np.maximum(usual, level_at(net, log_odds, step) * has_target)
+    wanted = np.maximum(wanted, step * (_needs_watching(request, demand) & (for_service > -np.inf)))
     wanted = np.maximum(wanted, level_at(own, allocation.floor, step) * has_floor)
     usual = np.maximum(usual, level_at(demand.less_overshoot, allocation.floor, step) * has_floor)
 
@@ -121,6 +124,18 @@ def _todays(request: Request, demand: DemandDistribution, quantile: Floats) -> F
         mean, sd, unit = demand.mean, demand.moments.sd, demand.quantiles.unit
         quantile = np.where(rows, with_lost_sales(quantile, mean, sd, unit, lead_time), quantile)
     return whole_steps(quantile, request.step)
+
+
+def _needs_watching(request: Request, demand: DemandDistribution) -> Bools:
+    """Where customers leave, an empty shelf would never show that demand has come back.
+
+    So an item that has sold several times of late keeps one unit, unless its pack is larger than
+    all of those sales, or the planner has a forecast for it.
+    """
+    lately = demand.model.sales.units[:, -SILENCE[request.period] :]
+    enough = ((lately > 0).sum(1) >= _SEVERAL) & (lately.sum(1) > demand.own_overshoot)
+    stated = (request.terms.forecast >= 0) | (request.terms.uplift == -1)
+    return enough & (request.terms.lost_sales == 1) & ~stated
 
 
 def _cost_log_odds(request: Request, demand: DemandDistribution) -> Floats:
