@@ -48,7 +48,7 @@ if __name__ == "__main__":
     print(f"       100,000 items: {ours:.2f} s; 10,000: {tenth:.2f} s")
     held = [
         check("100,000 items, in times 10,000", ours / tenth, at_most=12),
-        check("100,000 items, GB with the history", peak / 1e9, at_most=2),
+        check("100,000 items, GB with the history", peak / 1e9, at_most=1.5),
         *against_ets(large),
     ]
     sys.exit(0 if all(held) else 1)
