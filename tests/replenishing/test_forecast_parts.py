@@ -101,7 +101,7 @@ def test_a_thin_item_borrows_its_categorys_season():
 
 
 def test_a_stock_list_gives_the_category():
-    result = listed(stock(**{"Product group": ["Tea", "Cups", "TEA "]}))
+    result = listed(stock(**{"Product group": ["Green tea", "Cups", "GREEN\u00a0TEA "]}))
     tea, cups, other_tea = result.rows.request.category
     assert tea == other_tea != cups
 
@@ -113,6 +113,7 @@ def test_an_outlier_is_shown_and_counts_as_a_blank():
     made, clean = (sb.replenish(x, 2, period="week", fill_rate=0.95) for x in (typo, blank))
     assert np.argwhere(made.outliers).tolist() == [[3, 100]] and not clean.outliers.any()
     assert list(made.order_up_to) == list(clean.order_up_to)
+    assert not sb.replenish(typo[:, :102], 2, fill_rate=0.95).jump[3]
     (finding,) = (
         f for f in listed(history=sales(B=[90_000, 20])).exceptions if f.name == "outlier"
     )

@@ -26,6 +26,8 @@ class Signs(NamedTuple):
 
 def read_signs(request: Request, model: Model) -> Signs:
     history = request.history
+    if model.sales.outliers.any():
+        history = np.where(model.outliers(history.shape[1]), np.nan, history)
     observed, sold = history == history, history > 0
     if request.sold_out is not None:  # an empty shelf shows no fall in demand
         observed &= sold | ~request.sold_out

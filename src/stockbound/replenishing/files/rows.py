@@ -11,6 +11,7 @@ from stockbound.demand.samples import Progress
 from stockbound.messages import advice
 from stockbound.replenishing.files import fields
 from stockbound.replenishing.files.buying.sourcing import calendar_times
+from stockbound.replenishing.files.buying.suppliers import folded
 from stockbound.replenishing.files.lifts import Shown, show_lifts
 from stockbound.replenishing.files.promotions import read_promotions
 from stockbound.replenishing.files.reading import Items, item_texts
@@ -170,7 +171,7 @@ class Rows:
         inputs, name = self._items.inputs, fields.CATEGORY.name
         listed, rest = item_texts(inputs, name), inputs.history.table.texts(name)
         names = [*(listed[at] for at in self.firsts), *(rest[at] for at in self._unlisted)]
-        return [each.casefold() for each in names] + [""] * len(self._further)
+        return [*map(folded, names)] + [""] * len(self._further)
 
     def _link(self, given: dict[str, Any], idle: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Add the depots and kits to ``given``, and give the kits that the table lacks."""
