@@ -66,7 +66,7 @@ def _found_empty(sales: Floats, edges: Ints, run_days: Ints, rows: Ints, days: I
     )
     cells, place = np.unique(np.column_stack([rows, period]), axis=0, return_inverse=True)
     times = np.bincount(place.ravel()[np.unique([rows, days], axis=1, return_index=True)[1]])
-    enough = 2 * times >= (cells[:, 1:] == of_run).sum(1)
+    enough = 2 * times >= np.bincount(of_run + 1)[cells[:, 1] + 1]
     found = np.zeros((count, periods), dtype=bool)
     going = enough[place.ravel()] & (period >= 0) & (period < periods)
     while going.any():
