@@ -41,7 +41,7 @@ def bracket(
     >>> [float(end) for end in bracket(lambda x: x * x >= 50, 0, 16, 4)]
     [7.0, 8.0]
     """
-    *_, last = islice(halvings(lambda x: 1 - holds(x), 0, low, high), steps)
+    last = next(islice(halvings(lambda x: 1 - holds(x), 0, low, high), steps - 1, None))
     return last.least, last.most
 
 

@@ -281,21 +281,19 @@ class Replenishment:
     @cached_property
     def lost_by_period(self) -> Numbers:
         """The units probably lost in each sold-out period. NaN if ``sold_out`` was not given."""
-        if self._request.sold_out is None:
-            return self._shaped(np.full((len(self._reached), self._periods), np.nan))
-        lost = self._demand.model.lost()
-        return self._shaped(np.pad(lost, ((0, 0), (self._periods - lost.shape[1], 0))))
+        return self._shaped(self._lost)
 
     @cached_property
     def probably_lost(self) -> Numbers:
         """Those units, over the whole history."""
+        return self._shaped(self._lost.sum(1))
+
+    @cached_property
+    def _lost(self) -> Numbers:
         if self._request.sold_out is None:
-            return self._shaped(self._reached * np.nan)
-        return (
-            np.sum(self.lost_by_period, -1).item()
-            if self._request.single
-            else self.lost_by_period.sum(1)
-        )
+            return np.broadcast_to(np.nan, (len(self._reached), self._periods))
+        lost = self._demand.model.lost()
+        return np.pad(lost, ((0, 0), (self._periods - lost.shape[1], 0)))
 
     @cached_property
     def curve(self) -> Curve:

@@ -46,6 +46,16 @@ class Room:
         self.on_hand, self.position = on_hand.copy(), on_hand.copy()
         """What a policy may look at. Negative stock is demand still owed."""
 
+    @classmethod
+    def copies(
+        cls, demand: Numbers, lead: Numbers, review: Numbers, lost: Numbers, on_hand: Numbers
+    ) -> "Room":
+        """The items once for each row of ``on_hand``, to run several policies side by side."""
+        demand = np.tile(demand, (len(on_hand), 1))
+        lead, review, lost = (np.tile(each, len(on_hand)) for each in (lead, review, lost))
+        lead_times = np.broadcast_to(lead[:, None], demand.shape)
+        return cls(demand, lead_times, review, lost, on_hand.ravel())
+
     def expect(self, units: Numbers, time: Numbers) -> None:
         """Put ``units`` on order, to arrive ``time`` from now."""
         wait = round_down(time)

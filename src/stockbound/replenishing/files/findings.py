@@ -51,7 +51,12 @@ def read_findings(items: Items, results: Rows, unknown: Mapping[int, str]) -> li
                 "the order before you send it."
             ),
         ),
-        ("outlier", results["outliers"].any(1), nothing, partial(_outliers, items, results)),
+        (
+            "outlier",
+            results.by_row(results.result.outliers.any(1)) > 0,
+            nothing,
+            partial(_outliers, items, results),
+        ),
         (
             "runs out",
             runs_out > 0,

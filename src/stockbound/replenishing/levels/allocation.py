@@ -79,17 +79,29 @@ class Allocation:
 
     def __init__(self, demand: DemandDistribution, request: Request) -> None:
         terms, log_review = request.terms, np.log(request.times.review)
-        self.log_review = log_review - log_review.mean()
+        self._log_review = log_review - log_review.mean()
         log_cost = np.log(np.maximum(relative(terms.unit_cost) / relative(terms.unit_value), 1e-3))
         self._log_cost = log_cost - log_cost.mean()
         self._dear = (self._log_cost > TIE) & np.isnan(terms.min_fill_rate)
         fill_rate = np.where(self._dear, _DEAR_FILL_RATE, terms.min_fill_rate)
         self.floor = log_odds_for(demand, fill_rate)
 
+    def log_share(
+        self,
+        demand: Quantiles,
+        mean: Floats,
+        review_share: Floats,
+        by_cycle: bool,
+        rows: Ints | slice = slice(None),
+    ) -> Floats:
+        """The middle two terms, for the items ``rows``."""
+        log_share = log_marginal_share(demand, mean, review_share)
+        return (log_share - self._log_review[rows]) * (not by_cycle)
+
     def log_odds(
         self, log_multiplier: Floats, log_share: Floats, rows: Ints | slice = slice(None)
     ) -> Floats:
-        """``log_share`` is the middle two terms, for the items ``rows``."""
+        """For the items ``rows``."""
         plain, floor = log_multiplier + log_share, self.floor[rows]
         least = np.where(self._dear[rows], np.minimum(floor, plain), floor)
         return np.maximum(plain - self._log_cost[rows], least)

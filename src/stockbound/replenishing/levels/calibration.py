@@ -21,7 +21,6 @@ from stockbound.replenishing.levels.allocation import (
     TIE,
     Allocation,
     level_at,
-    log_marginal_share,
     lowest,
     relative,
 )
@@ -72,13 +71,11 @@ class Calibration:
         # Beyond this, what is still short is bursts that no stock would meet.
         most = np.maximum(-logit(self._allowed) + constants.MOST_LOG_ODDS, LOWEST)
         found = np.minimum(lowest(enough, len(aim)), most)[self._group]
-        log_odds = self._allocation.log_odds(found, self._log_share(self._demand))
+        log_odds = self._allocation.log_odds(found, self._todays_log_share)
         return np.where(self._targeted, log_odds, -np.inf)
 
-    def levels(self, log_multiplier: Floats, demand: DemandDistribution | None = None) -> Floats:
-        demand = demand or self._demand
-        log_odds = self._allocation.log_odds(log_multiplier, self._log_share(demand))
-        return level_at(demand.less_overshoot, log_odds, demand.step)
+    def levels(self, log_multiplier: Floats) -> Floats:
+        return self._levels(self._demand, log_multiplier, self._todays_log_share)
 
     def weighted_by(self, value: Floats) -> "Calibration":
         """Of the fill rate, with each item's unit counted at ``value``."""
@@ -143,15 +140,27 @@ class Calibration:
         return demand.stockout(levels) if self.by_cycle else demand.unmet(levels)
 
     def _log_share(self, demand: DemandDistribution) -> Floats:
-        log_share = log_marginal_share(demand.quantiles, demand.mean, demand.review_share)
-        return (log_share - self._allocation.log_review) * (not self.by_cycle)
+        return self._allocation.log_share(
+            demand.quantiles, demand.mean, demand.review_share, self.by_cycle
+        )
+
+    @cached_property
+    def _todays_log_share(self) -> Floats:
+        return self._log_share(self._demand)
+
+    def _levels(
+        self, demand: DemandDistribution, log_multiplier: Floats, log_share: Floats
+    ) -> Floats:
+        log_odds = self._allocation.log_odds(log_multiplier, log_share)
+        return level_at(demand.less_overshoot, log_odds, demand.step)
 
     def _at_equal_shortage(self, expected: Floats, table: Floats) -> Floats:
         """At the multiplier that is expected to leave as much short; of several, the highest."""
         return _interpolate(TIE - np.log(expected), -np.log(self._expected), table)
 
     def _table(self, demand: DemandDistribution) -> Floats:
-        levels = (self.levels(each, demand) for each in LOG_MULTIPLIERS)
+        log_share = self._log_share(demand)
+        levels = (self._levels(demand, each, log_share) for each in LOG_MULTIPLIERS)
         return np.array([self._mean(self._shortage(demand, each)) for each in levels])
 
     @cached_property

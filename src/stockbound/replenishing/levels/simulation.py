@@ -14,7 +14,6 @@ from stockbound.replenishing.levels.allocation import (
     LOWEST,
     TIE,
     Allocation,
-    log_marginal_share,
     whole_steps,
 )
 from stockbound.replenishing.levels.backtest import Backtest
@@ -42,8 +41,9 @@ def simulate(
 ) -> Shortages:
     items, count, (mean, sd, _) = backtest.items, len(LOG_MULTIPLIERS), backtest.moments
     step, overshoot, unit = demand.step[items], demand.overshoot[items], backtest.quantiles.unit
-    log_share = log_marginal_share(backtest.quantiles, mean, backtest.review_share)
-    log_share = (log_share - allocation.log_review[items]) * (not by_cycle)
+    log_share = allocation.log_share(
+        backtest.quantiles, mean, backtest.review_share, by_cycle, items
+    )
     net, projected = backtest.quantiles.minus_uniform(overshoot), request.projects_lost_sales[items]
     starts = np.pad(np.tile(backtest.interval_ends[:-1], count), ((1, 0), (0, 0)))
 
@@ -66,9 +66,8 @@ def simulate(
 
     level = whole_steps(quantile_at(0), step)
     opening = level + (level > 0) * step * np.floor(overshoot / step / 2)
-    asked, lost = np.tile(backtest.demand, (count, 1)), request.terms.lost_sales[items] == 1
-    lead, review, lost = (np.tile(each, count) for each in (backtest.lead, backtest.review, lost))
-    room = Room(asked, np.broadcast_to(lead[:, None], asked.shape), review, lost, opening.ravel())
+    lost = request.terms.lost_sales[items] == 1
+    room = Room.copies(backtest.demand, backtest.lead, backtest.review, lost, opening)
     outcomes = [
         (period.short > 0) | (room.on_hand < -TIE) if by_cycle else period.short
         for period in room.periods(order)
@@ -77,7 +76,7 @@ def simulate(
     if not by_cycle:
         return Shortages(short, np.nan_to_num(backtest.demand.T))
     # A cycle ends with the period before a delivery is due.
-    ends = (np.arange(asked.shape[1])[:, None] + 1 - backtest.lead) % backtest.review == 0
+    ends = (np.arange(len(outcomes))[:, None] + 1 - backtest.lead) % backtest.review == 0
     so_far = np.maximum.accumulate(short.cumsum(1) * ends, 1)
     return Shortages(
         np.diff(so_far, axis=1, prepend=0).clip(max=1).astype(float), ends.astype(float)

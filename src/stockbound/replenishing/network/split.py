@@ -151,11 +151,8 @@ class _Chain:
         stock = np.maximum(level - self._supply.total(level[:, self._supply.child], count), 0)
         stock[0, self._is_depot] = 1e6 * (level[0, self._is_depot] + 1)
         counted = (backtest.weight > 0) & ~self._is_depot[:, None]
-        demand = np.tile(np.nan_to_num(backtest.demand) * counted, (pairs, 1))
-        lead, review, lost = (np.tile(x, pairs) for x in (self._lead, backtest.review, self._lost))
-        room = Room(
-            demand, np.broadcast_to(lead[:, None], demand.shape), review, lost, stock.ravel()
-        )
+        demand = np.nan_to_num(backtest.demand) * counted
+        room = Room.copies(demand, self._lead, backtest.review, self._lost, stock)
         weight = backtest.weight.max(0) * (np.arange(demand.shape[1]) >= warm_up)
         totals = sum(
             w * np.array(each) for w, each in zip(weight, room.periods(self._order), strict=True)

@@ -59,16 +59,16 @@ def _found_empty(sales: Floats, edges: Ints, run_days: Ints, rows: Ints, days: I
 
     A period with several runs counts only if at least half of them found the shelf empty.
     """
-    count, periods = sales.shape
+    periods, (rows, days) = sales.shape[1], np.unique([rows, days], axis=1)
     before = np.append(run_days[0] - _FIRST_LOOK_BACK, run_days)[np.searchsorted(run_days, days)]
     period, earliest, of_run = (
         np.searchsorted(edges, day, "right") - 1 for day in (days - 1, before, run_days - 1)
     )
-    cells, place = np.unique(np.column_stack([rows, period]), axis=0, return_inverse=True)
-    times = np.bincount(place.ravel()[np.unique([rows, days], axis=1, return_index=True)[1]])
-    enough = 2 * times >= np.bincount(of_run + 1)[cells[:, 1] + 1]
-    found = np.zeros((count, periods), dtype=bool)
-    going = enough[place.ravel()] & (period >= 0) & (period < periods)
+    cell = rows * (periods + 2) + period
+    _, place, times = np.unique(cell, return_inverse=True, return_counts=True)
+    enough = 2 * times[place] >= np.bincount(of_run + 1)[period + 1]
+    found = np.zeros(sales.shape, dtype=bool)
+    going = enough & (period >= 0) & (period < periods)
     while going.any():
         rows, period, earliest = rows[going], period[going], earliest[going]
         found[rows, period] = True
